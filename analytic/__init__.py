@@ -1,0 +1,1 @@
+"""Formulas and allocation. Nothing here is random."""

@@ -1,0 +1,72 @@
+"""The one error that means "the input is wrong", and the wording of pydantic's errors."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+_MOST_SHOWN = 3
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause, and is shown without a traceback."""
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The end of a message about an unknown `word`: the nearest known one, or else all of them."""
+    known = list(known)
+    nearest = difflib.get_close_matches(str(word).lower(), known, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+
+
+def brief(value: object) -> str:
+    """A value as it is quoted in a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def explain(error: ValidationError, data: object = None) -> str:
+    """One line for each fault, as `place: cause`. `data`, the input, lets stations be named."""
+    faults = error.errors()
+    lines = [": ".join(filter(None, (_place(f["loc"], data), _cause(f)))) for f in faults[:_MOST_SHOWN]]
+    if len(faults) > _MOST_SHOWN:
+        lines.append(f"and {len(faults) - _MOST_SHOWN:,} more")
+    return "\n".join(lines)
+
+
+def _place(location: tuple[int | str, ...], data: Any) -> str:
+    station, keys = "", list(location)
+    if len(keys) > 1 and keys[0] == "stations" and isinstance(keys[1], int):
+        entry = data["stations"][keys[1]] if isinstance(data, Mapping) else None
+        named = isinstance(entry, Mapping) and "name" in entry
+        station = f"station {keys[1] + 1}" + (f" ({brief(entry['name'])})" if entry and named else "")
+        keys = keys[2:]
+    if len(keys) > 1 and keys[0] in ("recharge", "arrivals"):
+        del keys[1]  # pydantic puts the kind here, which is no key of the file
+    path = "".join(f", item {key + 1}" if isinstance(key, int) else f".{key}" for key in keys)
+    return ", ".join(filter(None, (station, path.lstrip("."))))
+
+
+def _cause(fault: Mapping[str, Any]) -> str:
+    context = fault.get("ctx", {})
+    match fault["type"]:
+        case "value_error":
+            return str(context["error"])
+        case "missing":
+            return "is missing"
+        case "union_tag_invalid":
+            kinds = [tag.strip(" '") for tag in context["expected_tags"].split(",")]
+            known = [kind for kind in kinds if kind not in ("scipy", "custom")]
+            return f"unknown kind {brief(context['tag'])}; {suggest(context['tag'], known)}"
+        case "union_tag_not_found":
+            return "`kind` is missing"
+        case "model_type" | "model_attributes_type":
+            return f"must be a table of keys, got {brief(fault['input'])}"
+        case "tuple_type":
+            return f"must be a list, got {brief(fault['input'])}"
+        case "too_short":
+            return "must not be empty"
+        case "too_long":
+            return f"has more than the limit of {context['max_length']:,} items"
+    return f"{fault['msg'].replace('Input should', 'must')}, got {brief(fault['input'])}"

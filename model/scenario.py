@@ -1,0 +1,193 @@
+"""A network of stations, with the window that it is judged by."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from swapfill.model import limits
+from swapfill.model.arrays import Floats
+from swapfill.model.arrivals import Trace, trace_span
+from swapfill.model.errors import InputError, brief
+from swapfill.model.frozen import Frozen
+from swapfill.model.station import Arrivals, Name, Recharge, Station
+from swapfill.model.units import HOUR, Minutes, PerHour, Servers, Spares, to_count
+from swapfill.model.version import FORMAT
+
+_CLIPPING_WORTH_A_WARNING = 0.01
+
+
+class _Shared(Frozen):
+    """Keys given once for all stations. Checked apart, so that a fault is named where it was typed."""
+
+    rate: PerHour | None = None
+    spares: Spares | None = None
+    recharge: Recharge | None = None
+    removal: Minutes | None = None
+    installation: Minutes | None = None
+    arrivals: Arrivals | None = None
+    chargers: Servers | None = None
+    bays: Servers | None = None
+
+
+SHARED_KEYS = tuple(_Shared.model_fields)
+
+
+def _readable_format(value: Any) -> int:
+    if to_count(value) != FORMAT:
+        raise ValueError(f"this swapfill reads format {FORMAT}, got {brief(value)}; a newer one may read it")
+    return FORMAT
+
+
+class Scenario(Frozen):
+    """Any station key but `name` may also be given here, for every station that does not set it."""
+
+    format: Annotated[int, BeforeValidator(_readable_format)] = FORMAT
+    name: Name = "scenario"
+    window: Minutes
+    budget: Spares | None = None
+    stations: Annotated[tuple[Station, ...], Field(max_length=limits.STATIONS)]
+
+    @classmethod
+    def keys_allowed(cls) -> list[str]:
+        return [*cls.model_fields, *SHARED_KEYS]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _share(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        own = {key: value for key, value in data.items() if key not in SHARED_KEYS}
+        shared = _Shared.model_validate({key: data[key] for key in SHARED_KEYS if key in data})
+        defaults = {key: value for key, value in shared._fields().items() if value is not None}
+        stations = own.get("stations")
+        if isinstance(stations, Iterable) and not isinstance(stations, str | Mapping):
+            stations = list(stations)
+            if len(stations) <= limits.STATIONS:
+                stations = [_completed(entry, n, defaults) for n, entry in enumerate(stations, 1)]
+            own["stations"] = stations
+        return own
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.stations:
+            raise ValueError("stations: must not be empty")
+        name, count = Counter(station.name for station in self.stations).most_common(1)[0]
+        if count > 1:
+            raise ValueError(f"stations: the name {brief(name)} is used {count} times")
+        for station in self.stations:
+            if station.slack(self.window) < 0:
+                raise ValueError(
+                    f"window: {self.window:g} min is shorter than the swap time of {station.swap_time:g} min "
+                    f"(removal + installation) at station {brief(station.name)}"
+                )
+            if self.budget is not None and station.spares is not None:
+                raise ValueError(
+                    f"budget: cannot stand beside the fixed `spares` of station {brief(station.name)}; "
+                    "give one or the other"
+                )
+        self._rate_traces()
+        if not any(station.mean_rate for station in self.stations):
+            raise ValueError("stations: every rate is 0, so there are no customers to serve")
+        on_charge = sum(station.on_charge for station in self.stations)
+        if on_charge > limits.NETWORK_ON_CHARGE:
+            raise ValueError(
+                f"stations: {on_charge:.3g} batteries on charge is past the limit of "
+                f"{limits.NETWORK_ON_CHARGE:,.0f}"
+            )
+        return self
+
+    def _rate_traces(self) -> None:
+        """Rate all traces over one span, so that each weighs as much as its number of customers."""
+        traces = {
+            s.name: s.arrivals for s in self.stations if isinstance(s.arrivals, Trace) and s.rate is None
+        }
+        if traces:
+            span = max(
+                trace_span(traces.values()), max(len(t.times) for t in traces.values()) * HOUR / limits.RATE
+            )
+            rated = tuple(
+                s.replace(rate=len(traces[s.name].times) * HOUR / span) if s.name in traces else s
+                for s in self.stations
+            )
+            object.__setattr__(self, "stations", rated)
+
+    @property
+    def rate(self) -> float:
+        """Customers per hour in the whole network."""
+        return math.fsum(station.mean_rate for station in self.stations)
+
+    @property
+    def weights(self) -> Floats:
+        """Each station's share of the customers."""
+        return np.asarray(np.array([station.mean_rate for station in self.stations]) / self.rate)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        worst = max(self.stations, key=lambda station: station.recharge.clipped)
+        if worst.recharge.clipped <= _CLIPPING_WORTH_A_WARNING:
+            return ()
+        return (
+            f"{worst.recharge.clipped:.1%} of the recharge times at station {worst.name!r} are negative and "
+            "count as 0 (clipped); a gamma or lognormal law has none.",
+        )
+
+    def with_spares(self, spares: Iterable[int] | Mapping[str, int]) -> "Scenario":
+        """The same network with these spares, in station order or by name, and no budget."""
+        if isinstance(spares, Mapping):
+            if odd := set(spares) ^ {station.name for station in self.stations}:
+                raise InputError(f"spares: must name each station once; {min(odd, key=str)!r} is not matched")
+            spares = [spares[station.name] for station in self.stations]
+        counts = list(spares)
+        if len(counts) != len(self.stations):
+            raise InputError(f"spares: {len(counts)} values for {len(self.stations)} stations")
+        stations = [station.replace(spares=n) for station, n in zip(self.stations, counts, strict=True)]
+        return self.replace(stations=stations, budget=None)
+
+    def with_stations(self, **changes: Any) -> "Scenario":
+        """The same network with these keys changed at every station."""
+        checked = _Shared.model_validate(changes)
+        values = {key: getattr(checked, key) for key in changes}
+        budget = None if values.get("spares") is not None else self.budget
+        return self.replace(stations=[station.replace(**values) for station in self.stations], budget=budget)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario as a file holds it, with what all stations have in common said once."""
+        data = self.model_dump(mode="json", exclude={"stations"}, exclude_none=True)
+        first, *others = self.stations
+        alike = {
+            key
+            for key in SHARED_KEYS
+            if key not in ("rate", "spares") and all(getattr(s, key) == getattr(first, key) for s in others)
+        }
+        data |= first.model_dump(mode="json", include=alike, exclude_none=True)
+        data["stations"] = [
+            s.model_dump(mode="json", exclude=alike, exclude_none=True) for s in self.stations
+        ]
+        return data
+
+
+def _completed(entry: Any, number: int, defaults: dict[str, Any]) -> Any:
+    if isinstance(entry, Station):
+        if "name" in entry.model_fields_set and defaults.keys() <= entry.model_fields_set:
+            return entry
+        entry = {key: getattr(entry, key) for key in entry.model_fields_set}
+    if not isinstance(entry, Mapping):
+        return entry
+    return {"name": str(number), **defaults, **entry}
+
+
+def as_scenario(system: Station | Scenario, window: float | str | None = None) -> Scenario:
+    """A station as a network of one, or a scenario with its window replaced if one is given."""
+    if isinstance(system, Scenario):
+        return system if window is None else system.replace(window=window)
+    if not isinstance(system, Station):
+        raise InputError(f"expected a Station or a Scenario, got {brief(system)}; see load_scenario")
+    if window is None:
+        raise InputError("window: is missing; a single station needs one")
+    return Scenario.model_validate(
+        {"name": system.name, "window": window, "stations": [system.replace(name=system.name)]}
+    )

@@ -1,0 +1,110 @@
+"""Times in minutes and rates per hour, read from numbers or from strings that carry a unit."""
+
+import math
+import re
+from collections.abc import Callable
+from numbers import Real
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator
+
+from swapfill.model import limits
+from swapfill.model.errors import InputError, brief
+
+HOUR = 60.0
+DAY = 24 * HOUR
+
+# Clocks count whole microseconds, so that a tie stays a tie however long the run.
+TICKS_PER_MINUTE = 60_000_000
+
+_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 1.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), HOUR),
+    **dict.fromkeys(("d", "day", "days"), DAY),
+    **dict.fromkeys(("week", "weeks"), 7 * DAY),
+    **dict.fromkeys(("year", "years"), 365 * DAY),
+}
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(/|per\b)?\s*([a-z]*)\s*", re.I)
+
+
+def ticks(minutes: float) -> int:
+    return round(minutes * TICKS_PER_MINUTE)
+
+
+def to_number(value: Any) -> float:
+    """A finite number that is not negative."""
+    if isinstance(value, bool) or not isinstance(value, Real | str):
+        raise InputError(f"must be a number, got {brief(value)}")
+    try:
+        number = float(value)
+    except (ValueError, OverflowError):
+        raise InputError(f"must be a number, got {brief(value)}") from None
+    if not math.isfinite(number):
+        raise InputError(f"must be a finite number, got {brief(value)}")
+    if number < 0:
+        raise InputError(f"must not be negative, got {brief(value)}")
+    return number
+
+
+def to_count(value: Any) -> int:
+    number = to_number(value)
+    if not number.is_integer():
+        raise InputError(f"must be a whole number, got {brief(value)}")
+    return value if isinstance(value, int) else int(number)
+
+
+def to_minutes(value: Any, *, bare: float = 1.0) -> float:
+    """A time. A number with no unit counts `bare` minutes each.
+
+    >>> to_minutes("90 s"), to_minutes("1.5 h"), to_minutes(10)
+    (1.5, 90.0, 10.0)
+    """
+    if not isinstance(value, str):
+        return to_number(value) * bare
+    match = _QUANTITY.fullmatch(value)
+    if not match or match[2] or (match[3] and match[3].lower() not in _UNITS):
+        raise InputError(f"must be a time such as 10, '90 s' or '1.5 h', got {brief(value)}")
+    return to_number(match[1]) * _UNITS.get(match[3].lower(), bare)
+
+
+def to_per_hour(value: Any) -> float:
+    """A rate.
+
+    >>> to_per_hour("0.5/min"), to_per_hour("300/day"), to_per_hour(30)
+    (30.0, 12.5, 30.0)
+    """
+    if not isinstance(value, str):
+        return to_number(value)
+    match = _QUANTITY.fullmatch(value)
+    if not match or ((match[2] or match[3]) and not (match[2] and match[3].lower() in _UNITS)):
+        raise InputError(f"must be a rate such as 30, '0.5/min' or '300/day', got {brief(value)}")
+    return to_number(match[1]) * (HOUR / _UNITS.get(match[3].lower(), HOUR))
+
+
+def at_most(limit: float, unit: str = "") -> AfterValidator:
+    def check(value: float) -> float:
+        if value > limit:
+            raise InputError(f"{value:g} is past the limit of {limit:,.0f} {unit}".rstrip())
+        return value
+
+    return AfterValidator(check)
+
+
+def _positive(value: float) -> float:
+    if value <= 0:
+        raise InputError(f"must be more than 0, got {value:g}")
+    return value
+
+
+def _reading(parse: Callable[[Any], Any]) -> BeforeValidator:
+    return BeforeValidator(lambda value: parse(value))
+
+
+Number = Annotated[float, _reading(to_number)]
+Minutes = Annotated[float, _reading(to_minutes), at_most(limits.MINUTES, "minutes")]
+Moment = Annotated[float, _reading(to_minutes), at_most(limits.TRACE_MINUTES, "minutes")]
+PositiveMinutes = Annotated[Minutes, AfterValidator(_positive)]
+PerHour = Annotated[float, _reading(to_per_hour), at_most(limits.RATE, "per hour")]
+Spares = Annotated[int, _reading(to_count), at_most(limits.SPARES)]
+Servers = Annotated[int, _reading(to_count), AfterValidator(_positive), at_most(limits.SERVERS)]

@@ -1,0 +1,1 @@
+"""The studies that set the formulas against the simulators."""
