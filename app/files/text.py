@@ -42,9 +42,9 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
-    except ValueError as error:
-        if isinstance(error, InputError):
-            raise
+    except InputError:
+        raise
+    except ValueError:
         raise InputError(f"{brief(str(path))}: is not a file name") from None
     raise InputError(f"{path}: is larger than the limit of {most // MEGABYTE:,} MB")
 
@@ -101,5 +101,5 @@ def _mostly_utf8(data: bytes) -> bool:
 
 
 def _refuse_binary(head: str, source: str) -> None:
-    if "\x00" in head or len(_CONTROL.findall(head)) > 2 + len(head) / 100:
+    if len(_CONTROL.findall(head)) > 2 + len(head) / 100:
         raise InputError(f"{source}: is a binary file, not text")

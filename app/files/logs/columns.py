@@ -1,0 +1,45 @@
+"""Which columns of a log name the station, and which counts the arrivals.
+
+Only headers decide. A guess from the values could pick a column of user ids, and put them in a report.
+"""
+
+import re
+
+from swapfill.files.tables import Table, words
+from swapfill.files.times.stamps import is_numeric
+
+_PLACES = (  # the best first
+    r"stations?|stn|estaci[oó]n|stazione|(lade|wechsel|swap)station|.*站点?(名称|名|编号|id)?|ステーション名?",
+    r"site|location|depot|hub|cabinet|kiosk|branch|store|shop|facility|standort|lieu|place|garage|lot",
+    r"cp|cpid|charge ?point|charger|evse|ladepunkt|borne",
+)
+_QUALIFIER = re.compile(
+    r"\b(name|id|no|nr|number|num|code|ref|key|label|title|identifier|swap|swapping|battery|charging|charge"
+    r"(?! ?point)|ev|start|from|origin|properties|attributes|fields|nom|nombre|de|la|text)\b"
+)
+_COUNT = re.compile(
+    r"((total|hourly|daily|n|num|no|number|nb)( of)? )?"
+    r"(counts?|n|cnt|arrivals|swaps|sessions|customers|visits|vehicles|cars|events|transactions|orders|demand"
+    r"|volume|anzahl|次数|数量|换电次数|(arrival|swap|session|customer|vehicle|order)s? counts?)( per \w+)?"
+)
+
+
+def station_column(table: Table) -> str | None:
+    def bare(header: str) -> str:
+        text = re.sub(
+            r"(?<=station)(?=name|id)|(?<=site)(?=name|id)", " ", words(re.sub(r"[(\[].*", "", header))
+        )
+        return " ".join(dict.fromkeys(_QUALIFIER.sub("", text).split()))
+
+    for place in _PLACES:
+        found = [h for h in table.headers if re.fullmatch(place, bare(h)) and (table[h] != "").mean() > 0.5]
+        if found:
+            return max(found, key=lambda header: ("name" in words(header), not is_numeric(table, header)))
+    return None
+
+
+def count_column(table: Table, taken: set[str]) -> str | None:
+    found = (
+        h for h in table.headers if h not in taken and _COUNT.fullmatch(words(re.sub(r"[(\[].*", "", h)))
+    )
+    return next((header for header in found if is_numeric(table, header)), None)

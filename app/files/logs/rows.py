@@ -1,0 +1,34 @@
+"""The rows of a log that are kept, and why the others are not."""
+
+import numpy as np
+
+from swapfill.files.tables import Mask, Table
+from swapfill.model.arrays import Ints
+from swapfill.model.errors import brief
+from swapfill.model.log import Skipped
+
+_LINES_KEPT = 100
+
+
+class Sieve:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.kept = np.ones(len(table), dtype=bool)
+        self.skipped: list[Skipped] = []
+
+    @property
+    def rows(self) -> Ints:
+        return np.flatnonzero(self.kept)
+
+    def skip(self, bad: Mask, reason: str, *headers: str) -> None:
+        """Leave out the `bad` rows. If they are most rows, the fault is in how `headers` are being read."""
+        rows = np.flatnonzero(bad & self.kept)
+        if not len(rows):
+            return
+        if headers and len(rows) > self.kept.sum() / 2:
+            text = brief(" ".join(self.table[header][rows[0]] for header in headers).strip())
+            cause = f"{reason} in {len(rows):,} of {len(self.table):,} rows, the first being {text}"
+            raise self.table.fault(int(rows[0]), ",".join(headers), cause)
+        self.kept[rows] = False
+        lines = tuple(self.table.lines[rows[:_LINES_KEPT]].tolist())
+        self.skipped.append(Skipped(reason, len(rows), lines, self.table.rows(rows)))

@@ -1,0 +1,157 @@
+"""Stations from the rows of a table."""
+
+import difflib
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from swapfill.files.references import reference, warn
+from swapfill.files.tables import Table, is_missing, plain, read_numbers, squeezed, words
+from swapfill.files.times.durations import header_unit, read_durations
+from swapfill.model import limits
+from swapfill.model.errors import InputError, brief, explain
+from swapfill.model.units import DAY, HOUR, Minutes, Number, PerHour, PositiveMinutes, Servers, Spares
+
+# For each key: its type, and the headers that stand for it without being named.
+_COLUMNS: dict[str, tuple[Any, str]] = {
+    "name": (str, "name|station name|station|site name|site|station id|id"),
+    "rate": (PerHour, "rate|arrival rate|arrivals|customers"),
+    "spares": (Spares, "spares|spare batteries"),
+    "chargers": (Servers, "chargers"),
+    "bays": (Servers, "bays"),
+    "removal": (Minutes, "removal|removal time"),
+    "installation": (Minutes, "installation|installation time"),
+    "recharge_mean": (PositiveMinutes, "recharge mean|mean recharge|mean recharge time"),
+    "recharge_sd": (PositiveMinutes, "recharge sd"),
+    "day_cv": (Number, "day cv"),
+}
+_NESTED = {
+    "recharge_mean": ("recharge", "mean"),
+    "recharge_sd": ("recharge", "sd"),
+    "day_cv": ("arrivals", "day_cv"),
+}
+_UNIT_ENDING = re.compile(
+    r"( (per|in|1))* (s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|week|month|year)$"
+)
+_LONG_UNITS = {"daily": DAY, "week": 7 * DAY, "month": 365 * DAY / 12, "year": 365 * DAY, "annual": 365 * DAY}
+
+
+def read_stations(data: Mapping[str, Any], folder: Path) -> list[dict[str, Any]]:
+    """The stations of a scenario whose `stations` names a file. An empty cell takes the shared value."""
+    entry = data["stations"]
+    source = reference({"file": entry} if isinstance(entry, str) else entry, "stations", folder, _COLUMNS)
+    named = dict(source.columns)
+
+    def usable(table: Table) -> bool:
+        return all(table.find(h) for h in named.values() if h) and bool(named or _known(table, "name"))
+
+    table = source.read(usable)
+    if len(table) > limits.STATIONS:
+        raise InputError(f"{table.source}: has more than the limit of {limits.STATIONS:,} stations")
+    columns = _columns(table, named)
+    stations: list[dict[str, Any]] = [{"name": name} for name in _names(table, columns.pop("name"))]
+    for key, header in columns.items():
+        for row, value in _values(table, header, key).items():
+            if key in _NESTED:
+                outer, inner = _NESTED[key]
+                shared = data.get(outer, {})
+                stations[row].setdefault(outer, dict(shared) if isinstance(shared, Mapping) else {})[
+                    inner
+                ] = value
+            else:
+                stations[row][key] = value
+    _check_complete(table, columns, stations, data)
+    return stations
+
+
+def _bare(header: str) -> str:
+    return _UNIT_ENDING.sub("", words(re.sub(r"[(\[].*| #\d+$", "", header)))
+
+
+def _known(table: Table, key: str) -> list[str]:
+    """The headers that bear the best of a key's usual names."""
+    for name in _COLUMNS[key][1].split("|"):
+        if found := [header for header in table.headers if squeezed(_bare(header)) == squeezed(name)]:
+            return found
+    return []
+
+
+def _columns(table: Table, named: dict[str, str]) -> dict[str, str]:
+    columns = {key: table.require(header) for key, header in named.items() if header}
+    for key in _COLUMNS:
+        found = [] if key in named else [h for h in _known(table, key) if h not in columns.values()]
+        if len(found) > 1:
+            raise InputError(
+                f"{table.source}: {brief(found[0])} and {brief(found[1])} may both be the `{key}`; "
+                "name one in `stations.columns`"
+            )
+        columns |= {key: header for header in found}
+    if "name" not in columns:
+        raise InputError(f"{table.source}: has no column of station names; {_how('name')}; {table.listing}")
+    absent = [key for key in _COLUMNS if key not in columns and key not in named]
+    for header in table.headers:
+        near = difflib.get_close_matches(_bare(header), absent, n=1, cutoff=0.8)
+        if near and header not in columns.values():
+            warn(table, [f"Column {brief(header)} is not used. If it is `{near[0]}`, {_how(near[0])}."])
+    return columns
+
+
+def _how(key: str) -> str:
+    return f'name it as in stations = {{ file = "...", columns = {{ {key} = "..." }} }}'
+
+
+def _names(table: Table, header: str) -> list[str]:
+    rows: dict[str, int] = {}
+    for row, name in enumerate(table[header]):
+        if not name:
+            raise table.fault(row, header, "the station has no name")
+        if rows.setdefault(name, row) != row:
+            raise table.fault(row, header, f"the name {brief(name)} is also at {table.row(rows[name])}")
+    return list(rows)
+
+
+def _values(table: Table, header: str, key: str) -> dict[int, Any]:
+    texts, numbers = table[header], read_numbers(table, header)
+    if key == "rate":
+        longer = (size for word, size in _LONG_UNITS.items() if word in words(header))
+        numbers = numbers * (HOUR / (header_unit(header) or next(longer, HOUR)))
+    elif _COLUMNS[key][0] in (Minutes, PositiveMinutes):
+        unit = None if header_unit(header) else "min"
+        numbers, notes = read_durations(table, header, unit, "the unit in the header, such as")
+        warn(table, notes)
+    adapter: TypeAdapter[Any] = TypeAdapter(_COLUMNS[key][0])
+    values = {}
+    for row in np.flatnonzero(~is_missing(texts)).tolist():
+        try:
+            values[row] = adapter.validate_python(
+                plain(texts[row]) if np.isnan(numbers[row]) else float(numbers[row])
+            )
+        except ValidationError as error:
+            raise table.fault(row, header, explain(error)) from None
+    return values
+
+
+def _check_complete(
+    table: Table, columns: dict[str, str], stations: list[dict[str, Any]], data: Mapping[str, Any]
+) -> None:
+    arrivals = data.get("arrivals")
+    traced = isinstance(arrivals, Mapping) and (arrivals.get("kind") == "trace" or "file" in arrivals)
+    if "rate" not in columns and "rate" not in data and not traced:
+        raise InputError(
+            f"{table.source}: the arrival `rate` is missing. Give a common `rate` (customers per hour) at the "
+            f"top of the scenario, or if a column holds it, {_how('rate')}; {table.listing}"
+        )
+    if "spares" in columns and data.get("budget") is not None and any("spares" in s for s in stations):
+        raise InputError(
+            f"{table.source}: column {brief(columns['spares'])} fixes the spares, but the scenario has a "
+            '`budget`; drop the budget, or ignore the column with columns = { spares = "" }'
+        )
+    for key in ("rate", "spares"):
+        lacking = [row for row, station in enumerate(stations) if key not in station]
+        optional = traced if key == "rate" else len(lacking) == len(stations)
+        if key in columns and lacking and key not in data and not optional:
+            raise table.fault(lacking[0], columns[key], f"has no value; fill it in, or give a common `{key}`")

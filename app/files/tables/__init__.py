@@ -1,0 +1,18 @@
+"""Tables from delimited text, workbooks, JSON and data frames."""
+
+from swapfill.files.tables.numerals import is_number, plain, read_numbers
+from swapfill.files.tables.reader import read_table
+from swapfill.files.tables.table import Mask, Table, Texts, is_missing, squeezed, words
+
+__all__ = [
+    "Mask",
+    "Table",
+    "Texts",
+    "is_missing",
+    "is_number",
+    "plain",
+    "read_numbers",
+    "read_table",
+    "squeezed",
+    "words",
+]

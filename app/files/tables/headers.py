@@ -1,0 +1,144 @@
+"""Where a table starts and ends, among titles, units, comments and totals."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from swapfill.files.tables.table import MISSING, Grid, Mask, Table, Texts, squeezed, words
+
+_HEAD = 60  # rows among which the header is sought
+_BODY = 200
+_FOOT = 20
+
+_VALUE = re.compile(r"[-+(]?[.,]?\d[\d\s.,:/+eE)-]*|.*\d:\d\d.*|.*\d[-/. ]\w+[-/., ]+\d{2,4}\b.*")
+_FAMILIAR = re.compile(
+    r"\b(time|date|timestamp|hour|start|end|arrivals?|station|site|name|id|rate|spares|count|duration)\b"
+)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|(1?/|per )?(s|secs?|seconds|min|mins|minutes|h|hrs?|hours?|days?)|\w*/\w+|k?wh?|%|-|utc"
+    r"|pcs|units?|text|[ymdhs:/. -]{5,}",
+    re.I,
+)
+_TOTAL = re.compile(
+    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|average|ave|avg|mean|合计|总计|小计|合計|итого)"
+    r"( ?[:：(].*| \d.*)?",
+    re.I,
+)
+_REMARK = re.compile(r"# |#$|```|// ")
+_DATED = re.compile(r"\d:\d\d|\d[-/.]\d+[-/.]\d")
+
+
+def is_value(cell: str) -> bool:
+    """A number, date or time, which no header would be."""
+    return len(cell) < 80 and bool(_VALUE.fullmatch(cell))
+
+
+def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
+    """`named` holds the columns that the user asked for, which help to tell the header from a title."""
+    filled = (grid.cells != "").sum(axis=1)
+    kept = filled > 0
+    if grid.header is None:
+        for row in np.flatnonzero(kept)[:_HEAD]:
+            kept[row] = not (filled[row] == 1 and _REMARK.match(grid.cells[row, 0]))
+    rows = np.flatnonzero(kept)
+    names, width = list(grid.header or [""] * grid.cells.shape[1]), grid.cells.shape[1]
+    above = 0
+    if grid.header is None and (found := _header(grid.cells[rows[:_BODY]], rows, named)) is not None:
+        names = list(grid.cells[rows[found]])
+        width = width if grid.widths is None else int(grid.widths[rows[found]])
+        above = sum(any(map(is_value, grid.cells[row])) and filled[row] > 2 for row in rows[:found])
+        rows = rows[found + 1 :]
+        again = rows[grid.cells[rows, 0] == names[0]]  # files joined end to end
+        rows = np.setdiff1d(rows, again[(grid.cells[again] == names).all(axis=1)], assume_unique=True)
+        if len(rows) > 1 and _is_units(grid.cells[rows[0]], grid.cells[rows[1]]):
+            units = [unit.strip("()[]-") for unit in grid.cells[rows[0]]]
+            names = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
+            rows = rows[1:]
+    cells = grid.cells[rows]
+    return Table(
+        source=source,
+        headers=_distinct(names[:width]),
+        cells=cells[:, :width],
+        lines=grid.lines[rows],
+        sheets=np.full(len(rows), grid.name, dtype=object),
+        overfull=np.asarray((cells[:, width:] != "").any(axis=1)),
+        notes=(f"{above} rows with values stand above the header and were left out.",) if above else (),
+    )
+
+
+def _header(head: Texts, positions: Sequence[int] | np.ndarray, named: Collection[str]) -> int | None:
+    if not len(head):
+        return None
+    filled = (head != "").sum(axis=1)
+    values = np.array([sum(map(is_value, row)) for row in head])
+    typical = float(np.median(filled[len(head) // 2 :]))
+    wanted = {squeezed(name) for name in named}
+    best, best_score = None, 0.0
+    for index, row in enumerate(head[:_HEAD]):
+        cells = {cell for cell in row if cell.lower() not in MISSING}
+        asked = sum(squeezed(cell) in wanted and not is_value(cell) for cell in cells)
+        familiar = sum(bool(_FAMILIAR.search(words(cell))) and len(cell) < 40 for cell in cells)
+        plain = not values[index] or (values[index] < filled[index] / 4 and values[index] < np.median(values))
+        if not (plain or asked) or (len(cells) < typical / 2 and not asked):
+            continue
+        if values[0] and filled[0] >= typical and not (asked or familiar):
+            continue  # a stray line of text in a table with no header
+        if best is not None and not asked and not values.any() and filled[best] >= typical:
+            # In a table of nothing but text, only a gap tells a title from the header.
+            if index > 1 + best or positions[index] == positions[best] + 1:
+                continue
+        score = len(cells) + familiar / 2 + 3 * asked
+        later = best is not None and not (row == head[best]).all()
+        # On a tie the row nearer the data wins, if a gap parts them or one cell could be a title.
+        nearer = later and not values[index - 1] and len(cells) == 1 and values[index:].any()
+        gap = later and positions[index] > positions[index - 1] + 1 and index < len(head) - 1
+        if score > best_score or (len(cells) >= filled[best or 0] and (nearer or (gap and familiar))):
+            if best is None or values[best + 1 : index].astype(bool).sum() < 3 or asked or familiar:
+                best, best_score = index, score
+    return best
+
+
+def _is_units(row: Texts, following: Texts) -> bool:
+    cells = [cell for cell in row if cell]
+    return (
+        any(map(is_value, following))
+        and not any(map(is_value, cells))
+        and sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells) / 2
+    )
+
+
+def _distinct(names: Sequence[str]) -> tuple[str, ...]:
+    seen: Counter[str] = Counter()
+    headers = []
+    for number, typed in enumerate(names, 1):
+        name = " ".join(typed.split()) or f"column {number}"
+        seen[squeezed(name)] += 1
+        headers.append(name if seen[squeezed(name)] == 1 else f"{name} #{seen[squeezed(name)]}")
+    return tuple(headers)
+
+
+def footers(table: Table) -> Mask:
+    """Totals and remarks at the end of each sheet. A row that holds a date and fills the table is neither."""
+    found = np.zeros(len(table), dtype=bool)
+    ends = np.flatnonzero(np.append(table.sheets[1:] != table.sheets[:-1], True)) + 1
+    for start, end in zip(np.append(0, ends[:-1]), ends, strict=True):
+        typical = np.median((table.cells[start : min(end, start + _BODY)] != "").sum(axis=1))
+        sparse = True  # whether every row from here to the end is
+        for row in range(end - 1, max(start, end - _FOOT - 1), -1):
+            cells = [cell for cell in table.cells[row] if cell]
+            dated = any(_DATED.search(cell) and is_value(cell) and cell[0].isdigit() for cell in cells)
+            total = any(_TOTAL.fullmatch(cell) for cell in cells[:2]) and not (
+                dated and len(cells) >= typical
+            )
+            thin = (
+                len(cells) <= max(1, typical / 2) and not dated and not (typical == 1 and is_value(cells[0]))
+            )
+            sparse = sparse and (total or thin)
+            if not sparse:
+                break
+            parted = table.lines[row] > table.lines[row - 1] + 1 and typical > 1
+            if total or parted or _REMARK.match(cells[0]):
+                found[row:end] = True
+    return found

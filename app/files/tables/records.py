@@ -1,0 +1,119 @@
+"""JSON records and data frames."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from swapfill.files.tables.table import Grid, as_cells, check_size
+from swapfill.files.tables.workbooks import cell_text
+from swapfill.model.errors import InputError
+
+_DEEPEST = 4
+
+_Lists = dict[str, list[tuple[Any, dict[str, Any]]]]  # by key: each item, with the fields of its parents
+
+
+def parse_json(text: str, source: str) -> Any:
+    """One document, or one on each line."""
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if not error.msg.startswith("Extra data") or "\n" in text[: error.pos].strip():
+                raise
+        items = []
+        for number, line in enumerate(text.split("\n"), 1):
+            try:
+                items += [json.loads(line)] if line.strip() else []
+            except json.JSONDecodeError as error:
+                raise InputError(f"{source}, line {number}: is not valid JSON ({error.msg})") from None
+        return items
+    except json.JSONDecodeError as error:
+        raise InputError(f"{source}, line {error.lineno}: is not valid JSON ({error.msg})") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{source}: is nested too deeply, or holds a number too long to read") from None
+
+
+def json_levels(document: Any, source: str) -> Iterator[list[Grid]]:
+    """The lists in a document as tables: first the outermost, then those inside their records."""
+    lists: _Lists = defaultdict(list)
+    _gather(document, "", {}, lists)
+    for _ in range(_DEEPEST):
+        yield [_grid(key, items, source) for key, items in lists.items() if items]
+        inner: _Lists = defaultdict(list)
+        for items in lists.values():
+            for item, inherited in items:
+                if isinstance(item, dict) and any(isinstance(value, list | dict) for value in item.values()):
+                    _gather(item, "", inherited | _flat(item), inner)
+        lists = inner
+
+
+def _gather(node: Any, key: str, inherited: dict[str, Any], lists: _Lists) -> None:
+    if isinstance(node, dict) and (records := _as_records(node)) is not None:
+        node = records
+    if isinstance(node, list):
+        lists[key] += [(item, inherited) for item in node]
+    elif isinstance(node, dict):
+        for name, value in node.items():
+            _gather(value, f"{key}.{name}" if key else name, inherited, lists)
+
+
+def _as_records(node: dict[str, Any]) -> list[Any] | None:
+    """Records from the column-wise layouts that data frames are saved in."""
+    if isinstance(node.get("columns"), list) and isinstance(node.get("data"), list):
+        return [node["columns"], *node["data"]]
+    columns = list(node.values())
+    if columns and all(isinstance(c, dict) and c and all(map(str.isdecimal, c)) for c in columns):
+        return [{name: column.get(row) for name, column in node.items()} for row in columns[0]]
+    plain = all(isinstance(c, list) and c and not isinstance(c[0], dict | list) for c in columns)
+    if columns and plain and len(set(map(len, columns))) == 1:
+        return [dict(zip(node, row, strict=True)) for row in zip(*columns, strict=True)]
+    return None
+
+
+def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    fields = {}
+    for key, value in record.items():
+        if isinstance(value, dict):
+            fields.update(_flat(value, f"{prefix}{key}."))
+        elif not isinstance(value, list):
+            fields[prefix + key] = value
+    return fields
+
+
+def _grid(key: str, items: list[tuple[Any, dict[str, Any]]], source: str) -> Grid:
+    check_size(source, len(items))
+    numbers = np.arange(len(items), dtype=np.int64) + 1
+    if all(isinstance(item, list) for item, _ in items):
+        width = max(len(item) for item, _ in items)
+        check_size(source, len(items), width)
+        return Grid(key, as_cells([[cell_text(cell) for cell in item] for item, _ in items], width), numbers)
+    records = [
+        inherited | (_flat(item) if isinstance(item, dict) else {"time": item}) for item, inherited in items
+    ]
+    header = tuple(dict.fromkeys(name for record in records for name in record))
+    check_size(source, len(items), len(header))
+    rows = [[cell_text(record.get(name)) for name in header] for record in records]
+    return Grid(key, as_cells(rows, len(header)), numbers, header=tuple(map(cell_text, header)))
+
+
+def frame_grid(frame: pd.DataFrame, source: str) -> Grid:
+    if any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex):
+        frame = frame.reset_index(allow_duplicates=True)
+    check_size(source, *frame.shape)
+    cells = np.empty(frame.shape, dtype=object)
+    for number in range(frame.shape[1]):
+        column = frame.iloc[:, number]
+        try:
+            codes, distinct = pd.factorize(column)
+        except TypeError:  # cells that hold lists
+            codes, distinct = pd.factorize(column.astype(str))
+        values = distinct.to_pydatetime() if isinstance(distinct, pd.DatetimeIndex) else distinct.tolist()
+        cells[:, number] = np.array([*map(cell_text, values), ""], dtype=object)[codes]
+    return Grid("", cells, np.arange(len(frame), dtype=np.int64) + 1, header=tuple(map(cell_text, frame)))

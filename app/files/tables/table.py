@@ -1,0 +1,165 @@
+"""A table as text: every cell is kept as typed, and each row knows where in the file it stood."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from swapfill.model.arrays import Ints
+from swapfill.model.errors import InputError, brief
+
+Texts = NDArray[np.object_]
+Mask = NDArray[np.bool_]
+
+MOST_ROWS = 5_000_000
+MOST_COLUMNS = 1_000
+MOST_CELLS = 60_000_000
+
+MISSING = frozenset(
+    ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nil", "-", "--", "–", "—", "\\n")
+)
+_FORCED_TEXT = re.compile(r'="(.*)"')  # how exports keep Excel from dropping leading zeros
+_PLACES_SHOWN = 5
+_COLUMNS_SHOWN = 25
+
+
+def check_size(source: str, rows: int, columns: int = 1) -> None:
+    for count, limit, unit in (
+        (rows, MOST_ROWS + 1, "rows"),  # and a header
+        (columns, MOST_COLUMNS, "columns"),
+        (rows * columns, MOST_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(f"{source}: has more than the limit of {limit // 10 * 10:,} {unit}")
+
+
+def clean(text: str) -> str:
+    text = text.strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.strip("\ufeff\u200b").encode(errors="replace").decode())
+    if text.startswith('="') and (forced := _FORCED_TEXT.fullmatch(text)):
+        return forced[1]
+    return text
+
+
+def words(header: str) -> str:
+    """A header without its case and punctuation.
+
+    >>> words("Start_Date___Time"), words("stationID"), words(" Stay (min)")
+    ('start date time', 'station id', 'stay min')
+    """
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def squeezed(header: str) -> str:
+    return words(header).replace(" ", "") or header.strip()
+
+
+def is_missing(texts: Texts) -> Mask:
+    return np.fromiter((len(text) < 5 and text.lower() in MISSING for text in texts), bool, len(texts))
+
+
+def as_cells(rows: Sequence[Sequence[str]], width: int) -> Texts:
+    cells = np.empty((len(rows), width), dtype=object)
+    if rows and width:
+        cells[:] = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows]
+    return cells
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A sheet before its header is known. `widths` counts the fields typed in each row of a text file."""
+
+    name: str
+    cells: Texts
+    lines: Ints
+    widths: Ints | None = None
+    header: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`overfull` marks rows with more fields than the header, whose cells may stand in the wrong columns.
+
+    `unit` is what the file calls a row. `separator` is empty unless the file is delimited text.
+    """
+
+    source: str
+    headers: tuple[str, ...]
+    cells: Texts
+    lines: Ints
+    sheets: Texts
+    overfull: Mask
+    unit: str = "line"
+    separator: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __getitem__(self, header: str) -> Texts:
+        return self.cells[:, self.headers.index(header)]
+
+    def sample(self, header: str, size: int = 300) -> Texts:
+        """Cells with a value, from all along the column."""
+        column = self[header]
+        picked = column[:: max(1, len(column) // size)]
+        return picked[~is_missing(picked)]
+
+    def only(self, rows: Mask) -> Self:
+        if rows.all():
+            return self
+        return replace(
+            self,
+            cells=self.cells[rows],
+            lines=self.lines[rows],
+            sheets=self.sheets[rows],
+            overfull=self.overfull[rows],
+        )
+
+    def find(self, name: str) -> str | None:
+        """The header that a user means by `name`, whatever its case and spaces, or by its number from 1."""
+        if name in self.headers:
+            return name
+        for header in self.headers:
+            if squeezed(header) == squeezed(name):
+                return header
+        for header in self.headers:  # the unit may have come from a row of its own
+            if squeezed(re.sub(r"\s*[(\[].*", "", header)) == squeezed(name):
+                return header
+        if re.fullmatch(r"[0-9]{1,4}", name) and 1 <= int(name) <= len(self.headers):
+            return self.headers[int(name) - 1]
+        return None
+
+    def require(self, name: str) -> str:
+        if (header := self.find(name)) is None:
+            raise InputError(f"{self.source}: has no column {brief(name)}; {self.listing}")
+        return header
+
+    @property
+    def listing(self) -> str:
+        more = ", ..." if len(self.headers) > _COLUMNS_SHOWN else ""
+        return f"its columns are {', '.join(map(brief, self.headers[:_COLUMNS_SHOWN]))}{more}"
+
+    def row(self, index: int) -> str:
+        sheet = f"sheet {brief(self.sheets[index])}, " if self.sheets[index] else ""
+        return f"{sheet}{self.unit} {self.lines[index]}"
+
+    def rows(self, indices: Iterable[int]) -> str:
+        """The first few of these rows, for a message."""
+        indices = list(indices)
+        shown = indices[:_PLACES_SHOWN]
+        more = f" and {len(indices) - len(shown):,} more" if len(indices) > len(shown) else ""
+        if len(set(self.sheets[shown])) > 1:
+            return "; ".join(map(self.row, shown)) + more
+        first = self.row(shown[0]).removesuffix(f" {self.lines[shown[0]]}") + "s" * (len(indices) > 1)
+        return f"{first} {', '.join(str(line) for line in self.lines[shown])}{more}"
+
+    def fault(self, index: int, header: str | None, cause: str) -> InputError:
+        column = f", column {brief(header)}" if header else ""
+        return InputError(f"{self.source}, {self.row(index)}{column}: {cause}")

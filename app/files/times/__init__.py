@@ -1,0 +1,1 @@
+"""Timestamps and durations as they are written in tables."""

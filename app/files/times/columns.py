@@ -1,0 +1,99 @@
+"""Which columns of a table hold the time of arrival."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from swapfill.files.tables import Table, is_number, plain, words
+from swapfill.files.times.durations import header_unit
+from swapfill.files.times.fields import read_fields
+from swapfill.files.times.stamps import is_numeric, number_kind
+from swapfill.model.errors import InputError
+
+_START = re.compile(
+    r"\b(start|arriv|begin|plug ?in|check ?in|connect(ed|ion)|ankunft|d[eé]but|inicio|llegada|entry|in\b)"
+    r"|开始|到达|进站"
+)
+_END = re.compile(
+    r"\b(end|stop|depart|finish|done|leav|left|exit|out\b|disconnect|unplug|plug ?out|complet|fin\b|abfahrt)"
+    r"|结束|离开"
+)
+_ASIDE = re.compile(r"\b(updat|modif|export|import|birth|regist|install|expir|load|member|sign|bill|paid)")
+_LENGTH = re.compile(r"\b(dur(ation|ée|aci)|dauer|stay|wait|elapsed|total|charg(e|ing) time|length)|时长")
+_TIME = re.compile(
+    r"time|date|stamp|epoch|\b(ts|t|at|when|day|hours?|minutes|hr|period|interval|slot|created)\b"
+    r"|zeit|datum|stunde|heure|fecha|hora|时间|日期|時|时"
+)
+
+
+def is_end(header: str) -> bool:
+    return bool(_END.search(words(header))) and not _START.search(words(header))
+
+
+def named_columns(table: Table, names: str | Sequence[str]) -> tuple[str, ...]:
+    """The one or two columns that a user named, as a list or with a comma between."""
+    if isinstance(names, str):
+        names = [names] if table.find(names) else [name.strip() for name in names.split(",")]
+    if not 1 <= len(names) <= 2:
+        raise InputError(
+            f"{table.source}: a time is one column, or a date and a time; {len(names)} are named"
+        )
+    headers = tuple(table.require(str(name)) for name in names)
+    if len(headers) == 2 and _kind(table, headers[1]) == "date" and _kind(table, headers[0]) != "date":
+        return headers[::-1]
+    return headers
+
+
+def time_columns(table: Table) -> tuple[str, ...]:
+    """A timestamp column, or a date and a time column, or nothing."""
+    kinds = {header: _kind(table, header) for header in table.headers}
+
+    def best(*wanted: str) -> str | None:
+        return max((header for header in kinds if kinds[header] in wanted), key=_rank, default=None)
+
+    stamp, date, clock = best("stamp"), best("date"), best("clock") or best("number")
+    if date and clock and _rank(clock) >= _rank(date) - 3 and is_end(clock) <= is_end(date):
+        if not stamp or max(_rank(date), _rank(clock)) > _rank(stamp):
+            return date, clock
+    if stamp or date:
+        return (stamp or date or "",)
+    # Times alone count as one day, which would be wrong beside dates that could not be read.
+    unread = [h for h in kinds if h != clock and re.search(r"\b(date|day|datum|fecha)\b|日期", words(h))]
+    if clock and unread:
+        return unread[0], clock
+    if not clock and len(kinds) == 1 and is_numeric(table, table.headers[0]):
+        return table.headers
+    return (clock,) if clock else ()
+
+
+def _rank(header: str) -> int:
+    text = words(header)
+    against = is_end(header) + 2 * bool(_ASIDE.search(text))
+    return 2 * bool(_START.search(text)) + bool(_TIME.search(text)) - 3 * against
+
+
+def _kind(table: Table, header: str) -> str | None:
+    sample, text = table.sample(header), words(header)
+    if not len(sample):
+        return None
+    if is_numeric(table, header):
+        started = _START.search(text) and not re.search(r"\b(soc|arrivals|rate|meter|id|kwh)\b", text)
+        if _LENGTH.search(text) or not (_TIME.search(text) or started or len(table.headers) == 1):
+            return None
+        numbers = [plain(cell).replace(",", ".") for cell in sample if is_number(cell)]
+        values = np.array(
+            [float(cell) for cell in numbers if re.fullmatch(r"[-+]?\d*\.?\d+(e[-+]?\d+)?", cell, re.I)]
+        )
+        kind = number_kind(values, header) if len(values) else "elapsed"
+        if kind == "elapsed":
+            return None if (header_unit(header) or 0) > 60 else "number"
+        whole_days = (values % 1 == 0).all() and kind == "serial"
+        return "date" if whole_days or (kind == "digits" and values.max() < 1e8) else "stamp"
+    fields = read_fields(sample)
+    if fields.has_date.mean() > 0.5:
+        clocks = np.unique(fields.clock[fields.has_date])
+        if len(np.unique(fields.date[fields.has_date], axis=0)) == 1 and 1800 < fields.date.max() <= 1970:
+            return "clock"  # on a spreadsheet's day zero
+        return "stamp" if len(clocks) > 1 or (clocks[0] and len(sample) < 3) else "date"
+    return "clock" if fields.has_clock.mean() > 0.5 and not _LENGTH.search(text) else None

@@ -1,0 +1,82 @@
+"""Days from written dates. Which number is the day is settled once, from the whole column."""
+
+import numpy as np
+
+from swapfill.files.tables import Mask, Table
+from swapfill.files.times.fields import Fields
+from swapfill.model.arrays import Ints
+from swapfill.model.errors import InputError, brief, suggest
+
+# Where the year, the month and the day stand.
+ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
+_SHORT_NAMES = {"dmy": "day-first", "mdy": "month-first", "ymd": "year-first"}
+_STRAYS = 0.02  # the share of rows that may contradict the order, and be skipped
+
+
+def date_order_named(name: str | None) -> str | None:
+    if name is None:
+        return None
+    key = str(name).lower().replace("_", "").replace("-", "").removesuffix("first") + "-first"
+    if (order := _SHORT_NAMES.get(str(name).lower(), key)) not in ORDERS:
+        raise InputError(f"date order: {brief(name)} is unknown; {suggest(name, ORDERS)}")
+    return order
+
+
+def civil_days(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Mask]:
+    """Days since 1970, and which of the dates exist."""
+    year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    first, following = (m.astype("datetime64[D]").astype(np.int64) for m in (months, months + 1))
+    return first + day - 1, (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
+
+
+def read_days(
+    fields: Fields, order: str | None, table: Table, header: str, option: str
+) -> tuple[Ints, Mask, str | None]:
+    """Days since 1970, which rows have one, and the order used. `option` is how a user gives the order."""
+    days, valid = civil_days(*fields.date.T)
+    rows = np.flatnonzero(fields.has_date & ~fields.settled)
+    if not len(rows):
+        return days, valid & fields.has_date, None
+    written = fields.date[rows]
+    readings = {name: civil_days(*written.T[list(places)]) for name, places in ORDERS.items()}
+    if order is None:
+        order = _settle(readings, written, rows, table, header, option)
+    elif (misfits := ~readings[order][1]).mean() > _STRAYS and any(ok.all() for _, ok in readings.values()):
+        row = int(rows[misfits.argmax()])
+        raise table.fault(row, header, f"{brief(table[header][row])} is no {order} date; check {option}")
+    days[rows], valid[rows] = readings[order]
+    return days, valid & fields.has_date, order
+
+
+def _settle(
+    readings: dict[str, tuple[Ints, Mask]], written: Ints, rows: Ints, table: Table, header: str, option: str
+) -> str:
+    def example(among: Mask) -> tuple[int, str]:
+        row = int(rows[among.argmax()])
+        return row, brief(table[header][row])
+
+    (by_day, day_ok), (by_month, month_ok), (by_year, year_ok) = readings.values()
+    only_day, only_month = day_ok & ~month_ok, month_ok & ~day_ok
+    order = "day-first" if only_day.sum() >= only_month.sum() else "month-first"
+    days, valid = readings[order]
+    # 24-03-15 has its year at either end. Read the wrong way round, days that follow fall years apart.
+    if year_ok.sum() >= max(valid.sum(), 1) and (written[:, 2] < 100).all():
+        if not valid.any() or np.ptp(by_year[year_ok]) < np.ptp(days[valid]) / 10:
+            row, text = example(year_ok)
+            cause = (
+                f"{text} may have its year first or last; give {option} year-first, day-first or month-first"
+            )
+            raise table.fault(row, header, cause)
+    fewer, more = sorted((int(only_day.sum()), int(only_month.sum())))
+    if fewer > _STRAYS * more:
+        (row, text), (other, other_text) = example(only_day), example(only_month)
+        cause = f"{text} is day-first, but {other_text} ({table.row(other)}) is month-first"
+        raise table.fault(row, header, f"{cause}; write all dates one way")
+    differ = day_ok & month_ok & (by_day != by_month)
+    # One slip of the hand must not settle a long column.
+    if differ.any() and (not more or (more == 1 and len(rows) > 100)):
+        row, text = example(differ)
+        cause = f"{text} may be day-first or month-first, and the column does not settle it"
+        raise table.fault(row, header, f"{cause}; give {option} day-first or month-first")
+    return order

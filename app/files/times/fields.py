@@ -1,0 +1,90 @@
+"""The numbers in a column of timestamps, before day and month are told apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from swapfill.files.tables import Mask, Texts, plain
+from swapfill.files.times.layouts import LONGEST, Layout, Span, layout_of
+from swapfill.model.arrays import Floats, Ints
+from swapfill.model.units import TICKS_PER_MINUTE
+
+SECOND = TICKS_PER_MINUTE // 60
+_ZEROS = str.maketrans("123456789", "000000000")
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """`date` has three numbers a row: year, month and day where `settled`, else as they were written.
+
+    `clock` is ticks since midnight, and `offset` minutes ahead of UTC or NaN.
+    """
+
+    date: Ints
+    has_date: Mask
+    settled: Mask
+    clock: Ints
+    has_clock: Mask
+    offset: Floats
+    unknown_zones: set[str]
+
+
+def read_fields(texts: Texts) -> Fields:
+    size = len(texts)
+    fields = Fields(
+        date=np.zeros((size, 3), dtype=np.int64),
+        has_date=np.zeros(size, dtype=bool),
+        settled=np.zeros(size, dtype=bool),
+        clock=np.zeros(size, dtype=np.int64),
+        has_clock=np.zeros(size, dtype=bool),
+        offset=np.full(size, np.nan),
+        unknown_zones=set(),
+    )
+    lowered = np.array([plain(text).lower() if len(text) <= LONGEST else "" for text in texts], dtype=object)
+    codes, shapes = pd.factorize(np.array([text.translate(_ZEROS) for text in lowered], dtype=object))
+    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)))
+    layouts = [layout_of(shape) for shape in shapes]
+    american = any(layout and layout.zone == "cdt" for layout in layouts)
+    for shape, layout, rows in zip(shapes, layouts, groups, strict=False):
+        if layout:
+            characters = lowered[rows].astype(f"U{len(shape)}").view(np.uint32).reshape(len(rows), -1)
+            _fill(fields, rows, layout, characters)
+            if layout.zone == "cst" and american and layout.offset is None:
+                fields.offset[rows] = -360
+            elif layout.zone and layout.offset is None:
+                fields.unknown_zones.add(layout.zone.upper())
+    return fields
+
+
+def _fill(fields: Fields, rows: Ints, layout: Layout, characters: np.ndarray) -> None:
+    def number(span: Span) -> Ints:
+        digits = characters[:, span[0] : span[1]].astype(np.int64) - ord("0")
+        return np.asarray(digits @ 10 ** np.arange(span[1] - span[0])[::-1])
+
+    valid = np.ones(len(rows), dtype=bool)
+    if layout.has_clock:
+        hour, minute, second = number(layout.hour), number(layout.minute), number(layout.second)
+        if layout.afternoon is not None:
+            valid = (hour <= 12) | (layout.afternoon & (hour < 24))
+            hour = hour % 12 + 12 * layout.afternoon
+        seconds = (hour * 60 + minute) * 60 + second
+        valid &= (minute < 60) & (second <= 60) & (seconds <= 86_400)
+        fraction = number(layout.fraction) * 10 ** (6 - layout.fraction[1] + layout.fraction[0])
+        fields.clock[rows] = seconds * SECOND + fraction
+        if layout.offset is not None:
+            offset = layout.offset + layout.sign * (
+                number(layout.zone_hour) * 60 + number(layout.zone_minute)
+            )
+            valid &= np.abs(offset) <= 14 * 60
+            fields.offset[rows] = offset
+        fields.has_clock[rows] = valid
+    if layout.date:
+        parts = [number(span) for span in layout.date]
+        year_first = layout.date[0][1] - layout.date[0][0] == 4
+        if layout.month:
+            year, day = parts if year_first else parts[::-1]
+            parts = [year, np.full(len(rows), layout.month), day]
+        fields.date[rows] = np.column_stack(parts)
+        fields.settled[rows] = year_first or bool(layout.month)
+        fields.has_date[rows] = valid

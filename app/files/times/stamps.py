@@ -1,0 +1,210 @@
+"""Moments from one column of a table, or from a date column and a time column."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import pandas as pd
+
+from swapfill.files.tables import Mask, Table, is_number, read_numbers, words
+from swapfill.files.times.dates import read_days
+from swapfill.files.times.durations import header_unit, unit_minutes
+from swapfill.files.times.fields import SECOND, read_fields
+from swapfill.model.arrays import Floats, Ints
+from swapfill.model.errors import InputError, brief, suggest
+from swapfill.model.log import DAY_TICKS, HOUR_TICKS
+from swapfill.model.units import TICKS_PER_MINUTE
+
+NOMINAL_START = 11_323 * DAY_TICKS  # Monday 1 January 2001, for times that come without a date
+_SERIAL_OF_1970 = 25_569
+_SERIALS = (32_874, 55_153)  # 1990 to 2050
+_EPOCH_SECONDS = (6.3e8, 4.2e9)  # 1990 to 2100
+_FURTHEST = 2e17  # ticks either side of 1970, well inside what a calendar can show
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user has said about a file's times, and what the options are called where they said it."""
+
+    date_order: str | None = None
+    unit: str | None = None
+    bare_minutes: bool = False
+    order_option: str = "--date-order"
+    unit_option: str = "--time-unit"
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """`clock` is ticks since 1970 on the clock as written, and `offset` minutes ahead of UTC or NaN."""
+
+    clock: Ints
+    offset: Floats
+    valid: Mask
+    timed: Mask
+    dated: bool = True
+    date_order: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def instant(self) -> Ints:
+        """Ticks on a clock that summer time does not move. A row with no offset takes the usual one."""
+        known = self.valid & ~np.isnan(self.offset)
+        usual = np.sort(self.offset[known])[known.sum() // 2] if known.any() else 0
+        return self.clock - np.where(known, self.offset, usual).astype(np.int64) * TICKS_PER_MINUTE
+
+    def converted(self, zone: tzinfo) -> "Stamps":
+        """On the clock of `zone`. Times with no offset are taken to be on that clock already."""
+        clock, offset = self.clock.copy(), self.offset.copy()
+        inside = self.valid & (np.abs(clock) < 130 * 365 * DAY_TICKS)
+        known, naive = inside & ~np.isnan(offset), inside & np.isnan(offset)
+        instant = self.instant[known]
+        clock[known] = _ticks(_index(instant).tz_localize("UTC").tz_convert(zone).tz_localize(None))
+        offset[known] = (clock[known] - instant) // TICKS_PER_MINUTE
+        summer = np.ones(naive.sum(), dtype=bool)
+        local = _index(clock[naive]).tz_localize(zone, ambiguous=summer, nonexistent=timedelta(hours=1))
+        offset[naive] = (clock[naive] - _ticks(local.tz_convert(None))) // TICKS_PER_MINUTE
+        return replace(self, clock=clock, offset=offset)
+
+
+def _index(ticks: Ints) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(ticks.astype("datetime64[us]"))
+
+
+def _ticks(index: pd.DatetimeIndex) -> Ints:
+    return index.to_numpy().astype("datetime64[us]").astype(np.int64)
+
+
+def zone_named(name: str) -> tzinfo:
+    if fixed := re.fullmatch(r"(?:UTC|GMT)?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", str(name), re.I):
+        return timezone(int(f"{fixed[1]}1") * timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0)))
+    zones = {zone.lower(): zone for zone in sorted(available_timezones())}
+    key = str(name).strip().lower().replace(" ", "_")
+    if key in zones:
+        return ZoneInfo(zones[key])
+    near = [zone for zone in zones if zone.endswith(f"/{key}")]
+    hint = f"did you mean {near[0]!r}?" if near else suggest(key, zones)
+    hint = re.sub(r"'(.*)'", lambda m: repr(zones[m[1]]), hint) if hint.startswith("did") else ""
+    raise InputError(f"timezone: {brief(name)} is unknown; {hint or 'give a name such as Europe/Paris'}")
+
+
+def number_kind(values: Floats, header: str) -> str:
+    """What bare numbers stand for: "epoch", "serial", "digits" (20240315) or "elapsed"."""
+    low, middle, high = np.quantile(values, [0.1, 0.5, 0.9], method="nearest")
+    if any(1990 <= low / 10**digits and high / 10**digits < 2051 for digits in (4, 8, 10)):
+        return "digits"
+    if _epoch_scale(middle):
+        return "epoch"
+    unit = header_unit(header)
+    if _SERIALS[0] <= low and high <= _SERIALS[1] and (unit is None or unit >= 60):
+        return "serial"
+    return "elapsed"
+
+
+def _epoch_scale(value: float) -> int | None:
+    return next(
+        (k for k in (1, 10**3, 10**6, 10**9) if _EPOCH_SECONDS[0] <= value / k < _EPOCH_SECONDS[1]), None
+    )
+
+
+def is_numeric(table: Table, header: str) -> bool:
+    sample = table.sample(header)
+    return sum(map(is_number, sample)) > len(sample) / 2
+
+
+def read_stamps(table: Table, headers: Sequence[str], reading: Reading) -> Stamps:
+    if len(headers) == 1:
+        return _one_column(table, headers[0], reading)
+    date, time = headers
+    if read_fields(table.sample(time)).has_date.any() and not read_fields(table.sample(date)).has_date.any():
+        date, time = (date, time) if is_numeric(table, date) and _is_calendar(table, date) else (time, date)
+    days = _one_column(table, date, replace(reading, unit=None))
+    clock, valid, offset, notes = _time_of_day(table, time)
+    return replace(
+        days,
+        clock=days.clock // DAY_TICKS * DAY_TICKS + clock,
+        offset=offset,
+        valid=days.valid & valid,
+        timed=valid,
+        notes=(*days.notes, *notes),
+    )
+
+
+def _is_calendar(table: Table, header: str) -> bool:
+    values = read_numbers(table, header)
+    return number_kind(values[~np.isnan(values)], header) != "elapsed"
+
+
+def _one_column(table: Table, header: str, reading: Reading) -> Stamps:
+    if is_numeric(table, header):
+        values = read_numbers(table, header)
+        kind = number_kind(values[~np.isnan(values)], header) if not np.isnan(values).all() else "digits"
+        if kind != "digits":
+            return _from_numbers(
+                values, "elapsed" if reading.unit and kind == "serial" else kind, table, header, reading
+            )
+    fields = read_fields(table[header])
+    notes = [
+        f"The zone {z} is not known, so its times count as written." for z in sorted(fields.unknown_zones)
+    ]
+    if fields.has_date.sum() < fields.has_clock.sum() / 2:
+        notes.append("The times have no date, so they count as one day.")
+        clock = NOMINAL_START + fields.clock
+        return Stamps(clock, fields.offset, fields.has_clock, fields.has_clock, False, notes=tuple(notes))
+    days, valid, order = read_days(fields, reading.date_order, table, header, reading.order_option)
+    clock = days * DAY_TICKS + fields.clock
+    return Stamps(clock, fields.offset, valid, fields.has_clock, date_order=order, notes=tuple(notes))
+
+
+def _from_numbers(values: Floats, kind: str, table: Table, header: str, reading: Reading) -> Stamps:
+    offset, notes = np.full(len(values), np.nan), []
+    if kind == "epoch":
+        ticks = values * (SECOND / (_epoch_scale(float(np.nanquantile(values, 0.5, method="nearest"))) or 1))
+        offset[:] = 0
+    elif kind == "serial":
+        ticks = np.rint((values - _SERIAL_OF_1970) * 86_400) * SECOND
+        notes.append(f"The numbers in {brief(header)} were read as spreadsheet dates.")
+    else:
+        size = header_unit(header) if reading.unit is None else unit_minutes(reading.unit)
+        if size is None and not reading.bare_minutes:
+            row = int(np.argmax(~np.isnan(values)))
+            cause = f"{brief(table[header][row])} is no date; if it counts time from a start, give"
+            raise table.fault(row, header, f"{cause} {reading.unit_option} s, min or h")
+        if size == 60 and np.array_equal(np.unique(values), np.arange(1, 25)):
+            values = values - 1
+            notes.append("Hours run from 1 to 24, so hour 1 was read as 00:00 to 01:00.")
+        ticks = np.where(values >= 0, values, np.nan) * (size or 1) * TICKS_PER_MINUTE
+    valid = np.abs(ticks) < _FURTHEST
+    clock = np.rint(np.where(valid, ticks, 0)).astype(np.int64) + NOMINAL_START * (kind == "elapsed")
+    return Stamps(clock, offset, valid, valid, dated=kind != "elapsed", notes=tuple(notes))
+
+
+def _time_of_day(table: Table, header: str) -> tuple[Ints, Mask, Floats, list[str]]:
+    if not is_numeric(table, header):
+        fields = read_fields(table[header])
+        return fields.clock, fields.has_clock, fields.offset, []
+    values, notes = read_numbers(table, header), []
+    known = values[~np.isnan(values)]
+    high, whole = np.quantile(known, 0.98), bool((known % 1 == 0).all())
+    if high <= 1 and not whole:  # a spreadsheet's fraction of a day
+        seconds = values * 86_400
+    elif high > 24 and whole and header_unit(header) in (None, 60):  # 815 or 81500
+        packed = values * (100 if high <= 2400 else 1)
+        hour, minute, second = packed // 10_000, packed // 100 % 100, packed % 100
+        seconds = np.where((minute < 60) & (second < 60), hour * 3600 + minute * 60 + second, np.nan)
+    elif whole or header_unit(header) and "hh" not in words(header):
+        seconds = values * (header_unit(header) or 60) * 60
+        if known.min() >= 1 and known.max() == 24:
+            seconds -= 3600
+            notes.append("Hours run from 1 to 24, so hour 1 was read as 00:00 to 01:00.")
+    else:
+        row = int(np.argmax(values % 1 > 0))
+        cause = (
+            f"{brief(table[header][row])} may be hours or h.mm; write it as h:mm, or put (h) in the header"
+        )
+        raise table.fault(row, header, cause)
+    valid = (seconds >= 0) & (seconds * SECOND <= 24 * HOUR_TICKS)
+    clock = np.rint(np.where(valid, seconds, 0)).astype(np.int64) * SECOND
+    return clock, valid, np.full(len(values), np.nan), notes

@@ -1,0 +1,161 @@
+"""Traces of arrivals from the files that a scenario names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from swapfill.files.logs.columns import count_column, station_column
+from swapfill.files.references import Reference, reference, warn
+from swapfill.files.tables import Table
+from swapfill.files.tables.table import clean
+from swapfill.files.times.columns import named_columns, time_columns
+from swapfill.files.times.dates import date_order_named
+from swapfill.files.times.stamps import NOMINAL_START, Reading, Stamps, read_stamps, zone_named
+from swapfill.model.arrays import Ints
+from swapfill.model.errors import InputError, brief, suggest
+from swapfill.model.log import DAY_TICKS
+from swapfill.model.units import TICKS_PER_MINUTE
+
+_OPTIONS = ("date_order", "unit", "timezone", "station")
+
+
+@dataclass(frozen=True, eq=False)
+class _File:
+    """`rows` holds each station's rows, if a column tells them apart."""
+
+    table: Table
+    stamps: Stamps
+    instant: Ints
+    rows: dict[str, Ints] | None
+
+
+def with_traces(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The scenario with `times` for each `arrivals.file`. Timestamps count from the first midnight of all."""
+    stations = data.get("stations")
+    if not isinstance(stations, list) or not all(isinstance(station, Mapping) for station in stations):
+        raise InputError("stations: must list the stations that the trace in `arrivals.file` is for")
+    files: dict[Reference, _File] = {}
+    picked: dict[int, tuple[_File, Ints]] = {}
+    for number, station in enumerate(stations):
+        arrivals = station.get("arrivals", data.get("arrivals"))
+        if isinstance(arrivals, Mapping) and "file" in arrivals:
+            name = str(station.get("name", number + 1))
+            place = f"station {number + 1} ({brief(name)}), arrivals" if "arrivals" in station else "arrivals"
+            source, wanted = _source(arrivals, place, folder)
+            if source not in files:
+                files[source] = _read(source)
+            alone = "arrivals" in station or len(stations) == 1
+            picked[number] = files[source], _rows(files[source], wanted or name, alone or bool(wanted))
+    origin = _origin(list(files.values()))
+    for file in files.values():
+        _warn_of_unused(file, [rows for other, rows in picked.values() if other is file], "arrivals" in data)
+    resolved = list(stations)
+    for number, (file, rows) in picked.items():
+        times = np.sort(file.instant[rows] - origin) / TICKS_PER_MINUTE
+        resolved[number] = {**stations[number], "arrivals": {"kind": "trace", "times": times.tolist()}}
+    shared = data.get("arrivals")
+    dropped = "arrivals" if isinstance(shared, Mapping) and "file" in shared else None
+    return {key: value for key, value in data.items() if key != dropped} | {"stations": resolved}
+
+
+def _source(arrivals: Mapping[str, Any], place: str, folder: Path) -> tuple[Reference, str | None]:
+    if arrivals.get("kind", "trace") != "trace":
+        raise InputError(f'{place}: `file` needs kind = "trace", got {brief(arrivals["kind"])}')
+    if "times" in arrivals:
+        raise InputError(f"{place}: give `times` or `file`, not both")
+    entry = {key: value for key, value in arrivals.items() if key != "kind"}
+    source = reference(entry, place, folder, ("time", "station"), _OPTIONS)
+    # Stations that pick different rows of one file share one reading of it.
+    options = tuple(option for option in source.options if option[0] != "station")
+    return Reference(source.path, source.columns, options), source.option("station")
+
+
+def _read(source: Reference) -> _File:
+    named = dict(source.columns)
+
+    def times(table: Table) -> tuple[str, ...]:
+        return named_columns(table, named["time"]) if named.get("time") else time_columns(table)
+
+    def usable(table: Table) -> bool:
+        try:
+            return bool(times(table))
+        except InputError:
+            return False
+
+    table = source.read(usable)
+    if not (headers := times(table)):
+        raise InputError(
+            f'{table.source}: has no column of times; give columns = {{ time = "..." }}; {table.listing}'
+        )
+    order = date_order_named(source.option("date_order"))
+    reading = Reading(order, source.option("unit"), True, "`date_order` as", "`unit` as")
+    stamps = read_stamps(table, headers, reading)
+    if not stamps.valid.all():
+        row = int(stamps.valid.argmin())
+        text = brief(" ".join(table[header][row] for header in headers))
+        raise table.fault(row, headers[0], f"{text} is no timestamp, and no number of minutes from 0 up")
+    if not stamps.timed.any():
+        raise table.fault(
+            0, headers[0], 'has no time of day; name both, as in columns = { time = "Date,Time" }'
+        )
+    if zone := source.option("timezone"):
+        stamps = stamps.converted(zone_named(zone))
+    warn(table, stamps.notes)
+    if counts := count_column(table, set(headers)):
+        warn(
+            table,
+            [f"Each row is one arrival; column {brief(counts)} is not used. `swapfill fit` reads counts."],
+        )
+    column = (
+        (named["station"] and table.require(named["station"]))
+        if "station" in named
+        else station_column(table)
+    )
+    rows = None
+    if column:
+        if (table[column] == "").any():
+            raise table.fault(int((table[column] == "").argmax()), column, "the station has no name")
+        codes, names = pd.factorize(table[column])
+        groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+        rows = dict(zip(names, groups, strict=True))
+    return _File(table, stamps, stamps.instant, rows)
+
+
+def _rows(file: _File, name: str, alone: bool) -> Ints:
+    if file.rows is not None and clean(name) in file.rows:
+        return file.rows[clean(name)]
+    if file.rows is None or (alone and len(file.rows) == 1):
+        if not alone:
+            warn(file.table, ["No column names the station, so every station gets all the arrivals."])
+        return np.arange(len(file.table))
+    hint = suggest(name, list(file.rows)[:30])
+    raise InputError(
+        f"{file.table.source}: has no row for station {brief(name)}; {hint} "
+        '(`station = "..."` picks rows under another name; `columns = { station = "" }` takes all)'
+    )
+
+
+def _origin(files: list[_File]) -> int:
+    def clock(file: _File) -> tuple[bool, bool]:
+        return file.stamps.dated, bool(np.isnan(file.stamps.offset).all())
+
+    for file in files[1:]:
+        if clock(file) != clock(files[0]):
+            zones = clock(file)[0] == clock(files[0])[0]
+            cause = "only one has UTC offsets; give `timezone`" if zones else "only one has dates"
+            raise InputError(f"{files[0].table.source} and {file.table.source} share no clock: {cause}")
+    if not files or not files[0].stamps.dated:
+        return NOMINAL_START
+    first = min(files, key=lambda file: file.instant.min())
+    row = first.instant.argmin()
+    return int(first.instant[row] - first.stamps.clock[row] % DAY_TICKS)
+
+
+def _warn_of_unused(file: _File, picks: list[Ints], shared: bool) -> None:
+    unused = np.setdiff1d(np.arange(len(file.table)), np.concatenate(picks))
+    if shared and len(unused):
+        warn(file.table, [f"Left out for naming no station of the scenario: {file.table.rows(unused)}."])
