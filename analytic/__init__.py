@@ -1,1 +1,20 @@
 """Formulas and allocation. Nothing here is random."""
+
+from swapfill.analytic.curve import Curve
+from swapfill.analytic.exact import approximate_curve, by_time_of_day, exact_curve, is_papers_model
+from swapfill.analytic.poisson import Terms, mean_wait, proposition1, terms
+from swapfill.analytic.queues import md1_fill_rate, mmc_fill_rate
+
+__all__ = [
+    "Curve",
+    "Terms",
+    "approximate_curve",
+    "by_time_of_day",
+    "exact_curve",
+    "is_papers_model",
+    "md1_fill_rate",
+    "mean_wait",
+    "mmc_fill_rate",
+    "proposition1",
+    "terms",
+]

@@ -1,0 +1,29 @@
+"""The concave cover of a curve: its upper concave hull, which on an S-shape is the paper's H."""
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from swapfill.model.arrays import Floats
+
+
+def slopes(values: Floats) -> Floats:
+    """What each further spare adds to the cover. They never rise."""
+    if len(values) < 2:
+        return np.empty(0)
+    # The hull's slopes are the best falling fit to the curve's own.
+    return np.asarray(isotonic_regression(np.diff(values), increasing=False).x)
+
+
+def cover(values: Floats) -> Floats:
+    """
+    >>> cover(np.array([0.0, 0.1, 0.8, 1.0]))
+    array([0. , 0.4, 0.8, 1. ])
+    """
+    return np.asarray(values[0] + np.concatenate(([0.0], np.cumsum(slopes(values)))))
+
+
+def tangent_point(values: Floats) -> int:
+    """The spares at which the cover's first straight stretch meets the curve; 0 if the curve starts concave."""
+    steps = slopes(values)
+    length = int(np.count_nonzero(steps == steps[0])) if len(steps) else 0
+    return length if length > 1 else 0

@@ -1,0 +1,73 @@
+"""Any goal by any method."""
+
+import bisect
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from swapfill.analytic.allocation import baselines
+from swapfill.analytic.allocation.goals import Budget, Cost, Goal, Target
+from swapfill.analytic.allocation.network import Network
+from swapfill.analytic.allocation.optimum import optimum
+from swapfill.analytic.curve import value_at
+from swapfill.model.arrays import Ints
+from swapfill.model.errors import InputError, suggest
+
+_Method = Callable[[Network, int], Ints]
+
+BASELINES: dict[str, _Method] = {
+    "proportional": baselines.proportional,
+    "equal": baselines.equal,
+    "plain-greedy": baselines.plain_greedy,
+}
+METHODS: dict[str, _Method] = {"greedy": Network.greedy, "exact": optimum, **BASELINES}
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Solution:
+    spares: tuple[int, ...]
+    fill_rate: float
+    upper_bound: float  # no allocation of as many spares does better
+
+
+def solve(network: Network, goal: Goal, method: str = "greedy") -> Solution:
+    """
+    >>> network = Network([[0, 0.1, 0.9, 1], [0, 0.3, 0.5]], weights=[1, 1])
+    >>> solve(network, Budget(2))
+    Solution(spares=(2, 0), fill_rate=0.45, upper_bound=0.45)
+    """
+    if method not in METHODS:
+        raise InputError(f"method: unknown method {method!r}; {suggest(method, METHODS)}")
+    match goal:
+        case Budget():
+            budget = goal.spares
+        case Target():
+            budget = _budget_for_target(network, goal.fill_rate, method)
+        case Cost():
+            if method in BASELINES:
+                raise InputError(f"method: {method} needs a budget or a target; least cost takes greedy or exact")
+            # Each station stops at a corner of its own cover, so here the greedy is the true optimum.
+            budget = int(np.count_nonzero(network.gains * goal.exposure >= goal.battery))
+    spares = METHODS[method](network, budget)
+    fill_rate = network.fill_rate(spares)
+    return Solution(tuple(spares.tolist()), fill_rate, max(min(value_at(network.bounds, budget), 1.0), fill_rate))
+
+
+def _budget_for_target(network: Network, target: float, method: str) -> int:
+    best = float(network.reached[-1])
+    if target > best + _ROUNDING:
+        raise InputError(f"target: {target:.2%} cannot be reached; no number of spares gives more than {best:.2%}")
+    enough = int(np.searchsorted(network.reached, target - _ROUNDING))
+    if method == "greedy":
+        return enough
+
+    def reaches(budget: int) -> bool:
+        return network.fill_rate(METHODS[method](network, budget)) >= target - _ROUNDING
+
+    while not reaches(enough):
+        enough = 2 * enough + 1
+    fewest = int(np.searchsorted(network.bounds, target - _ROUNDING))
+    return bisect.bisect_left(range(enough), True, lo=min(fewest, enough), key=reaches)
