@@ -1,0 +1,147 @@
+"""Running replications of one station, and summing up what was asked for."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from swapfill.model import Station, Stream
+from swapfill.model.arrays import Floats, Ints
+from swapfill.model.units import DAY, TICKS_PER_MINUTE, ticks
+from swapfill.sim import fast, simpy_model
+from swapfill.sim.customers import Block, customers
+from swapfill.sim.estimates import Sums
+from swapfill.sim.plan import Plan
+from swapfill.sim.waits import wait_bins
+
+Engine = Literal["fast", "simpy"]
+Figure = Literal["fill", "windows", "wait", "within", "curve", "hours", "gain", "mismatches"]
+
+_Pairs = Iterator[tuple[Ints, Ints]]
+
+
+@dataclass(frozen=True)
+class Probe:
+    """What to measure besides the fill rate, which is the figure `fill`."""
+
+    window: float
+    windows: tuple[float, ...] = ()  # `windows`: the fill rate at each
+    waits: bool = False  # `wait`: the mean; `within`: the share within each bin
+    curve: bool = False  # `curve`: the fill rate at every spare count; needs the fast engine and ample bays
+    bins: int = 0  # `hours`: the fill rate in so many parts of the period
+    check: bool = False  # `mismatches`: customers for whom the fast engine differs from SimPy
+
+
+@dataclass(frozen=True)
+class Job:
+    station: Station
+    plan: Plan
+    probe: Probe
+    seed: int
+    engine: Engine
+    versus: int | None = None  # `gain`: the change in fill rate with these spares, for the same customers
+
+    def blocks(self, replication: int) -> Iterator[Block]:
+        beyond = ticks(max(self.probe.window, self.station.recharge.expectation))
+        return customers(self.station, self.seed, replication, about=self.plan.end + beyond)
+
+    def departures(self, replication: int) -> _Pairs:
+        engine = fast if self.engine == "fast" else simpy_model
+        return iter(engine.departures(self.station, self.blocks(replication), self.plan.end))
+
+    def counted(self, pairs: _Pairs) -> _Pairs:
+        for arrivals, values in pairs:
+            first = int(arrivals.searchsorted(self.plan.start))
+            if first < len(arrivals):
+                yield arrivals[first:], values[first:]
+
+
+def measure(job: Job, replications: Iterable[int]) -> dict[Figure, Sums]:
+    found = defaultdict(list)
+    for replication in replications:
+        for figure, pair in _replicate(job, replication).items():
+            found[figure].append(pair)
+    return {figure: Sums.of(pairs) for figure, pairs in found.items()}
+
+
+class _Tally:
+    def __init__(self, job: Job) -> None:
+        arrivals = job.station.arrivals
+        self.period = ticks(arrivals.period if isinstance(arrivals, Stream) and arrivals.periodic else DAY)
+        self.bins = job.probe.bins
+        self.customers = self.in_time = 0
+        self.by_hour, self.in_time_by_hour = np.zeros((2, self.bins))
+        self.histogram = np.zeros(1)
+
+    def add(self, arrivals: Ints, in_time: np.typing.NDArray[np.bool_]) -> None:
+        self.customers += len(arrivals)
+        self.in_time += int(np.count_nonzero(in_time))
+        if self.bins:
+            hours = arrivals % self.period * self.bins // self.period
+            self.by_hour += np.bincount(hours, minlength=self.bins)
+            self.in_time_by_hour += np.bincount(hours, in_time, self.bins)
+
+    def count(self, values: Ints) -> None:
+        counts = np.bincount(values, minlength=len(self.histogram)).astype(float)
+        counts[: len(self.histogram)] += self.histogram
+        self.histogram = counts
+
+
+def _replicate(job: Job, replication: int) -> dict[Figure, tuple[Floats, Floats]]:
+    station, probe, tally = job.station, job.probe, _Tally(job)
+    totals: dict[Figure, Floats] = {}
+    if job.engine == "fast" and station.bays is None and not (probe.waits or probe.windows):
+        for arrivals, need in job.counted(fast.needs(station, probe.window, job.blocks(replication), job.plan.end)):
+            tally.add(arrivals, need <= station.stock)
+            if probe.curve:
+                tally.count(np.maximum(need, 0, out=need))
+        if probe.curve:
+            totals["curve"] = np.cumsum(tally.histogram)
+    else:
+        pairs = job.departures(replication)
+        if probe.check:
+            kept = list(pairs)
+            totals["mismatches"], pairs = np.array([_mismatches(job, replication, kept)], dtype=float), iter(kept)
+        within, waited = np.zeros(len(probe.windows)), 0.0
+        for arrivals, left in job.counted(pairs):
+            stays = left - arrivals
+            tally.add(arrivals, stays <= ticks(probe.window))
+            within += [np.count_nonzero(stays <= ticks(window)) for window in probe.windows]
+            if probe.waits:
+                stays -= ticks(station.swap_time)
+                waited += float(stays.sum(dtype=float)) / TICKS_PER_MINUTE
+                tally.count(wait_bins(stays))
+        if probe.windows:
+            totals["windows"] = within
+        if probe.waits:
+            totals["wait"], totals["within"] = np.array([waited]), np.cumsum(tally.histogram)
+    totals["fill"] = np.array([tally.in_time], dtype=float)
+    if job.versus is not None:
+        other = Job(station.replace(spares=job.versus), job.plan, Probe(probe.window), job.seed, job.engine)
+        totals["gain"] = _replicate(other, replication)["fill"][0] - totals["fill"]
+    count = np.array([tally.customers], dtype=float)
+    found = {figure: (values, count) for figure, values in totals.items()}
+    if probe.bins:
+        found["hours"] = (tally.in_time_by_hour, tally.by_hour)
+    return found
+
+
+def _mismatches(job: Job, replication: int, witness: list[tuple[Ints, Ints]]) -> int:
+    """Customers, those of the warm-up too, whom either of the fast engine's two routes treats otherwise."""
+
+    def joined(pairs: Iterable[tuple[Ints, Ints]]) -> Ints:
+        return np.concatenate([np.array(pair) for pair in pairs], axis=1)
+
+    station, end, expected = job.station, job.plan.end, joined(witness)
+    got = joined(fast.departures(station, job.blocks(replication), end))
+    if got.shape != expected.shape:
+        return max(got.shape[1], expected.shape[1])
+    wrong = (got != expected).any(axis=0)
+    if station.bays is None:
+        need = joined(fast.needs(station, job.probe.window, job.blocks(replication), end))[1]
+        if len(need) != len(wrong):
+            return len(wrong)
+        wrong |= (need <= station.stock) != (expected[1] - expected[0] <= ticks(job.probe.window))
+    return int(np.count_nonzero(wrong))

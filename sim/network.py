@@ -1,0 +1,99 @@
+"""Simulating a scenario, for a set number of customers or until its interval is narrow enough."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from swapfill.model import Scenario
+from swapfill.model.units import HOUR, ticks
+from swapfill.sim.estimates import Ratios
+from swapfill.sim.measure import Engine, Figure, Job, Probe
+from swapfill.sim.plan import Plan, plan, share
+from swapfill.sim.run import Outcome, run, settle_all
+from swapfill.sim.warmup import Settling
+from swapfill.sim.workers import Workers
+
+_SLICE = 120_000  # customers that SimPy checks, across the network
+_LEAST_IN_A_SLICE = 40
+_MOST_IN_A_SLICE = 150_000  # in one replication, warm-up included
+
+
+@dataclass(frozen=True)
+class NetworkRun:
+    scenario: Scenario
+    jobs: Sequence[Job]
+    outcomes: Sequence[Outcome]
+
+    def network(self, figure: Figure = "fill") -> Ratios:
+        # Summed in the order of the names, so that the order of the stations does not touch the last digit.
+        order = sorted(range(len(self.jobs)), key=lambda i: self.scenario.stations[i].name)
+        return Ratios.weighted([self.outcomes[i].ratios(figure) for i in order], self.scenario.weights[order])
+
+
+class Simulator:
+    """One scenario, whose stations all have their spares, on one seed."""
+
+    def __init__(
+        self, scenario: Scenario, seed: int, workers: Workers, *, versus: Sequence[int] | None = None
+    ) -> None:
+        self.scenario, self.seed, self.workers, self.versus = scenario, seed, workers, versus
+
+    @cached_property
+    def settlings(self) -> list[Settling]:
+        return settle_all(self.scenario.stations, self.seed, self.workers)
+
+    def plans(self, customers: float, least: float = 0) -> list[Plan]:
+        weights = self.scenario.weights
+        active = int((weights > 0).sum())
+        return [
+            plan(station, settling, max(customers * share(weight, active), least), weight)
+            for station, settling, weight in zip(self.scenario.stations, self.settlings, weights, strict=True)
+        ]
+
+    def jobs(self, plans: Sequence[Plan], probe: Probe, engine: Engine) -> list[Job]:
+        versus = self.versus or [None] * len(plans)
+        parts = zip(self.scenario.stations, plans, versus, strict=True)
+        return [Job(station, each, probe, self.seed, engine, other) for station, each, other in parts]
+
+    def run(self, probe: Probe, engine: Engine, customers: float) -> NetworkRun:
+        return self._run(self.jobs(self.plans(customers), probe, engine))
+
+    def run_until(
+        self,
+        probe: Probe,
+        engine: Engine,
+        *,
+        precision: float,
+        first: float,
+        most: float,
+        half_width: Callable[[NetworkRun], float] = lambda found: found.network().estimate().half_width,
+    ) -> NetworkRun:
+        """Lengthen the run until the half-width is at most `precision`, or it has `most` customers."""
+        customers = min(first, most)
+        found = self.run(probe, engine, customers)
+        while customers < most and precision < (width := half_width(found)) < math.inf:
+            counted = max(customers, float(found.network().customers[0]))
+            customers = min(counted * min(max(1.2 * (width / precision) ** 2, 1.5), 50), most)
+            jobs = self.jobs(self.plans(customers), probe, engine)
+            if jobs == found.jobs:  # a replay with nothing random in it
+                break
+            found = self._run(jobs)
+        return found
+
+    def witness(self, window: float, customers: float) -> NetworkRun:
+        """SimPy on the start of the same replications, with each customer set against the fast engine."""
+        plans = self.plans(min(customers, _SLICE), _LEAST_IN_A_SLICE)
+        for index, (station, each) in enumerate(zip(self.scenario.stations, plans, strict=True)):
+            if each.cost > _MOST_IN_A_SLICE:
+                # Too long for SimPy to reach a fair estimate: compare the first customers, and count none.
+                size = max(_SLICE * share(self.scenario.weights[index], len(plans)), _LEAST_IN_A_SLICE)
+                first = next(Job(station, each, Probe(window), self.seed, "fast").blocks(0)).arrivals[0]
+                end = int(first) + ticks(size * HOUR / station.mean_rate)
+                plans[index] = Plan(1, end, end, size)
+            elif each.replications > 64:
+                plans[index] = replace(each, replications=64)
+        return self._run(self.jobs(plans, Probe(window, check=True), "simpy"))
+
+    def _run(self, jobs: Sequence[Job]) -> NetworkRun:
+        return NetworkRun(self.scenario, jobs, run(jobs, self.settlings, self.workers))

@@ -1,0 +1,85 @@
+"""Simulating many stations: cutting the work into tasks, and putting the summaries together."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from swapfill.model import InputError, Station, limits
+from swapfill.sim.estimates import Ratios, Sums
+from swapfill.sim.measure import Engine, Figure, Job, measure
+from swapfill.sim.warmup import Settling, settle
+from swapfill.sim.workers import Workers
+
+# In customers: the size of a short task, and the fixed cost of a replication.
+_TASK = {"fast": 1e6, "simpy": 2e4}
+_START = {"fast": 3000, "simpy": 15}
+_MOST = {"fast": 2 * limits.CUSTOMERS, "simpy": 1e9}
+_NAME = {"fast": "Fast engine", "simpy": "SimPy"}
+
+_Piece = tuple[Job, range]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What was measured at one station."""
+
+    settling: Settling
+    sums: dict[Figure, Sums]
+
+    def ratios(self, figure: Figure) -> Ratios:
+        if self.settling.overloaded:
+            return Ratios.fixed(0.0)  # the queue grows without end, so in the long run nobody is in time
+        return self.sums[figure].ratios(self.settling.clump) if self.sums else Ratios.fixed(None)
+
+    @property
+    def mismatches(self) -> int:
+        return int(self.sums["mismatches"].table[2, 0]) if "mismatches" in self.sums else 0
+
+
+def settle_all(stations: Sequence[Station], seed: int, workers: Workers) -> list[Settling]:
+    if all(station.ample for station in stations):
+        return _settle_some(stations, seed)
+    parts = [stations[start : start + 8] for start in range(0, len(stations), 8)]
+    found = workers.map(partial(_settle_some, seed=seed), parts, label="Finding the warm-up")
+    return [settling for part in found for settling in part]
+
+
+def run(jobs: Sequence[Job], settlings: Sequence[Settling], workers: Workers) -> list[Outcome]:
+    """Run jobs that share an engine."""
+    engine: Engine = jobs[0].engine
+    costs = [job.plan.cost + _START[engine] for job in jobs]
+    total = math.fsum(cost * job.plan.replications for cost, job in zip(costs, jobs, strict=True))
+    if total > _MOST[engine]:
+        raise InputError(
+            f"customers: this run needs {total:.2g} with its warm-ups and whole periods, past the limit of "
+            f"{_MOST[engine]:.0g} for the engine {engine!r}"
+        )
+    # How a station is cut up depends on it alone, so its sums are added in the same order on any machine.
+    fill = _TASK[engine] * min(max(total / _TASK[engine] / 64, 1), 6)
+    tasks: list[list[_Piece]] = []
+    owners: list[int] = []
+    sizes: list[float] = []
+    for index, (job, cost) in enumerate(zip(jobs, costs, strict=True)):
+        step = max(1, int(_TASK[engine] / cost))
+        for first in range(0, job.plan.replications, step):
+            replications = range(first, min(first + step, job.plan.replications))
+            if not tasks or sizes[-1] >= fill:
+                tasks.append([])
+                sizes.append(0.0)
+            tasks[-1].append((job, replications))
+            sizes[-1] += cost * len(replications)
+            owners.append(index)
+    sums: list[dict[Figure, Sums]] = [{} for _ in jobs]
+    results = workers.map(_measure_some, tasks, label=_NAME[engine], sizes=sizes, holds_gil=engine == "simpy")
+    for index, found in zip(owners, (piece for task in results for piece in task), strict=True):
+        sums[index] = {key: sums[index][key] + value for key, value in found.items()} if sums[index] else found
+    return [Outcome(*pair) for pair in zip(settlings, sums, strict=True)]
+
+
+def _settle_some(stations: Sequence[Station], seed: int) -> list[Settling]:
+    return [settle(station, seed) for station in stations]
+
+
+def _measure_some(pieces: list[_Piece]) -> list[dict[Figure, Sums]]:
+    return [measure(*piece) for piece in pieces]
