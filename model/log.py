@@ -13,6 +13,7 @@ from swapfill.model.units import TICKS_PER_MINUTE
 
 HOUR_TICKS = 60 * TICKS_PER_MINUTE
 DAY_TICKS = 24 * HOUR_TICKS
+UNLIKELY_SILENCE = 12  # arrivals expected where none came, which chance gives 6 times in a million
 
 _STEPS = [
     *(
@@ -56,7 +57,7 @@ class Log:
     summer time. Both were rounded to `step` ticks; if `counted`, that is the interval of a table of counts.
     `station` indexes `names`. `days` are the local days on record, counted from 1970. `durations` holds
     minutes, NaN where there is no positive one. Without `dated`, the dates are nominal; without
-    `weekdays`, they are too doubtful to give the day of the week.
+    `weekdays`, they are too doubtful to give the day of the week. With `all_days`, no silence is an outage.
     """
 
     name: str
@@ -70,6 +71,7 @@ class Log:
     counted: bool = False
     dated: bool = True
     weekdays: bool = True
+    all_days: bool = False
     columns: Mapping[str, str] = field(default_factory=dict)
     skipped: tuple[Skipped, ...] = ()
     notes: tuple[str, ...] = ()

@@ -9,10 +9,9 @@ from swapfill.files.tables import Table, Texts
 from swapfill.files.times.dates import civil_days
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import brief
-from swapfill.model.log import day_name
+from swapfill.model.log import UNLIKELY_SILENCE, day_name
 
 _FAR = 365  # days between a stray date and the rest
-_UNLIKELY = 12  # arrivals expected in a silence, which chance gives 6 times in a million
 
 
 def duplicates(table: Table, rows: Ints, instant: Ints) -> Ints:
@@ -56,7 +55,7 @@ def calendar_notes(table: Table, rows: Ints, row_days: Ints, days: Ints, arrival
         return notes
     longest = int(silent.argmax())
     note = f"{silent.sum():,} of {np.ptp(days) + 1:,} days have no arrival and do not count toward the rate."
-    if silent[longest] * daily >= _UNLIKELY:
+    if silent[longest] * daily >= UNLIKELY_SILENCE:
         length = f"{silent[longest]:,} day{'s' * int(silent[longest] > 1)}"
         note += f" The longest outage or closure is {length}, from {day_name(days[longest] + 1)}."
     if daily < 4:
