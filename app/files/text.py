@@ -53,7 +53,7 @@ def read_text(path: Path) -> str:
     """The file's text, with every line ending as a line feed. A guessed code page gives a `FileWarning`."""
     text, guess = decode(read_bytes(path), str(path))
     if guess:
-        warnings.warn(f"{path}: {guess}; save it as UTF-8 if that is wrong.", FileWarning, stacklevel=2)
+        warnings.warn(f"{path}: is {guess}; save it as UTF-8 if that is wrong.", FileWarning, stacklevel=2)
     return text
 
 
@@ -78,8 +78,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
         if page is None:
             raise InputError(f"{source}: the encoding cannot be told; save it as UTF-8") from None
         text = data.decode(page, "replace")
-        word = re.search(r"[A-Za-z]{0,20}[^\x00-\x7f][^\s,;\"]{0,20}", text)
-        guess = f"not UTF-8, so read as {page}" + (f", which gives {word[0]!r}" if word else "")
+        guess = f"not UTF-8, so it was read as {page}"
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     _refuse_binary(text[:_SAMPLE], source)
     return (text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text), guess

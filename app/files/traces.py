@@ -12,7 +12,7 @@ from swapfill.files.logs.columns import count_column, station_column
 from swapfill.files.references import Reference, reference, warn
 from swapfill.files.tables import Table
 from swapfill.files.tables.table import clean
-from swapfill.files.times.columns import named_columns, time_columns
+from swapfill.files.times.columns import arrival_columns, has_times
 from swapfill.files.times.dates import date_order_named
 from swapfill.files.times.stamps import NOMINAL_START, Reading, Stamps, read_stamps, zone_named
 from swapfill.model.arrays import Ints
@@ -76,18 +76,8 @@ def _source(arrivals: Mapping[str, Any], place: str, folder: Path) -> tuple[Refe
 
 def _read(source: Reference) -> _File:
     named = dict(source.columns)
-
-    def times(table: Table) -> tuple[str, ...]:
-        return named_columns(table, named["time"]) if named.get("time") else time_columns(table)
-
-    def usable(table: Table) -> bool:
-        try:
-            return bool(times(table))
-        except InputError:
-            return False
-
-    table = source.read(usable)
-    if not (headers := times(table)):
+    table = source.read(lambda table: has_times(table, named.get("time")))
+    if not (headers := arrival_columns(table, named.get("time"))):
         raise InputError(
             f'{table.source}: has no column of times; give columns = {{ time = "..." }}; {table.listing}'
         )
@@ -106,15 +96,9 @@ def _read(source: Reference) -> _File:
         stamps = stamps.converted(zone_named(zone))
     warn(table, stamps.notes)
     if counts := count_column(table, set(headers)):
-        warn(
-            table,
-            [f"Each row is one arrival; column {brief(counts)} is not used. `swapfill fit` reads counts."],
-        )
-    column = (
-        (named["station"] and table.require(named["station"]))
-        if "station" in named
-        else station_column(table)
-    )
+        warn(table, [f"Each row is one arrival; {brief(counts)} is not used. `swapfill fit` reads counts."])
+    column = named.get("station", station_column(table))
+    column = column and table.require(column)
     rows = None
     if column:
         if (table[column] == "").any():

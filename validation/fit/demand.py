@@ -64,7 +64,9 @@ def fit_demand(log: Log, seed: int) -> NetworkDemand:
             borrowed=profile is common and not alone,
             tests=poisson_tests([sample], spread),
         )
-        for (arrivals, days, rate, profile, sizes), spread, sample in zip(parts, spreads, samples, strict=True)
+        for (arrivals, days, rate, profile, sizes), spread, sample in zip(
+            parts, spreads, samples, strict=True
+        )
     )
     return NetworkDemand(network, common, total.day_cv, poisson_tests(samples, total), stations)
 

@@ -50,7 +50,9 @@ class PoissonTests:
     @property
     def threshold(self) -> float:
         """The level shared among the tests, so that together they reject 5% of Poisson logs at most."""
-        return LEVEL / max(1, sum(p is not None for p in (self.conditional_uniform, self.lewis, self.dispersion)))
+        return LEVEL / max(
+            1, sum(p is not None for p in (self.conditional_uniform, self.lewis, self.dispersion))
+        )
 
     def rejects(self, p_value: float | None) -> bool:
         return p_value is not None and p_value < self.threshold

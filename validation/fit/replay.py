@@ -4,31 +4,41 @@ import math
 
 import numpy as np
 
-from swapfill.analytic import Curve
 from swapfill.model import Station
 from swapfill.model.arrays import Ints
+from swapfill.model.log import Log
+from swapfill.model.units import ticks
 from swapfill.sim import fast
 from swapfill.sim.customers import FOREVER, Block
 from swapfill.sim.draws import recharge_ticks
+from swapfill.sim.estimates import Ratios, Sums
 from swapfill.sim.streams import Streams
 from swapfill.validation.fit.poisson import unrounded
 
-_MOST_REPLAYS = 200
+_FEWEST, _MOST = 8, 200
+_MOST_IN_ALL = 8_000  # over the stations, each of which costs a start
+_CUSTOMERS = 2_000_000
 
 
-def replay(station: Station, window: float, times: Ints, step: int, customers: float, seed: int) -> Curve:
+def replays_for(log: Log) -> int:
+    return max(_FEWEST, min(math.ceil(_CUSTOMERS / len(log)), _MOST, _MOST_IN_ALL // len(log.names)))
+
+
+def replay(station: Station, window: float, times: Ints, step: int, replays: int, seed: int) -> Ratios:
     """The share of these arrivals that is in time, at every number of spares, from a start with full stock.
 
-    The log is replayed until about `customers` have come. Each replay draws new recharge times, and new
-    places for the arrivals within their `step` of rounding.
+    Each replay draws new recharge times, and new places for the arrivals within their `step` of rounding.
     """
-    needs = np.zeros(1, dtype=np.int64)
+    if not len(times):
+        return Ratios.fixed(None)
+    times = times - times[0]
     streams = Streams(seed, station.name, 0)
     rounding, recharge = streams("rounding"), recharge_ticks(station.recharge, streams("recharge"))
-    for _ in range(min(math.ceil(customers / len(times)), _MOST_REPLAYS)):
-        block = Block(unrounded(times - times[0], step, rounding), recharge(len(times)))
-        for _, need in fast.needs(station, window, [block], FOREVER):
-            found = np.bincount(np.maximum(need, 0), minlength=len(needs))
-            found[: len(needs)] += needs
-            needs = found
-    return Curve(np.cumsum(needs) / needs.sum())
+    found = []
+    for _ in range(replays):
+        block = Block(unrounded(times, step, rounding), recharge(len(times)))
+        needs = np.concatenate([need for _, need in fast.needs(station, window, [block], FOREVER)])
+        in_time = np.cumsum(np.bincount(np.maximum(needs, 0)), dtype=float)
+        found.append((in_time, np.array([len(times)], dtype=float)))
+    reach = np.searchsorted(times, times + ticks(station.recharge.expectation), side="right")
+    return Sums.of(found).ratios(clump=float((reach - np.arange(len(times))).max()))

@@ -1,10 +1,11 @@
-"""What is odd about a log. Nothing here changes it: each finding becomes a note."""
+"""What is odd about a log: duplicates, doubtful dates, outages and names that are nearly alike."""
 
 from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
+from swapfill.files.logs.rows import Sieve
 from swapfill.files.tables import Table, Texts
 from swapfill.files.times.dates import civil_days
 from swapfill.model.arrays import Ints
@@ -14,7 +15,18 @@ from swapfill.model.log import UNLIKELY_SILENCE, day_name
 _FAR = 365  # days between a stray date and the rest
 
 
-def duplicates(table: Table, rows: Ints, instant: Ints) -> Ints:
+def sift_duplicates(sieve: Sieve, instant: Ints, *, drop: bool) -> None:
+    repeated = _duplicates(sieve.table, sieve.rows, instant)
+    if drop:
+        sieve.skip(np.isin(np.arange(len(instant)), repeated), "duplicate")
+    elif len(repeated):
+        sieve.notes.append(
+            f"Duplicates of earlier rows were kept, {len(repeated):,} in all: {sieve.table.rows(repeated)}. "
+            "They may be real arrivals with the same timestamp; --drop-duplicates leaves them out."
+        )
+
+
+def _duplicates(table: Table, rows: Ints, instant: Ints) -> Ints:
     """Those of `rows` that repeat an earlier one in every column but a row number."""
     suspects = rows[pd.Series(instant[rows]).duplicated(keep=False).to_numpy()]
     if not len(suspects):
@@ -30,37 +42,54 @@ def _is_counter(column: Texts) -> bool:
     return len(head) > 2 and bool((np.abs(np.diff(head.astype(np.int64))) == 1).mean() > 0.9)
 
 
-def look_transposed(days: Ints) -> bool:
-    """Whether day and month were swapped wherever they could be, as a spreadsheet in the wrong locale does."""
+def transposed(days: Ints) -> Ints:
+    """The days with day and month swapped wherever they can be, as a spreadsheet in the wrong locale does."""
     dates = pd.DatetimeIndex(days.astype("datetime64[D]"))
     year, month, day = (np.asarray(part, dtype=np.int64) for part in (dates.year, dates.month, dates.day))
-    swapped = np.sort(np.where(day <= 12, civil_days(year, day, month)[0], days))
+    return np.where(day <= 12, civil_days(year, day, month)[0], days)
+
+
+def note_transposed(sieve: Sieve, row_days: Ints) -> bool:
+    days = np.unique(row_days)
+    swapped = np.sort(transposed(days))
     breaks, mended = (int((np.diff(each) > 7).sum()) for each in (days, swapped))
-    return breaks >= 5 and mended <= breaks / 5 and np.ptp(swapped) < np.ptp(days)
-
-
-def calendar_notes(table: Table, rows: Ints, row_days: Ints, days: Ints, arrivals: int) -> list[str]:
-    """Stray dates and outages. `row_days` is the day of each of `rows`, and `days` those on record."""
-    notes = []
-    islands = np.searchsorted(days[1:][np.diff(days) > _FAR], row_days, side="right")
-    stray = np.bincount(islands)[islands] <= max(1, 0.01 * len(rows))
-    if stray.any() and stray.mean() < 0.5:
-        notes.append(
-            f"Implausible dates, over a year from the rest, such as {day_name(row_days[stray][0])}, were "
-            f"kept: {table.rows(rows[stray])}."
+    if found := bool(breaks >= 5 and mended <= breaks / 5 and np.ptp(swapped) < np.ptp(days)):
+        sieve.notes.append(
+            "Day and month look transposed wherever the day is 12 or less, which makes false gaps. Dates "
+            "were kept as written, and the day of the week is not used."
         )
-        days = np.unique(row_days[~stray])
-    silent, daily = np.diff(days) - 1, arrivals / len(days)
+    return found
+
+
+def days_on_record(sieve: Sieve, row_days: Ints, arrivals: int, all_days: bool) -> Ints:
+    """The days that count toward the rate. `row_days` is the day of each row that is kept."""
+    days = usual = np.unique(row_days)
+    islands = np.searchsorted(days[1:][np.diff(days) > _FAR], row_days, side="right")
+    stray = np.bincount(islands)[islands] <= max(1, 0.01 * len(row_days))
+    if stray.any() and stray.mean() < 0.5:
+        sieve.notes.append(
+            f"Implausible dates, over a year from the rest, such as {day_name(row_days[stray][0])}, were "
+            f"kept: {sieve.table.rows(sieve.rows[stray])}."
+        )
+        usual = np.unique(row_days[~stray])
+    if all_days:
+        return np.union1d(days, np.arange(usual[0], usual[-1] + 1))
+    sieve.notes += _outage_notes(usual, arrivals / len(usual))
+    return days
+
+
+def _outage_notes(days: Ints, daily: float) -> list[str]:
+    silent = np.diff(days) - 1
     if not silent.any():
-        return notes
+        return []
     longest = int(silent.argmax())
-    note = f"{silent.sum():,} of {np.ptp(days) + 1:,} days have no arrival and do not count toward the rate."
+    note = f"Days with no arrival do not count toward the rate: {silent.sum():,} of {np.ptp(days) + 1:,}."
     if silent[longest] * daily >= UNLIKELY_SILENCE:
         length = f"{silent[longest]:,} day{'s' * int(silent[longest] > 1)}"
-        note += f" The longest outage or closure is {length}, from {day_name(days[longest] + 1)}."
+        note += f" The longest gap, an outage or a closure, is {length} from {day_name(days[longest] + 1)}."
     if daily < 4:
         note += " In a log this thin they may be ordinary quiet days; --all-days counts them."
-    return [*notes, note]
+    return [note]
 
 
 def name_notes(names: tuple[str, ...]) -> list[str]:

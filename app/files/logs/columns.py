@@ -5,8 +5,15 @@ Only headers decide. A guess from the values could pick a column of user ids, an
 
 import re
 
+import numpy as np
+import pandas as pd
+
 from swapfill.files.tables import Table, words
 from swapfill.files.times.stamps import is_numeric
+from swapfill.model.arrays import Ints
+from swapfill.model.errors import InputError, brief
+
+MOST_STATIONS = 2_000
 
 _PLACES = (  # the best first
     r"stations?|stn|estaci[oó]n|stazione|(lade|wechsel|swap)station|.*站点?(名称|名|编号|id)?|ステーション名?",
@@ -43,3 +50,16 @@ def count_column(table: Table, taken: set[str]) -> str | None:
         h for h in table.headers if h not in taken and _COUNT.fullmatch(words(re.sub(r"[(\[].*", "", h)))
     )
     return next((header for header in found if is_numeric(table, header)), None)
+
+
+def station_codes(table: Table, rows: Ints, header: str | None) -> tuple[Ints, tuple[str, ...]]:
+    """The station of each of `rows`, and the names in the order in which they first appear."""
+    if header is None:
+        return np.zeros(len(rows), dtype=np.int64), ("all",)
+    codes, names = pd.factorize(table[header][rows])
+    if len(names) > MOST_STATIONS:
+        raise InputError(
+            f"{table.source}: column {brief(header)} names {len(names):,} stations, past the limit of "
+            f"{MOST_STATIONS:,}; give --pool, or another --station"
+        )
+    return codes.astype(np.int64), tuple(names)

@@ -1,4 +1,4 @@
-"""The rows of a log that are kept, and why the others are not."""
+"""The rows of a log that are kept, why the others are not, and what else its reader should know."""
 
 import numpy as np
 
@@ -15,6 +15,7 @@ class Sieve:
         self.table = table
         self.kept = np.ones(len(table), dtype=bool)
         self.skipped: list[Skipped] = []
+        self.notes = list(table.notes)
 
     @property
     def rows(self) -> Ints:

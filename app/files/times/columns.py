@@ -45,7 +45,19 @@ def named_columns(table: Table, names: str | Sequence[str]) -> tuple[str, ...]:
     return headers
 
 
-def time_columns(table: Table) -> tuple[str, ...]:
+def arrival_columns(table: Table, names: str | Sequence[str] | None) -> tuple[str, ...]:
+    """The columns that a user named, or else those found."""
+    return named_columns(table, names) if names else _found_columns(table)
+
+
+def has_times(table: Table, names: str | Sequence[str] | None) -> bool:
+    try:
+        return bool(arrival_columns(table, names))
+    except InputError:
+        return False
+
+
+def _found_columns(table: Table) -> tuple[str, ...]:
     """A timestamp column, or a date and a time column, or nothing."""
     kinds = {header: _kind(table, header) for header in table.headers}
 

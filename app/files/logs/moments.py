@@ -1,0 +1,58 @@
+"""The times of a log: which rows have a usable one, whose clock it is, and how it was rounded."""
+
+import numpy as np
+
+from swapfill.files.logs.rows import Sieve
+from swapfill.files.tables import is_missing
+from swapfill.files.times.stamps import Stamps
+from swapfill.model.errors import InputError, brief
+from swapfill.model.log import DAY_TICKS, HOUR_TICKS, rounding_step
+from swapfill.model.units import TICKS_PER_MINUTE
+
+_PLAUSIBLE = (7_305 * DAY_TICKS, 47_482 * DAY_TICKS)  # 1990 to 2099
+
+
+def sift_times(sieve: Sieve, stamps: Stamps, times: tuple[str, ...]) -> None:
+    invalid = np.flatnonzero(~stamps.valid)
+    missing = np.zeros(len(sieve.table), dtype=bool)
+    missing[invalid] = np.any([is_missing(sieve.table[header][invalid]) for header in times], axis=0)
+    sieve.skip(missing, "no time", *times)
+    sieve.skip(~stamps.valid, "unreadable time", *times)
+    # Spreadsheets leave out a time of exactly midnight, but that is rare unless times are coarse.
+    dates_alone = ~stamps.timed & sieve.kept
+    allowed = 2 + 10 * (rounding_step(stamps.clock[sieve.kept]) / DAY_TICKS) * sieve.kept.sum()
+    if dates_alone.sum() > allowed:
+        sieve.skip(dates_alone, "no time of day", *times)
+    plausible = (stamps.clock >= _PLAUSIBLE[0]) & (stamps.clock < _PLAUSIBLE[1])
+    if plausible[sieve.kept].mean() > 0.5:
+        sieve.skip(~plausible, "implausible date, outside 1990 to 2099")
+    else:  # a simulator's clock may start in 1970
+        sieve.skip((stamps.clock < 0) | (stamps.clock >= _PLAUSIBLE[1]), "implausible date", *times)
+
+
+def clock_notes(sieve: Sieve, written: Stamps, timezone: str | None) -> list[str]:
+    offsets = written.offset[sieve.kept]
+    bare, utc = np.isnan(offsets), offsets == 0
+    if timezone and bare.all():
+        return [f"The times carry no offset, so they count as {timezone} time already, and were not shifted."]
+    if timezone:
+        return [f"Times were converted to {timezone}."]
+    if utc.all():
+        return ["The log is in UTC, and so are the hours of the day. --timezone converts them to local time."]
+    if (bare.any() and not bare.all()) or (not bare.any() and np.ptp(offsets) > 60):
+        return ["The log mixes time zones, and each hour is as written. --timezone puts them on one clock."]
+    return []
+
+
+def arrival_step(sieve: Sieve, written: Stamps, times: tuple[str, ...]) -> int:
+    """The ticks that the times of single arrivals were rounded to."""
+    clock = written.clock[sieve.kept]
+    step = rounding_step(clock)
+    if step == DAY_TICKS and (len(clock) > 1 or not written.timed.any()):
+        cause = (
+            "has dates but no time of day; give --time DATE,TIME if another column holds it, or --count if "
+            "one counts each day's arrivals"
+        )
+        raise InputError(f"{sieve.table.source}: column {brief(','.join(times))} {cause}")
+    # A few round times are no sign of rounding.
+    return min(step, HOUR_TICKS if len(np.unique(clock)) > 3 else TICKS_PER_MINUTE)

@@ -1,0 +1,100 @@
+"""Three answers side by side, at every number of spares: the replay, Proposition 1 and the fitted model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from swapfill.analytic import Curve, approximate_curve, exact_curve, proposition1
+from swapfill.model import Scenario, Station
+from swapfill.model.arrays import Floats, Ints
+from swapfill.model.log import Log
+from swapfill.sim.estimates import Ratios
+from swapfill.sim.workers import Workers
+from swapfill.validation.fit.replay import replay
+
+_FULL = 0.9999  # the lists end once every curve is past this
+
+Values = tuple[float, ...]
+_Raw = tuple[Ratios, Curve, Curve]
+
+
+@dataclass(frozen=True, repr=False)
+class Curves:
+    """Fill rates, indexed by spares from 0. The replay's lists are empty where nobody came."""
+
+    replay: Values
+    replay_low: Values
+    replay_high: Values
+    proposition1: Values
+    fitted: Values
+
+    def __repr__(self) -> str:
+        return f"<Curves for 0 to {len(self.fitted) - 1:,} spares>"
+
+    def error(self, curve: Values) -> float | None:
+        """The largest distance of a curve from the replay."""
+        return float(np.abs(np.subtract(curve, self.replay)).max()) if self.replay else None
+
+    def to_dict(self) -> dict[str, Any]:
+        errors = {
+            "proposition1_error": self.error(self.proposition1),
+            "fitted_error": self.error(self.fitted),
+        }
+        return {key: list(values) for key, values in vars(self).items()} | errors
+
+
+def spares_for(curve: Values, target: float) -> int | None:
+    """The fewest spares with which a curve reaches the target."""
+    return next((spares for spares, value in enumerate(curve) if value >= target), None)
+
+
+def compare(
+    log: Log, scenario: Scenario, target: float, replays: int, seed: int, workers: Workers
+) -> tuple[Curves, list[Curves]]:
+    """The curves of the network, with as many spares at every station, and those of each station."""
+    times = [log.instant[entries] for entries in log.by_station]
+    sizes = [float(len(each)) for each in times]
+    task = partial(_station, window=scenario.window, step=log.step, replays=replays, seed=seed)
+    tasks = list(zip(scenario.stations, times, strict=True))
+    found = list(workers.map(task, tasks, label="Replaying the log", sizes=sizes))
+    full = max(_FULL, target)
+    stations = [_tabulated(each, full) for each in found]
+    if len(found) == 1:
+        return stations[0], stations
+    replayed, simple, fitted = zip(*found, strict=True)
+    network = Ratios.weighted(replayed, sizes), _mean(simple, sizes), _mean(fitted, sizes)
+    return _tabulated(network, full), stations
+
+
+def _station(task: tuple[Station, Ints], *, window: float, step: int, replays: int, seed: int) -> _Raw:
+    station, times = task
+    fitted = exact_curve(station, window) or approximate_curve(station, window)
+    assert fitted is not None  # a fit is Poisson or batch, with ample chargers and bays
+    return replay(station, window, times, step, replays, seed), proposition1(station, window), fitted
+
+
+def _stretched(values: Floats, length: int) -> Floats:
+    return values[np.minimum(np.arange(length), len(values) - 1)]
+
+
+def _mean(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
+    length = max(len(curve.values) for curve in curves)
+    return Curve(np.average([_stretched(curve.values, length) for curve in curves], axis=0, weights=weights))
+
+
+def _tabulated(raw: _Raw, full: float) -> Curves:
+    replayed, simple, fitted = raw
+    length = 1 + max(
+        int(np.searchsorted(each, full)) for each in (replayed.value, simple.values, fitted.values)
+    )
+
+    def listed(values: Floats) -> Values:
+        return tuple(np.clip(_stretched(values, max(length, 4)), 0.0, 1.0).tolist())
+
+    seen = [
+        listed(each) if replayed.customers[0] else () for each in (replayed.value, *replayed.share_interval())
+    ]
+    return Curves(seen[0], seen[1], seen[2], listed(simple.values), listed(fitted.values))
