@@ -87,6 +87,15 @@ class Stream(Frozen):
         """The highest rate, relative to the mean. An unusual day is not counted."""
         return float(self.shape.max())
 
+    @property
+    def day(self) -> float:
+        """The minutes over which figures by time of day are folded."""
+        return self.period if self.periodic else DAY
+
+    def over_parts(self, parts: int) -> Floats:
+        """The rate in so many equal parts of the `day`, relative to the mean."""
+        return np.asarray(np.repeat(self.shape, parts).reshape(parts, -1).mean(axis=1))
+
     def dispersion(self, rate: float) -> float:
         """Variance over mean of the count in a long span, before modifiers. Poisson has 1."""
         return 1.0
@@ -213,6 +222,14 @@ class Trace(Frozen):
     @cached_property
     def sorted_times(self) -> Floats:
         return np.sort(np.array(self.times, dtype=float))
+
+    @property
+    def day(self) -> float:
+        return DAY
+
+    def over_parts(self, parts: int) -> Floats:
+        counts = np.bincount((self.sorted_times % DAY * parts // DAY).astype(np.intp), minlength=parts)
+        return counts * parts / max(len(self.times), 1)
 
 
 def trace_span(traces: Iterable[Trace]) -> float:

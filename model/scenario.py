@@ -95,20 +95,15 @@ class Scenario(Frozen):
         on_charge = sum(station.on_charge for station in self.stations)
         if on_charge > limits.NETWORK_ON_CHARGE:
             raise ValueError(
-                f"stations: {on_charge:.3g} batteries on charge is past the limit of "
-                f"{limits.NETWORK_ON_CHARGE:,.0f}"
+                f"stations: {on_charge:.3g} batteries on charge is past the limit of {limits.NETWORK_ON_CHARGE:,.0f}"
             )
         return self
 
     def _rate_traces(self) -> None:
         """Rate all traces over one span, so that each weighs as much as its number of customers."""
-        traces = {
-            s.name: s.arrivals for s in self.stations if isinstance(s.arrivals, Trace) and s.rate is None
-        }
+        traces = {s.name: s.arrivals for s in self.stations if isinstance(s.arrivals, Trace) and s.rate is None}
         if traces:
-            span = max(
-                trace_span(traces.values()), max(len(t.times) for t in traces.values()) * HOUR / limits.RATE
-            )
+            span = max(trace_span(traces.values()), max(len(t.times) for t in traces.values()) * HOUR / limits.RATE)
             rated = tuple(
                 s.replace(rate=len(traces[s.name].times) * HOUR / span) if s.name in traces else s
                 for s in self.stations
@@ -164,9 +159,7 @@ class Scenario(Frozen):
             if key not in ("rate", "spares") and all(getattr(s, key) == getattr(first, key) for s in others)
         }
         data |= first.model_dump(mode="json", include=alike, exclude_none=True)
-        data["stations"] = [
-            s.model_dump(mode="json", exclude=alike, exclude_none=True) for s in self.stations
-        ]
+        data["stations"] = [s.model_dump(mode="json", exclude=alike, exclude_none=True) for s in self.stations]
         return data
 
 

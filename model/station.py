@@ -109,9 +109,7 @@ class Station(Frozen):
     def stock(self) -> int:
         """`spares`, for a calculation that cannot do without them."""
         if self.spares is None:
-            raise InputError(
-                f"station {self.name!r}: `spares` is missing; give it, or a `budget` to allocate"
-            )
+            raise InputError(f"station {self.name!r}: `spares` is missing; give it, or a `budget` to allocate")
         return self.spares
 
     def slack(self, window: float) -> float:

@@ -46,6 +46,14 @@ class Sums:
         h, n = (np.array([_padded(pair[k], width) for pair in replications], dtype=float) for k in (0, 1))
         return cls(np.array([np.ones_like(n), n, h, n * n, h * n, h * h]).sum(axis=1))
 
+    @property
+    def count(self) -> float:
+        return float(self.table[1, 0])
+
+    @property
+    def total(self) -> float:
+        return float(self.table[2, 0])
+
     def __add__(self, other: "Sums") -> "Sums":
         width = max(self.table.shape[1], other.table.shape[1])
         return Sums(_padded(self.table, width) + _padded(other.table, width))

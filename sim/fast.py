@@ -53,7 +53,10 @@ def departures(station: Station, blocks: Iterable[Block], until: int) -> Iterato
     state = np.array([station.stock, 0, 0], dtype=np.int64)
     arrivals = waiting = charging = _NONE
     for block in blocks:
-        arrivals, times = np.concatenate((arrivals, block.arrivals)), np.concatenate((waiting, block.arrivals))
+        arrivals, times = (
+            np.concatenate((arrivals, block.arrivals)),
+            np.concatenate((waiting, block.arrivals)),
+        )
         charging = np.concatenate((charging[: state[1]], block.recharge))  # room for every new battery
         gone = kernels.serve(times, block.recharge, state, charging, chargers, bays, removal, installation)
         wanted = int(arrivals.searchsorted(until))
@@ -62,4 +65,7 @@ def departures(station: Station, blocks: Iterable[Block], until: int) -> Iterato
             return
         arrivals, waiting = arrivals[gone:], times[gone:]
     wanted = int(arrivals.searchsorted(until))
-    yield arrivals[:wanted], np.maximum(waiting[:wanted], np.sort(charging[: state[1]])[:wanted]) + installation
+    yield (
+        arrivals[:wanted],
+        np.maximum(waiting[:wanted], np.sort(charging[: state[1]])[:wanted]) + installation,
+    )

@@ -93,7 +93,14 @@ def finish_times(removed: Ints, recharge: Ints, chargers: Ints) -> Ints:
 
 @_compiled
 def serve(
-    times: Ints, recharge: Ints, state: Ints, charging: Ints, chargers: Ints, bays: Ints, removal: int, installation: int
+    times: Ints,
+    recharge: Ints,
+    state: Ints,
+    charging: Ints,
+    chargers: Ints,
+    bays: Ints,
+    removal: int,
+    installation: int,
 ) -> int:
     """Take in a block of customers, and return how many at the front of `times` have left.
 

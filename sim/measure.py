@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from swapfill.model import Station, Stream
+from swapfill.model import Station
 from swapfill.model.arrays import Floats, Ints
-from swapfill.model.units import DAY, TICKS_PER_MINUTE, ticks
+from swapfill.model.units import TICKS_PER_MINUTE, ticks
 from swapfill.sim import fast, simpy_model
 from swapfill.sim.customers import Block, customers
 from swapfill.sim.estimates import Sums
@@ -17,7 +17,7 @@ from swapfill.sim.plan import Plan
 from swapfill.sim.waits import wait_bins
 
 Engine = Literal["fast", "simpy"]
-Figure = Literal["fill", "windows", "wait", "within", "curve", "hours", "gain", "mismatches"]
+Figure = Literal["fill", "windows", "wait", "within", "curve", "hours", "versus", "gain", "mismatches"]
 
 _Pairs = Iterator[tuple[Ints, Ints]]
 
@@ -29,7 +29,7 @@ class Probe:
     window: float
     windows: tuple[float, ...] = ()  # `windows`: the fill rate at each
     waits: bool = False  # `wait`: the mean; `within`: the share within each bin
-    curve: bool = False  # `curve`: the fill rate at every spare count; needs the fast engine and ample bays
+    curve: bool = False  # `curve`: the fill rate at every spare count, by the fast engine; needs ample bays
     bins: int = 0  # `hours`: the fill rate in so many parts of the period
     check: bool = False  # `mismatches`: customers for whom the fast engine differs from SimPy
 
@@ -41,15 +41,15 @@ class Job:
     probe: Probe
     seed: int
     engine: Engine
-    versus: int | None = None  # `gain`: the change in fill rate with these spares, for the same customers
+    versus: int | None = None  # other spares for the same customers: `versus` is their fill rate, `gain` the change
 
     def blocks(self, replication: int) -> Iterator[Block]:
         beyond = ticks(max(self.probe.window, self.station.recharge.expectation))
         return customers(self.station, self.seed, replication, about=self.plan.end + beyond)
 
     def departures(self, replication: int) -> _Pairs:
-        engine = fast if self.engine == "fast" else simpy_model
-        return iter(engine.departures(self.station, self.blocks(replication), self.plan.end))
+        engine = fast.departures if self.engine == "fast" else simpy_model.departures
+        return iter(engine(self.station, self.blocks(replication), self.plan.end))
 
     def counted(self, pairs: _Pairs) -> _Pairs:
         for arrivals, values in pairs:
@@ -68,8 +68,7 @@ def measure(job: Job, replications: Iterable[int]) -> dict[Figure, Sums]:
 
 class _Tally:
     def __init__(self, job: Job) -> None:
-        arrivals = job.station.arrivals
-        self.period = ticks(arrivals.period if isinstance(arrivals, Stream) and arrivals.periodic else DAY)
+        self.period = ticks(job.station.arrivals.day)
         self.bins = job.probe.bins
         self.customers = self.in_time = 0
         self.by_hour, self.in_time_by_hour = np.zeros((2, self.bins))
@@ -92,6 +91,7 @@ class _Tally:
 def _replicate(job: Job, replication: int) -> dict[Figure, tuple[Floats, Floats]]:
     station, probe, tally = job.station, job.probe, _Tally(job)
     totals: dict[Figure, Floats] = {}
+    found: dict[Figure, tuple[Floats, Floats]] = {}
     if job.engine == "fast" and station.bays is None and not (probe.waits or probe.windows):
         for arrivals, need in job.counted(fast.needs(station, probe.window, job.blocks(replication), job.plan.end)):
             tally.add(arrivals, need <= station.stock)
@@ -103,7 +103,8 @@ def _replicate(job: Job, replication: int) -> dict[Figure, tuple[Floats, Floats]
         pairs = job.departures(replication)
         if probe.check:
             kept = list(pairs)
-            totals["mismatches"], pairs = np.array([_mismatches(job, replication, kept)], dtype=float), iter(kept)
+            wrong, compared = _mismatches(job, replication, kept), sum(len(pair[0]) for pair in kept)
+            found["mismatches"], pairs = (np.full(1, float(wrong)), np.full(1, float(compared))), iter(kept)
         within, waited = np.zeros(len(probe.windows)), 0.0
         for arrivals, left in job.counted(pairs):
             stays = left - arrivals
@@ -117,12 +118,16 @@ def _replicate(job: Job, replication: int) -> dict[Figure, tuple[Floats, Floats]
             totals["windows"] = within
         if probe.waits:
             totals["wait"], totals["within"] = np.array([waited]), np.cumsum(tally.histogram)
+        if probe.curve:
+            alone = Job(station, job.plan, Probe(probe.window, curve=True), job.seed, "fast")
+            found["curve"] = _replicate(alone, replication)["curve"]
     totals["fill"] = np.array([tally.in_time], dtype=float)
     if job.versus is not None:
         other = Job(station.replace(spares=job.versus), job.plan, Probe(probe.window), job.seed, job.engine)
-        totals["gain"] = _replicate(other, replication)["fill"][0] - totals["fill"]
+        totals["versus"] = _replicate(other, replication)["fill"][0]
+        totals["gain"] = totals["versus"] - totals["fill"]
     count = np.array([tally.customers], dtype=float)
-    found = {figure: (values, count) for figure, values in totals.items()}
+    found |= {figure: (values, count) for figure, values in totals.items()}
     if probe.bins:
         found["hours"] = (tally.in_time_by_hour, tally.by_hour)
     return found
@@ -137,7 +142,7 @@ def _mismatches(job: Job, replication: int, witness: list[tuple[Ints, Ints]]) ->
     station, end, expected = job.station, job.plan.end, joined(witness)
     got = joined(fast.departures(station, job.blocks(replication), end))
     if got.shape != expected.shape:
-        return max(got.shape[1], expected.shape[1])
+        return max(len(got[0]), len(expected[0]))
     wrong = (got != expected).any(axis=0)
     if station.bays is None:
         need = joined(fast.needs(station, job.probe.window, job.blocks(replication), end))[1]

@@ -25,23 +25,44 @@ class NetworkRun:
     jobs: Sequence[Job]
     outcomes: Sequence[Outcome]
 
-    def network(self, figure: Figure = "fill") -> Ratios:
+    def weighted(self, parts: Sequence[Ratios]) -> Ratios:
         # Summed in the order of the names, so that the order of the stations does not touch the last digit.
-        order = sorted(range(len(self.jobs)), key=lambda i: self.scenario.stations[i].name)
-        return Ratios.weighted([self.outcomes[i].ratios(figure) for i in order], self.scenario.weights[order])
+        order = sorted(range(len(parts)), key=lambda i: self.scenario.stations[i].name)
+        return Ratios.weighted([parts[i] for i in order], self.scenario.weights[order])
+
+    def network(self, figure: Figure = "fill") -> Ratios:
+        return self.weighted([outcome.ratios(figure) for outcome in self.outcomes])
+
+    @cached_property
+    def fill_rates(self) -> list[Ratios]:
+        """The network's, then each station's."""
+        parts = [outcome.ratios("fill") for outcome in self.outcomes]
+        return [self.weighted(parts), *parts]
+
+    @property
+    def unsettled(self) -> list[str]:
+        """The stations whose warm-up had to be cut short."""
+        pairs = zip(self.scenario.stations, self.outcomes, strict=True)
+        return [station.name for station, outcome in pairs if not outcome.settling.settled]
+
+
+def half_width(found: NetworkRun) -> float:
+    return found.fill_rates[0].estimate().half_width
 
 
 class Simulator:
-    """One scenario, whose stations all have their spares, on one seed."""
+    """One scenario, whose stations all have their spares, on one seed. `versus` is it with other spares."""
 
-    def __init__(
-        self, scenario: Scenario, seed: int, workers: Workers, *, versus: Sequence[int] | None = None
-    ) -> None:
+    def __init__(self, scenario: Scenario, seed: int, workers: Workers, *, versus: Scenario | None = None) -> None:
         self.scenario, self.seed, self.workers, self.versus = scenario, seed, workers, versus
 
     @cached_property
     def settlings(self) -> list[Settling]:
-        return settle_all(self.scenario.stations, self.seed, self.workers)
+        own = settle_all(self.scenario.stations, self.seed, self.workers)
+        if self.versus is None:
+            return own
+        pairs = zip(own, settle_all(self.versus.stations, self.seed, self.workers), strict=True)
+        return [max(pair, key=lambda each: (each.overloaded, not each.settled, each.warm_up)) for pair in pairs]
 
     def plans(self, customers: float, least: float = 0) -> list[Plan]:
         weights = self.scenario.weights
@@ -52,7 +73,7 @@ class Simulator:
         ]
 
     def jobs(self, plans: Sequence[Plan], probe: Probe, engine: Engine) -> list[Job]:
-        versus = self.versus or [None] * len(plans)
+        versus = [station.stock for station in self.versus.stations] if self.versus else [None] * len(plans)
         parts = zip(self.scenario.stations, plans, versus, strict=True)
         return [Job(station, each, probe, self.seed, engine, other) for station, each, other in parts]
 
@@ -67,14 +88,14 @@ class Simulator:
         precision: float,
         first: float,
         most: float,
-        half_width: Callable[[NetworkRun], float] = lambda found: found.network().estimate().half_width,
+        width: Callable[[NetworkRun], float] = half_width,
     ) -> NetworkRun:
         """Lengthen the run until the half-width is at most `precision`, or it has `most` customers."""
         customers = min(first, most)
         found = self.run(probe, engine, customers)
-        while customers < most and precision < (width := half_width(found)) < math.inf:
-            counted = max(customers, float(found.network().customers[0]))
-            customers = min(counted * min(max(1.2 * (width / precision) ** 2, 1.5), 50), most)
+        while customers < most and precision < (reached := width(found)) < math.inf:
+            counted = max(customers, float(found.fill_rates[0].customers[0]))
+            customers = min(counted * min(max(1.2 * (reached / precision) ** 2, 1.5), 100), most)
             jobs = self.jobs(self.plans(customers), probe, engine)
             if jobs == found.jobs:  # a replay with nothing random in it
                 break

@@ -33,8 +33,12 @@ class Outcome:
         return self.sums[figure].ratios(self.settling.clump) if self.sums else Ratios.fixed(None)
 
     @property
+    def compared(self) -> int:
+        return int(self.sums["mismatches"].count) if self.sums else 0
+
+    @property
     def mismatches(self) -> int:
-        return int(self.sums["mismatches"].table[2, 0]) if "mismatches" in self.sums else 0
+        return int(self.sums["mismatches"].total) if self.sums else 0
 
 
 def settle_all(stations: Sequence[Station], seed: int, workers: Workers) -> list[Settling]:

@@ -19,6 +19,7 @@ _Result = TypeVar("_Result")
 
 _MOST_WORKERS = 1024
 _IN_FLIGHT = 512
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 _PATIENCE = 4  # seconds, for a scheduler and then for its first worker
 
 
@@ -89,7 +90,7 @@ class Workers:
         futures: dict[int, Future[_Result]] = {}
         try:
             for index in range(len(tasks)):
-                with _interrupt_deferred():
+                with interrupt_deferred():
                     executor = self._given or self._pool(holds_gil)
                     for ahead in range(index + len(futures), min(index + _IN_FLIGHT, len(tasks))):
                         futures[ahead] = executor.submit(function, tasks[ahead])
@@ -107,7 +108,7 @@ class Workers:
         if holds_gil not in self._pools:
             if holds_gil:
                 # Unlike multiprocessing, loky neither forks nor imports the caller's script again.
-                pool = loky.ProcessPoolExecutor(self.count, initializer=_leave_interrupts_to_parent)
+                pool = loky.ProcessPoolExecutor(self.count, initializer=_leave_interrupts_to_parent, env=_ONE_THREAD)
                 self._stack.callback(pool.shutdown, kill_workers=True)
             else:
                 pool = ThreadPoolExecutor(self.count)
@@ -121,8 +122,8 @@ def _leave_interrupts_to_parent() -> None:
 
 
 @contextmanager
-def _interrupt_deferred() -> Iterator[None]:
-    """Holds Ctrl-C back while work is handed out, so that a pool is never left half started."""
+def interrupt_deferred() -> Iterator[None]:
+    """Holds Ctrl-C back during a step that must not be left half done, such as starting a pool."""
     if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
         yield
         return

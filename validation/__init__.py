@@ -1,1 +1,1 @@
-"""The studies that set the formulas against the simulators."""
+"""The studies that set formulas and simulation against each other."""

@@ -32,7 +32,7 @@ def optimum(network: Network, budget: int) -> Ints:
         profit = weight * curve - price * np.arange(len(curve))
         losses.append(np.maximum(profit[best] - profit, 0.0))
     # Ties at the price are settled as the greedy settles them, all but its one partial station.
-    for station in np.flatnonzero(greedy != base):
+    for station in np.flatnonzero(greedy != base).tolist():
         base[station] += np.flatnonzero(losses[station][base[station] : greedy[station] + 1] <= _ROUNDING)[-1]
     left = budget - int(base.sum())
     # The optimum is mostly far nearer the bound than the greedy, and a narrow search is quick.

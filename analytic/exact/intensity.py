@@ -42,7 +42,13 @@ def _cumulative(law: Law, slack: float, sign: int, sizes: tuple[float, ...]) -> 
 
 @lru_cache(maxsize=16)
 def intensities(
-    law: Law, slack: float, sign: int, sizes: tuple[float, ...], shape: tuple[float, ...], period: float, split: int
+    law: Law,
+    slack: float,
+    sign: int,
+    sizes: tuple[float, ...],
+    shape: tuple[float, ...],
+    period: float,
+    split: int,
 ) -> Floats:
     """`[i, j]`: the mean number of groups on one side that count `j + 1`, for one group a minute on average.
 

@@ -39,7 +39,10 @@ class Support:
 
 
 def refined(
-    support: Support, at_cells: Callable[[int, Complexes], Complexes], cells: int, affordable: Callable[[int], bool]
+    support: Support,
+    at_cells: Callable[[int, Complexes], Complexes],
+    cells: int,
+    affordable: Callable[[int], bool],
 ) -> tuple[Complexes, float]:
     """Halve the step of a second-order scheme, with Richardson extrapolation, until the curve stops moving.
 

@@ -1,0 +1,62 @@
+"""The command line. Commands import what they need when they run, so that --help is quick."""
+
+import contextlib
+import io
+import sys
+import traceback
+from typing import Annotated
+
+import typer
+
+from swapfill.cli.allocate import allocate
+from swapfill.cli.common import CRASHED, INTERRUPTED
+from swapfill.cli.compare import compare
+from swapfill.cli.evaluate import evaluate
+from swapfill.cli.init import init
+from swapfill.cli.simulate import simulate
+from swapfill.cli.stress import stress
+from swapfill.cli.validate import validate
+
+app = typer.Typer(
+    help="Simulate battery-swap stations, and set the result against exact formulas.",
+    epilog="Exit status: 0 done, or agrees; 1 disagrees; 2 bad input; 3 inconclusive.",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (validate, evaluate, simulate, allocate, compare, stress, init):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        import swapfill
+
+        print(f"swapfill {swapfill.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a terminal that lacks a character still gets the rest
+    try:
+        app(prog_name="swapfill")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception:
+        with contextlib.suppress(OSError):
+            traceback.print_exc()
+            print("swapfill crashed: this is a fault in swapfill, not a verdict.", file=sys.stderr)
+        sys.exit(CRASHED)

@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from swapfill.cli.common import guarded
+from swapfill.examples import NAMES, example_text
+
+
+def init(
+    name: Annotated[
+        str,
+        Argument(metavar="[NAME]", help=f"A built-in to copy ({', '.join(NAMES)}), or the name of the new file."),
+    ] = "scenario",
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to write it in.")] = Path(),
+) -> None:
+    """Write a commented example scenario. No file is overwritten."""
+    with guarded(out):
+        from swapfill.files.output import write_files
+        from swapfill.model import InputError
+        from swapfill.reports.parts import visible
+
+        if name.lower().endswith(".json"):
+            raise InputError(f"{name}: JSON cannot hold comments, so the example is TOML; end the name in .toml")
+        path = out / (name if name.lower().endswith(".toml") else f"{name}.toml")
+        if os.path.lexists(path):
+            raise InputError(f"{path}: already exists; give another name")
+        write_files({path: example_text(name if name in NAMES else "harbour")})
+        print(visible(f"Wrote {path}. Edit it, then run: swapfill validate {path}"))

@@ -1,0 +1,51 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import swapfill as sf
+from swapfill.cli import options
+from swapfill.cli.common import DISAGREES, deliver, guarded, working
+
+
+def simulate(
+    scenario: options.Source = "paper",
+    window: options.Window = None,
+    engine: options.Engine = "fast",
+    customers: options.Customers = None,
+    precision: options.Precision = None,
+    windows: Annotated[str, typer.Option(metavar="T1,T2,...", help="Further windows, from the same run.")] = "",
+    waits: Annotated[
+        bool | None, typer.Option(help="The mean and quantiles of the wait; on up to 5 million customers.")
+    ] = None,
+    curve: Annotated[bool, typer.Option("--curve", help="The fill rate at every number of spares.")] = False,
+    by_time: Annotated[bool, typer.Option("--by-time", help="The fill rate by time of day.")] = False,
+    records: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CSV row for each customer.")] = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    out: options.Out = None,
+) -> None:
+    """Simulate, and give each estimate with its 95% interval."""
+    with guarded(out):
+        from swapfill.files.output import check_writable, csv_bytes
+
+        if records:
+            check_writable(records, folder=False)
+        asked: dict[str, Any] = {
+            "engine": engine,
+            "customers": customers,
+            "precision": precision,
+            "seed": seed,
+        }
+        asked |= {"waits": waits, "curve": curve, "by_time": by_time, "records": records is not None}
+        with working(workers, scheduler) as where:
+            further = windows.split(",") if windows else ()
+            result = sf.simulate(sf.load_scenario(scenario), window, windows=further, **asked, **where)
+        files: dict[Path, str | bytes] = {}
+        if records and result.records is not None:
+            files[records] = csv_bytes(result.records)
+        deliver(result, as_json, out, files)
+    if result.network.simpy and result.network.simpy.mismatches:
+        raise typer.Exit(DISAGREES)

@@ -1,0 +1,111 @@
+"""Scenario files: TOML, JSON with the same keys, or the scenario that a stored result records."""
+
+import json
+import os
+import re
+import sys
+import tomllib
+import warnings
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import ValidationError
+
+from swapfill.examples import NAMES, example_text
+from swapfill.files.station_tables import resolve_files
+from swapfill.files.text import MEGABYTE, FileWarning, decode, read_bytes
+from swapfill.model import InputError, Scenario
+from swapfill.model.errors import brief, explain, suggest
+
+MOST_BYTES = 100 * MEGABYTE
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".xlsm", ".ods")
+_LOOKALIKES = re.compile("[“”„‘’\u00a0]")
+
+
+def load_scenario(source: str | os.PathLike[str] = "paper") -> Scenario:
+    """Read a file, or a built-in scenario: paper, commuter, small, scooter or harbour.
+
+    >>> load_scenario("paper").budget
+    9000
+    """
+    path = Path(source)
+    if isinstance(source, str) and source in NAMES:
+        return _built(tomllib.loads(example_text(source)), source, Path())
+    if not path.suffix and not os.path.lexists(path):
+        raise InputError(f"{source}: no such file or built-in scenario; {suggest(source, NAMES)}")
+    data = read_settings(path)
+    if "result" in data and isinstance(data.get("scenario"), dict):
+        data = data["scenario"]
+    return _built({"name": path.stem, **data}, str(path), path.parent)
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """The table of keys in a TOML or JSON file."""
+    raw = read_bytes(path, MOST_BYTES)
+    if path.suffix.lower() in _TABLES:
+        raise InputError(f'{path}: is a table; name it in a scenario as stations = "{path.name}", or fit it as a log')
+    text, guess = decode(raw, str(path))
+    if guess:
+        warnings.warn(f"{path}: {guess}; save it as UTF-8 if that is wrong.", FileWarning, stacklevel=2)
+    if not text.strip():
+        raise InputError(f"{path}: is empty")
+    as_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats) if as_json else tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid {'JSON' if as_json else 'TOML'}: {_fault(error, text)}") from None
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: must hold a table of keys, got {brief(data)}")
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise ValueError(f"the key {brief(key)} is given twice")
+        data[key] = value
+    return data
+
+
+def _fault(error: Exception, text: str) -> str:
+    if isinstance(error, RecursionError):
+        return "it is nested too deeply"
+    if not (place := re.search(r"line (\d+)", str(error))):
+        return str(error).split(";")[0] if str(sys.get_int_max_str_digits()) in str(error) else str(error)
+    line = "".join(text.split("\n")[int(place[1]) - 1 : int(place[1])]).strip()
+    hint = "; use plain quotes and spaces" if _LOOKALIKES.search(line) else ""
+    return f"{error}, in {brief(line)}{hint}"
+
+
+def _built(data: dict[str, Any], source: str, folder: Path) -> Scenario:
+    try:
+        data = resolve_files(data, folder)
+        return Scenario.model_validate(data)
+    except ValidationError as error:
+        raise InputError("\n".join(f"{source}: {line}" for line in explain(error, data).split("\n"))) from None
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def scenario_toml(scenario: Scenario) -> str:
+    """A file that `load_scenario` reads back as the same scenario."""
+    data = scenario.to_dict()
+    stations = data.pop("stations")
+    return _lines(data) + "".join(f"\n[[stations]]\n{_lines(station)}" for station in stations)
+
+
+def _lines(table: dict[str, Any]) -> str:
+    return "".join(f"{key} = {_inline(value)}\n" for key, value in table.items())
+
+
+def _inline(value: Any) -> str:
+    """As people write them: tables and lists on one line, where tomli-w would give each item its own."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return tomli_w.dumps({"": value}).partition(" = ")[2].rstrip("\n")

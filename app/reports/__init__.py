@@ -1,0 +1,49 @@
+"""Showing results. Each kind of result has a module whose `report` says what to show, in any medium."""
+
+import importlib
+import os
+from pathlib import Path
+from typing import Any
+
+from swapfill.files.output import csv_bytes, json_text, write_files
+from swapfill.reports.parts import Picture, Report
+from swapfill.validation.results import Result
+
+# By the name of the result's class, so that a command imports only its own report.
+_MODULES = {
+    "Allocation": "allocate",
+    "Comparison": "compare",
+    "Evaluation": "evaluate",
+    "Simulation": "simulate",
+    "Stress": "stress",
+    "Sweep": "sweep",
+    "Validation": "validate",
+}
+
+
+def report_of(result: Result[Any]) -> Report:
+    found: Report = importlib.import_module(f"{__name__}.{_MODULES[type(result).__name__]}").report(result)
+    return found
+
+
+def report_files(result: Result[Any], folder: Path) -> dict[Path, str | bytes]:
+    from swapfill.reports.page import page
+    from swapfill.reports.style import rendered
+
+    report = report_of(result)
+    parts = [part for section in report.sections for part in section.parts]
+    images = {part.name: rendered(part) for part in parts if isinstance(part, Picture)}
+    contents: dict[str, str | bytes] = {
+        "report.html": page(report, {name: forms["png"] for name, forms in images.items()}, result.seed),
+        "result.json": json_text(result.to_dict()),
+        **{f"{name}.csv": csv_bytes(table()) for name, table in report.tables.items()},
+        **{name: text() for name, text in report.files.items()},
+        **{f"{name}.{suffix}": data for name, forms in images.items() for suffix, data in forms.items()},
+    }
+    return {folder / name: content for name, content in contents.items()}
+
+
+def write_report(result: Result[Any], folder: str | os.PathLike[str]) -> Path:
+    """Write what `--out` writes, and return the path of report.html."""
+    write_files(report_files(result, Path(folder)))
+    return Path(folder) / "report.html"

@@ -1,0 +1,98 @@
+"""The report of `allocate`."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from swapfill.files.scenarios import scenario_toml
+from swapfill.reports import stations, style
+from swapfill.reports.parts import Picture, Report, Section, Table
+from swapfill.validation.allocate import Allocation
+from swapfill.validation.wording import counted, percent
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CURVES = {
+    "exact": "Planned on exact curves for the scenario's own arrivals.",
+    "simulated": "Planned on simulated curves, as no formula fits, and scored on fresh customers.",
+    "proposition1": "Planned and scored on Proposition 1, whatever the arrivals and limits.",
+}
+_BASELINES = {
+    "proportional": "in proportion to rate",
+    "equal": "equal shares",
+    "plain-greedy": "greedy with no cover",
+}
+
+
+def report(result: Allocation) -> Report:
+    network, rows = result.network, result.stations
+    own = {
+        "fill rate": lambda row: percent(row.fill_rate),
+        "tangent point": lambda row: f"{row.tangent_point:,}",
+    }
+    full = stations.formula_columns(rows) | own
+    brief = {key: cell for key, cell in (stations.formula_columns(rows, brief=True) | own).items() if key != "exact"}
+    busiest = sorted(rows, key=lambda row: -row.rate)[: stations.SHOWN] if len(rows) > stations.SHOWN else rows
+    title = "Stations" if len(busiest) == len(rows) else "The busiest stations (--out or --json lists all)"
+    caption = "The spares at each station, and the fill rate that the greedy reaches with any number of spares."
+    return Report(
+        title=f"Allocation: {result.scenario.name}",
+        headline=f"{counted(network.spares, 'spare')} serve {percent(result.fill_rate)} of customers in time.",
+        summary=[
+            stations.overview(result.scenario, network.spares),
+            *_remarks(result),
+            _methods(result),
+            stations.table(title, busiest, brief),
+        ],
+        warnings=result.warnings,
+        sections=[
+            Section("Allocation", [Picture("allocation", caption, partial(_draw, result))]),
+            Section("By station", [stations.table("All stations", rows, full)]),
+            stations.scenario_section(result.scenario),
+        ],
+        tables={"stations": result.to_frame},
+        files={"allocated.toml": lambda: scenario_toml(result.allocated)},
+    )
+
+
+def _remarks(result: Allocation) -> list[str]:
+    network, remarks = result.network, [_CURVES[result.curves]]
+    if network.ci_low is not None:
+        remarks.append(f"The 95% interval is {percent(network.ci_low)} to {percent(network.ci_high)}.")
+    if result.curves == "proposition1" and stations.differs([network]):
+        remarks.append(f"Under its own arrivals this allocation serves {percent(network.exact)}.")
+    if result.total_cost is not None:
+        remarks.append(f"Batteries and penalties cost {result.total_cost:,.0f} in all.")
+    if empty := sum(row.rate > 0 and row.spares == 0 for row in result.stations):
+        remarks.append(f"No spares go to {counted(empty, 'station')}.")
+    return remarks
+
+
+def _methods(result: Allocation) -> Table:
+    method = result.options["method"]
+    rows = [
+        (f"{method} (this allocation)", percent(result.fill_rate, 4)),
+        ("upper bound", percent(result.upper_bound, 4)),
+        *((_BASELINES[name], percent(value, 4)) for name, value in result.baselines.items() if name != method),
+    ]
+    return Table("", ("with these many spares", "fill rate"), rows)
+
+
+def _draw(result: Allocation, figure: "Figure") -> None:
+    left, right = figure.subplots(1, 2)
+    rows, frontier = result.stations, result.frontier
+    x = stations.draw_spares(left, rows)
+    look = stations.dots(len(rows), marker="^", color=style.ORANGE, label="tangent point")
+    left.plot(x, stations.values(rows, "tangent_point"), **look)
+    left.legend()
+    last = min(int(np.searchsorted(frontier, frontier[-1] - 1e-4) * 1.05) + 1, len(frontier) - 1)
+    budgets = np.unique(np.linspace(0, last, 1000).astype(int))
+    right.plot(budgets, frontier[budgets], color=style.BLUE, label="greedy")
+    if result.network.spares <= 2 * last:
+        right.plot(result.network.spares, result.fill_rate or 0, "o", color=style.RED, label="this allocation")
+    right.set(xlabel="spares in the network", ylabel="window fill rate")
+    style.as_percent(right.yaxis)
+    style.as_counts(right.xaxis)
+    right.legend()

@@ -1,0 +1,70 @@
+"""What a report is made of. All text is plain: each medium escapes it in its own way."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+Tone = Literal["good", "bad", "unsure", "neutral"]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns numbered in `words` are aligned left, and the others, which hold numbers, right."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: Sequence[int] = (0,)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`name` is the stem of its files, and never holds a user's text. `size` is in inches."""
+
+    name: str
+    caption: str
+    draw: Callable[["Figure"], None]
+    size: tuple[float, float] = (9.0, 3.6)
+
+
+Part = str | Table | Picture
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    parts: Sequence[Part]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The terminal shows the headline, summary and warnings, so they should fit one screen of 80 by 24.
+
+    The page adds the sections. `tables` become CSV files, and `files` are written as they are.
+    """
+
+    title: str
+    headline: str
+    tone: Tone = "neutral"
+    summary: Sequence[str | Table]
+    warnings: Sequence[str] = ()
+    sections: Sequence[Section] = ()
+    tables: Mapping[str, Callable[[], "pd.DataFrame"]] = field(default_factory=dict)
+    files: Mapping[str, Callable[[], str]] = field(default_factory=dict)
+
+
+def visible(text: str) -> str:
+    """Text with control characters spelled out, so that a name cannot move the cursor or break a line."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in "\u00a0\u200d\u3000" else ascii(c)[1:-1] for c in text)
+
+
+def short(text: str, most: int = 24) -> str:
+    """A name cut to fit a label or a narrow column."""
+    text = visible(text)
+    return text if len(text) <= most else text[: most - 1] + "…"

@@ -1,0 +1,79 @@
+"""How figures look, and turning a picture into files. Colours are Okabe and Ito's, safe for the colour-blind."""
+
+import io
+import logging
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from swapfill.reports.parts import Picture
+
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis
+
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, INK)
+DASHES = ("-", "--", "-.", ":")  # so that lines can be told apart in grey too
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+
+# One meaning for each colour, in every report.
+PROPOSITION1, EXACT, SIMULATED, SIMPY = INK, GREEN, BLUE, ORANGE
+
+_WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "PingFang SC", "Microsoft YaHei", "Arial Unicode MS")
+
+
+def _settings() -> dict[Any, Any]:
+    from cycler import cycler
+    from matplotlib.font_manager import get_font_names
+
+    return {
+        "text.parse_math": False,  # a station may be called $x_1$
+        "text.usetex": False,
+        "font.family": ["DejaVu Sans", *sorted(set(_WIDE_FONTS) & set(get_font_names()))],
+        "font.size": 9.5,
+        "axes.titlesize": 10.5,
+        "axes.titlelocation": "left",
+        "axes.prop_cycle": cycler(color=COLOURS),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "#E6E6E6",
+        "legend.frameon": False,
+        "svg.hashsalt": "swapfill",
+    }
+
+
+def rendered(picture: Picture) -> dict[str, bytes]:
+    """The picture as PNG and SVG, by suffix."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+    with matplotlib.rc_context(_settings()), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=picture.size, layout="constrained")
+        picture.draw(figure)
+        png, svg = io.BytesIO(), io.BytesIO()
+        figure.savefig(png, format="png", dpi=200)
+        figure.set_layout_engine("none")  # laid out once is enough
+        figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None})
+    return {"png": png.getvalue(), "svg": svg.getvalue()}
+
+
+def as_percent(axis: "Axis") -> None:
+    axis.set_major_formatter(lambda value, _: f"{100 * value:.6g}%")
+
+
+def as_counts(axis: "Axis") -> None:
+    """Whole ticks with thousands separators."""
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter("{x:,.0f}")
+
+
+def as_plain_log(axis: "Axis") -> None:
+    """Labels for a logarithmic axis, whose own need the maths parser that is switched off."""
+    axis.set_major_formatter("{x:,.10g}")
+    axis.set_minor_formatter("")

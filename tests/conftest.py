@@ -1,0 +1,48 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from swapfill.cli import app
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs a command in this process, in an empty folder. A crash fails the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+    return run
+
+
+@pytest.fixture
+def cli_json(cli):
+    """What a command prints with --json, which must be strict JSON and nothing else."""
+
+    def run(*arguments, status=0):
+        done = cli(*arguments, "--json")
+        assert done.exit_code == status, done.output
+        return json.loads(done.stdout, parse_constant=pytest.fail)
+
+    return run
+
+
+@pytest.fixture
+def python(tmp_path):
+    """Runs Python in a process of its own, in an empty folder."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, *map(str, arguments)]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=240, **options)
+
+    return run

@@ -1,0 +1,121 @@
+"""Two allocations of one network, on the same customers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Unpack
+
+from swapfill.analytic.allocation import METHODS, Budget
+from swapfill.model import InputError, Scenario, Station, as_scenario
+from swapfill.sim.estimates import Estimate
+from swapfill.sim.measure import Probe
+from swapfill.sim.network import NetworkRun, Simulator
+from swapfill.sim.workers import Where, Workers
+from swapfill.validation import options
+from swapfill.validation.allocate import Allocation, stock
+from swapfill.validation.curves import own_curves
+from swapfill.validation.effort import Effort, Engine
+from swapfill.validation.formulas import Formulas, cautions, evaluated, formulas
+from swapfill.validation.results import Result
+from swapfill.validation.rows import Figure
+from swapfill.validation.wording import named, points
+
+Other = str | Scenario | Allocation | Iterable[int] | Mapping[str, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compared:
+    """`difference` is the fill rate with `other_spares` less that with `spares`."""
+
+    name: str
+    rate: float
+    spares: int
+    other_spares: int
+    first: Figure
+    other: Figure
+    difference: Figure
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Comparison(Result[Compared]):
+    @property
+    def difference(self) -> Figure:
+        return self.network.difference
+
+    def describe(self) -> str:
+        found = self.difference
+        ends = f"{points(found.ci_low, 3)} to {points(found.ci_high, 3)}"
+        return f"the other allocation changes the fill rate by {points(found.simulated, 3)} points ({ends})"
+
+
+def compare(
+    system: Station | Scenario,
+    other: Other,
+    *,
+    window: float | str | None = None,
+    seed: int = options.DEFAULT_SEED,
+    engine: Engine = "fast",
+    customers: int | str | None = None,
+    precision: float | str | None = None,
+    **where: Unpack[Where],
+) -> Comparison:
+    """The scenario's allocation against another, on common random numbers.
+
+    `other` is spares in station order or by name, an allocation, a scenario with the same stations, or the
+    name of a method that spreads as many spares. `precision` is the half-width of the difference.
+    """
+    scenario, seed = as_scenario(system, window), options.count("seed", seed)
+    effort = Effort.of(options.choice("engine", engine, ("fast", "simpy")), customers, precision)
+    with Workers(**where) as workers:
+        found = formulas(scenario, workers)
+        first = stock(scenario, found, seed, workers)
+        second = first.with_spares(_spares(other, first, found, seed, workers))
+        simulator = Simulator(first, seed, workers, versus=second)
+        if stuck := [s.name for s, each in zip(first.stations, simulator.settlings, strict=True) if each.overloaded]:
+            raise InputError(f"{named(stuck)} cannot keep up in the long run, so there is nothing to compare")
+        run = effort.run(simulator, Probe(scenario.window), lambda each: _gains(each)[0].half_width)
+    (network, stations), (other_network, other_stations) = evaluated(first, found), evaluated(second, found)
+    others = [run.network("versus"), *(outcome.ratios("versus") for outcome in run.outcomes)]
+    columns = [network, *stations], [other_network, *other_stations], run.fill_rates, others, _gains(run)
+    total, *rows = (
+        Compared(
+            name=a.name,
+            rate=a.rate,
+            spares=a.spares,
+            other_spares=b.spares,
+            first=Figure(**vars(with_a.estimate()), exact=a.exact),
+            other=Figure(**vars(with_b.estimate()), exact=b.exact),
+            difference=Figure(**vars(gain), exact=None if a.exact is None or b.exact is None else b.exact - a.exact),
+        )
+        for a, b, with_a, with_b, gain in zip(*columns, strict=True)
+    )
+    return Comparison(
+        scenario=scenario,
+        network=total,
+        stations=tuple(rows),
+        warnings=(*cautions(first, found, stations), *effort.cautions(run, total.difference.half_width)),
+        seed=seed,
+        options=vars(effort),
+    )
+
+
+def _spares(
+    other: Other, first: Scenario, found: Sequence[Formulas], seed: int, workers: Workers
+) -> Iterable[int] | Mapping[str, int]:
+    if isinstance(other, str):
+        method, budget = options.choice("other", other, METHODS), sum(s.stock for s in first.stations)
+        return own_curves(first, found, seed, workers).solve(Budget(budget), method).spares
+    if isinstance(other, Allocation):
+        other = other.allocated
+    if isinstance(other, Scenario):
+        stocked = stock(other, formulas(other, workers), seed, workers)
+        return {station.name: station.stock for station in stocked.stations}
+    return other
+
+
+def _gains(run: NetworkRun) -> list[Estimate]:
+    """For the network, then each station. Where the spares are the same, the gain is 0 for certain."""
+    parts = [outcome.ratios("gain") for outcome in run.outcomes]
+    for index, job in enumerate(run.jobs):
+        if job.versus == job.station.stock:
+            parts[index] = replace(parts[index], clump=0 * parts[index].clump, unseen=0 * parts[index].unseen)
+    return [ratios.estimates(ratios.mean_interval())[0] for ratios in (run.weighted(parts), *parts)]

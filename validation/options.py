@@ -1,0 +1,48 @@
+"""Checks on the options of a study. Each error names its option."""
+
+from collections.abc import Callable, Collection
+from typing import Any, TypeVar
+
+from swapfill.model.errors import InputError, brief, suggest
+from swapfill.model.units import to_count, to_number
+
+_Value = TypeVar("_Value")
+_Choice = TypeVar("_Choice", bound=str)
+
+DEFAULT_SEED = 0
+
+
+def checked(name: str, parse: Callable[[Any], _Value], value: Any) -> _Value:
+    try:
+        return parse(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def count(name: str, value: Any, *, least: int = 0, most: int | None = None) -> int:
+    """A whole number, also as text such as `2e6` or `2,000,000`."""
+    if isinstance(value, str):
+        value = value.replace(",", "")
+        value = int(value) if value.isdecimal() and len(value) < 100 else value
+    number = checked(name, to_count, value)
+    if number < least:
+        raise InputError(f"{name}: must be at least {least}, got {number}")
+    if most is not None and number > most:
+        raise InputError(f"{name}: {number:.3g} is past the limit of {most:,}")
+    return number
+
+
+def fraction(name: str, value: Any) -> float:
+    """A share above 0 and below 1, also as text such as `95%`."""
+    in_percent = isinstance(value, str) and value.strip().endswith("%")
+    number = checked(name, to_number, value.strip()[:-1] if in_percent else value) / (100 if in_percent else 1)
+    if not 0 < number < 1:
+        raise InputError(f"{name}: must be a fraction above 0 and below 1, or end in %; got {brief(value)}")
+    return number
+
+
+def choice(name: str, value: Any, known: Collection[_Choice]) -> _Choice:
+    for each in known:
+        if each == value:
+            return each
+    raise InputError(f"{name}: {brief(value)} is unknown; {suggest(value, known)}")

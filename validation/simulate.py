@@ -1,0 +1,151 @@
+"""Simulation, with the formulas beside it and no verdict."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Unpack
+
+from swapfill.model import InputError, Scenario, Station, as_scenario, limits
+from swapfill.model.units import to_minutes
+from swapfill.sim.measure import Probe
+from swapfill.sim.network import NetworkRun, Simulator
+from swapfill.sim.workers import Where, Workers
+from swapfill.validation import options
+from swapfill.validation.allocate import stock
+from swapfill.validation.details import details
+from swapfill.validation.effort import Effort, Engine
+from swapfill.validation.formulas import Formulas, cautions, evaluated, formulas
+from swapfill.validation.records import check_size, customer_records
+from swapfill.validation.results import UNSTORED, Result, Row, frame, plain
+from swapfill.validation.rows import Simulated, Witness
+from swapfill.validation.wording import interval, named, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_RECORDS = 100_000  # customers, when records are wanted and no length is given
+_WAITS_UP_TO = 5_000_000  # customers; waits make the fast engine several times slower
+_MOST_WINDOWS = 200
+_PARTS_OF_A_DAY = 24
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Run(Result[Row]):
+    """A result that simulated a stocked network."""
+
+    allocated: Scenario = field(metadata=UNSTORED)  # the scenario with the spares that were simulated
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Simulation(Run[Simulated]):
+    records: "pd.DataFrame | None" = field(default=None, metadata=UNSTORED, compare=False)
+
+    @property
+    def simulated(self) -> float | None:
+        return self.network.simulated
+
+    @property
+    def ci_low(self) -> float | None:
+        return self.network.ci_low
+
+    @property
+    def ci_high(self) -> float | None:
+        return self.network.ci_high
+
+    @property
+    def customers(self) -> int:
+        return self.network.customers
+
+    def to_frame(self, table: str = "stations") -> "pd.DataFrame":
+        """A row for each station; or for each of its `windows`, points of its `curve`, or parts `by_time`."""
+        if options.choice("table", table, ("stations", "windows", "curve", "by_time")) == "stations":
+            return super().to_frame()
+        key = {"windows": "window", "curve": "spares", "by_time": "minute"}[table]
+        return frame(
+            {"name": row.name, key: getattr(point, key), **plain(point)}
+            for row in self.stations
+            for point in getattr(row, table)
+        )
+
+    def describe(self) -> str:
+        row = self.network
+        if row.overloaded:
+            return f"overloaded, load {row.load:.2f}"
+        return f"{interval(row)} from {row.customers:,} customers, exact {percent(row.exact)}"
+
+
+def simulate(
+    system: Station | Scenario,
+    window: float | str | None = None,
+    *,
+    seed: int = options.DEFAULT_SEED,
+    engine: Engine = "fast",
+    customers: int | str | None = None,
+    precision: float | str | None = None,
+    windows: Iterable[float | str] = (),
+    waits: bool | None = None,
+    curve: bool = False,
+    by_time: bool = False,
+    records: bool = False,
+    **where: Unpack[Where],
+) -> Simulation:
+    """Estimate the window fill rate, with a 95% interval. A budget is first spread by the greedy.
+
+    The run counts about `customers`, or goes on until the network's half-width is `precision`; given both,
+    `customers` is the cap. From the same customers come the fill rate at further `windows`, at every spare
+    count (`curve`) and in 24 parts of the day (`by_time`), and a row for each (`records`). `waits` are
+    measured in runs of up to five million customers, and in longer ones when asked for.
+    """
+    scenario, seed = as_scenario(system, window), options.count("seed", seed)
+    effort = Effort.of(
+        engine,
+        (_RECORDS if precision is None else limits.RECORDS) if records and customers is None else customers,
+        precision,
+    )
+    minutes = tuple(options.checked("windows", to_minutes, each) for each in windows)
+    if len(minutes) > _MOST_WINDOWS or max(minutes, default=0) > limits.MINUTES:
+        raise InputError(f"windows: the limit is {_MOST_WINDOWS} windows of {limits.MINUTES:,.0f} minutes")
+    if records:
+        check_size(effort.customers)
+    if curve and (narrow := [station.name for station in scenario.stations if station.bays]):
+        raise InputError(f"curve: with limited bays ({named(narrow)}) each count needs its own run; sweep `spares`")
+    if curve and isinstance(system, Station) and system.spares is None:
+        scenario = scenario.with_spares([0])
+    waits = effort.customers <= _WAITS_UP_TO if waits is None else waits
+    probe = Probe(scenario.window, minutes, waits, curve, _PARTS_OF_A_DAY * by_time)
+    with Workers(**where) as workers:
+        found = formulas(scenario, workers)
+        simulator = Simulator(stock(scenario, found, seed, workers), seed, workers)
+        run = effort.run(simulator, probe)
+        (network, *rows), notes = simulated_rows(run, found, effort, simulator)
+        table = customer_records(run, workers) if records else None
+    return Simulation(
+        scenario=scenario,
+        allocated=run.scenario,
+        network=network,
+        stations=tuple(rows),
+        warnings=tuple(notes),
+        seed=seed,
+        options={**vars(effort), "windows": minutes, "waits": waits, "curve": curve, "by_time": by_time},
+        records=table,
+    )
+
+
+def simulated_rows(
+    run: NetworkRun, found: Sequence[Formulas], effort: Effort, simulator: Simulator
+) -> tuple[list[Simulated], list[str]]:
+    """The network's row, then each station's; and what their reader must be told."""
+    network, stations = evaluated(run.scenario, found)
+    extras: list[dict[str, Any]] = details(run, found, simulator.workers)
+    if witness := effort.witness(simulator):
+        counts = [(outcome.compared, outcome.mismatches) for outcome in witness.outcomes]
+        totals = sum(count[0] for count in counts), sum(count[1] for count in counts)
+        for extra, ratios, (compared, wrong) in zip(extras, witness.fill_rates, [totals, *counts], strict=True):
+            extra["simpy"] = Witness(**vars(ratios.estimate()), compared=compared, mismatches=wrong)
+    rows = [
+        Simulated(**vars(row), **vars(ratios.estimate()), **extra)
+        for row, ratios, extra in zip([network, *stations], run.fill_rates, extras, strict=True)
+    ]
+    notes = cautions(run.scenario, found, stations) + effort.cautions(run, rows[0].half_width)
+    if rows[0].simpy and rows[0].simpy.mismatches:
+        notes.insert(0, f"The engines differ on {rows[0].simpy.mismatches:,} customers: a fault in swapfill.")
+    return rows, notes
