@@ -16,10 +16,7 @@ DAY_TICKS = 24 * HOUR_TICKS
 UNLIKELY_SILENCE = 12  # arrivals expected where none came, which chance gives 6 times in a million
 
 _STEPS = [
-    *(
-        minutes * TICKS_PER_MINUTE
-        for minutes in (1440, 720, 480, 360, 240, 180, 120, 60, 30, 20, 15, 10, 6, 5, 2, 1)
-    ),
+    *(minutes * TICKS_PER_MINUTE for minutes in (1440, 720, 480, 360, 240, 180, 120, 60, 30, 20, 15, 10, 6, 5, 2, 1)),
     *(seconds * TICKS_PER_MINUTE // 60 for seconds in (30, 15, 10, 6, 5, 1)),
     1_000,
 ]
@@ -80,9 +77,7 @@ class Log:
         return len(self.clock)
 
     def __repr__(self) -> str:
-        return (
-            f"<Log {self.name!r}: {len(self):,} arrivals, {len(self.names)} stations, {len(self.days)} days>"
-        )
+        return f"<Log {self.name!r}: {len(self):,} arrivals, {len(self.names)} stations, {len(self.days)} days>"
 
     @cached_property
     def by_station(self) -> list[Ints]:

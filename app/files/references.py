@@ -47,18 +47,14 @@ def reference(
     options: Collection[str] = (),
 ) -> Reference:
     """Check the keys at `place` in a scenario against the `columns` and `options` that are known there."""
-    keys = _texts(
-        {key: value for key, value in entry.items() if key != "columns"}, place, [*_COMMON_KEYS, *options]
-    )
+    keys = _texts({key: value for key, value in entry.items() if key != "columns"}, place, [*_COMMON_KEYS, *options])
     if not keys.get("file"):
         raise InputError(f"{place}: `file` is missing; name a file, or list the stations as [[stations]]")
     named = entry.get("columns", {})
     if not isinstance(named, Mapping):
         raise InputError(f'{place}.columns: must be a table such as {{ {next(iter(columns))} = "..." }}')
     path = folder / Path(keys.pop("file").replace("\\", "/")).expanduser()
-    return Reference(
-        path, tuple(_texts(named, f"{place}.columns", columns).items()), tuple(sorted(keys.items()))
-    )
+    return Reference(path, tuple(_texts(named, f"{place}.columns", columns).items()), tuple(sorted(keys.items())))
 
 
 def _texts(entry: Mapping[str, Any], place: str, known: Collection[str]) -> dict[str, str]:

@@ -34,9 +34,7 @@ _NESTED = {
     "recharge_sd": ("recharge", "sd"),
     "day_cv": ("arrivals", "day_cv"),
 }
-_UNIT_ENDING = re.compile(
-    r"( (per|in|1))* (s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|week|month|year)$"
-)
+_UNIT_ENDING = re.compile(r"( (per|in|1))* (s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|week|month|year)$")
 _LONG_UNITS = {"daily": DAY, "week": 7 * DAY, "month": 365 * DAY / 12, "year": 365 * DAY, "annual": 365 * DAY}
 
 
@@ -59,9 +57,8 @@ def read_stations(data: Mapping[str, Any], folder: Path) -> list[dict[str, Any]]
             if key in _NESTED:
                 outer, inner = _NESTED[key]
                 shared = data.get(outer, {})
-                stations[row].setdefault(outer, dict(shared) if isinstance(shared, Mapping) else {})[
-                    inner
-                ] = value
+                own = stations[row].setdefault(outer, dict(shared) if isinstance(shared, Mapping) else {})
+                own[inner] = value
             else:
                 stations[row][key] = value
     _check_complete(table, columns, stations, data)
@@ -89,7 +86,8 @@ def _columns(table: Table, named: dict[str, str]) -> dict[str, str]:
                 f"{table.source}: {brief(found[0])} and {brief(found[1])} may both be the `{key}`; "
                 "name one in `stations.columns`"
             )
-        columns |= {key: header for header in found}
+        if found:
+            columns[key] = found[0]
     if "name" not in columns:
         raise InputError(f"{table.source}: has no column of station names; {_how('name')}; {table.listing}")
     absent = [key for key in _COLUMNS if key not in columns and key not in named]
@@ -127,9 +125,7 @@ def _values(table: Table, header: str, key: str) -> dict[int, Any]:
     values = {}
     for row in np.flatnonzero(~is_missing(texts)).tolist():
         try:
-            values[row] = adapter.validate_python(
-                plain(texts[row]) if np.isnan(numbers[row]) else float(numbers[row])
-            )
+            values[row] = adapter.validate_python(plain(texts[row]) if np.isnan(numbers[row]) else float(numbers[row]))
         except ValidationError as error:
             raise table.fault(row, header, explain(error)) from None
     return values
@@ -142,8 +138,8 @@ def _check_complete(
     traced = isinstance(arrivals, Mapping) and (arrivals.get("kind") == "trace" or "file" in arrivals)
     if "rate" not in columns and "rate" not in data and not traced:
         raise InputError(
-            f"{table.source}: the arrival `rate` is missing. Give a common `rate` (customers per hour) at the "
-            f"top of the scenario, or if a column holds it, {_how('rate')}; {table.listing}"
+            f"{table.source}: the arrival `rate` is missing. Give a common `rate` (customers per hour) at "
+            f"the top of the scenario, or if a column holds it, {_how('rate')}; {table.listing}"
         )
     if "spares" in columns and data.get("budget") is not None and any("spares" in s for s in stations):
         raise InputError(

@@ -78,9 +78,7 @@ def _read(source: Reference) -> _File:
     named = dict(source.columns)
     table = source.read(lambda table: has_times(table, named.get("time")))
     if not (headers := arrival_columns(table, named.get("time"))):
-        raise InputError(
-            f'{table.source}: has no column of times; give columns = {{ time = "..." }}; {table.listing}'
-        )
+        raise InputError(f'{table.source}: has no column of times; give columns = {{ time = "..." }}; {table.listing}')
     order = date_order_named(source.option("date_order"))
     reading = Reading(order, source.option("unit"), True, "`date_order` as", "`unit` as")
     stamps = read_stamps(table, headers, reading)
@@ -89,9 +87,7 @@ def _read(source: Reference) -> _File:
         text = brief(" ".join(table[header][row] for header in headers))
         raise table.fault(row, headers[0], f"{text} is no timestamp, and no number of minutes from 0 up")
     if not stamps.timed.any():
-        raise table.fault(
-            0, headers[0], 'has no time of day; name both, as in columns = { time = "Date,Time" }'
-        )
+        raise table.fault(0, headers[0], 'has no time of day; name both, as in columns = { time = "Date,Time" }')
     if zone := source.option("timezone"):
         stamps = stamps.converted(zone_named(zone))
     warn(table, stamps.notes)

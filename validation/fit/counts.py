@@ -46,7 +46,7 @@ class Counts:
 
 
 def network_counts(log: Log) -> Counts:
-    """The first and last day count in part, if the other days show that the log starts or ends within them."""
+    """The first and last day count in part, if other days show that the log starts or ends within them."""
     arrivals = _tabulate(log, np.arange(len(log)))
     watched = np.ones_like(arrivals)
     if len(log.days) > 1:

@@ -1,9 +1,9 @@
 """Three answers side by side, at every number of spares: the replay, Proposition 1 and the fitted model."""
 
+import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -16,39 +16,31 @@ from swapfill.sim.workers import Workers
 from swapfill.validation.fit.replay import replay
 
 _FULL = 0.9999  # the lists end once every curve is past this
+_FEWEST_SPARES = 5
 
 Values = tuple[float, ...]
 _Raw = tuple[Ratios, Curve, Curve]
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, kw_only=True)
 class Curves:
-    """Fill rates, indexed by spares from 0. The replay's lists are empty where nobody came."""
+    """Fill rates, indexed by spares from 0, and the largest distance of each formula from the replay.
 
-    replay: Values
-    replay_low: Values
-    replay_high: Values
-    proposition1: Values
-    fitted: Values
+    Where nobody came, the replay's lists are empty and the distances None.
+    """
 
-    def __repr__(self) -> str:
-        return f"<Curves for 0 to {len(self.fitted) - 1:,} spares>"
-
-    def error(self, curve: Values) -> float | None:
-        """The largest distance of a curve from the replay."""
-        return float(np.abs(np.subtract(curve, self.replay)).max()) if self.replay else None
-
-    def to_dict(self) -> dict[str, Any]:
-        errors = {
-            "proposition1_error": self.error(self.proposition1),
-            "fitted_error": self.error(self.fitted),
-        }
-        return {key: list(values) for key, values in vars(self).items()} | errors
+    replay: Values = field(repr=False)
+    replay_low: Values = field(repr=False)
+    replay_high: Values = field(repr=False)
+    proposition1: Values = field(repr=False)
+    fitted: Values = field(repr=False)
+    proposition1_error: float | None
+    fitted_error: float | None
 
 
-def spares_for(curve: Values, target: float) -> int | None:
+def spares_for(curve: Values, target: float) -> int:
     """The fewest spares with which a curve reaches the target."""
-    return next((spares for spares, value in enumerate(curve) if value >= target), None)
+    return bisect.bisect_left(curve, target)
 
 
 def compare(
@@ -87,14 +79,23 @@ def _mean(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
 
 def _tabulated(raw: _Raw, full: float) -> Curves:
     replayed, simple, fitted = raw
-    length = 1 + max(
-        int(np.searchsorted(each, full)) for each in (replayed.value, simple.values, fitted.values)
-    )
+    ends = [int(np.searchsorted(each, full)) for each in (replayed.value, simple.values, fitted.values)]
 
     def listed(values: Floats) -> Values:
-        return tuple(np.clip(_stretched(values, max(length, 4)), 0.0, 1.0).tolist())
+        return tuple(np.clip(_stretched(values, max(*ends, _FEWEST_SPARES) + 1), 0.0, 1.0).tolist())
 
-    seen = [
+    def error(curve: Curve) -> float | None:
+        return float(np.abs(np.subtract(listed(curve.values), seen)).max()) if seen else None
+
+    seen, low, high = (
         listed(each) if replayed.customers[0] else () for each in (replayed.value, *replayed.share_interval())
-    ]
-    return Curves(seen[0], seen[1], seen[2], listed(simple.values), listed(fitted.values))
+    )
+    return Curves(
+        replay=seen,
+        replay_low=low,
+        replay_high=high,
+        proposition1=listed(simple.values),
+        fitted=listed(fitted.values),
+        proposition1_error=error(simple),
+        fitted_error=error(fitted),
+    )

@@ -35,10 +35,7 @@ class Spread:
     @property
     def day_cv(self) -> float:
         """0 unless chance and groups are too little to explain the spread."""
-        if (
-            not self.freedom
-            or special.chdtrc(self.freedom, self.pearson * self.freedom / self.chance) >= _LEVEL
-        ):
+        if not self.freedom or special.chdtrc(self.freedom, self.pearson * self.freedom / self.chance) >= _LEVEL:
             return 0.0
         return min(math.sqrt((self.pearson - self.chance) / self.means), limits.DAY_CV)
 

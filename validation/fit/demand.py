@@ -20,7 +20,7 @@ SPARSE = 100  # arrivals, below which a station takes the network's profile and 
 
 @dataclass(frozen=True)
 class Demand:
-    """`rate` is per hour over the `days` on which the station was at work. `borrowed` refers to the profile."""
+    """`rate` is per hour over the `days` on which the station was at work. A profile may be `borrowed`."""
 
     arrivals: int
     days: int
@@ -52,7 +52,7 @@ def fit_demand(log: Log, seed: int) -> NetworkDemand:
         own_levels = alone or profile.levels is not common.levels
         spreads.append(day_spread(counts, profile, clumping(sizes), own_levels=own_levels))
         timed = clock[:0] if log.counted else clock
-        samples.append(uniforms(timed, log.step, Streams(seed, name, 0)("tests")))
+        samples.append(uniforms(timed, log.step, len(log), Streams(seed, name, 0)("tests")))
         parts.append((len(entries), len(counts.days), counts.rate, profile, sizes))
     total = Spread.total(spreads)
     stations = tuple(
@@ -64,9 +64,7 @@ def fit_demand(log: Log, seed: int) -> NetworkDemand:
             borrowed=profile is common and not alone,
             tests=poisson_tests([sample], spread),
         )
-        for (arrivals, days, rate, profile, sizes), spread, sample in zip(
-            parts, spreads, samples, strict=True
-        )
+        for (arrivals, days, rate, profile, sizes), spread, sample in zip(parts, spreads, samples, strict=True)
     )
     return NetworkDemand(network, common, total.day_cv, poisson_tests(samples, total), stations)
 

@@ -7,7 +7,6 @@ transformation, and so sees bursts.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -21,6 +20,7 @@ LEVEL = 0.05
 
 _INTERVALS = tuple(minutes * TICKS_PER_MINUTE for minutes in (60, 30, 20, 10))
 _FULL = 100  # arrivals in an interval, past which its slope starts to show
+_MANY = 4_000  # arrivals in a log, past which the slope of a whole hour starts to show
 _FEWEST = 20
 _FEWEST_STEPS = 4  # of rounding in an interval
 
@@ -37,34 +37,22 @@ class Uniforms:
 class PoissonTests:
     """P-values, or None where the log cannot support a test.
 
-    `bursty` tells on which side of Poisson the gaps fall. `dispersion_index` is the variance of a day's
-    count over the Poisson one.
+    `poisson` is whether a Poisson process with a time-varying rate fits, or None if nothing could be tested.
+    A test rejects below `threshold`: 5% shared among them, so that together they reject 5% of Poisson logs
+    at most. `bursty` tells on which side of Poisson the gaps fall. `dispersion_index` is the variance of a
+    day's count over the Poisson one.
     """
 
+    poisson: bool | None
+    threshold: float
     conditional_uniform: float | None
     lewis: float | None
     dispersion: float | None
     dispersion_index: float | None
     bursty: bool
 
-    @property
-    def threshold(self) -> float:
-        """The level shared among the tests, so that together they reject 5% of Poisson logs at most."""
-        return LEVEL / max(
-            1, sum(p is not None for p in (self.conditional_uniform, self.lewis, self.dispersion))
-        )
-
     def rejects(self, p_value: float | None) -> bool:
         return p_value is not None and p_value < self.threshold
-
-    @property
-    def poisson(self) -> bool | None:
-        """Whether a Poisson process with a time-varying rate fits. None if nothing could be tested."""
-        tested = [p for p in (self.conditional_uniform, self.lewis, self.dispersion) if p is not None]
-        return not any(map(self.rejects, tested)) if tested else None
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"poisson": self.poisson, **vars(self)}
 
 
 def unrounded(times: Ints, step: int, rng: np.random.Generator) -> Ints:
@@ -72,13 +60,19 @@ def unrounded(times: Ints, step: int, rng: np.random.Generator) -> Ints:
     return np.sort(times + rng.integers(step, size=len(times)))
 
 
-def uniforms(times: Ints, step: int, rng: np.random.Generator) -> Uniforms:
+def uniforms(times: Ints, step: int, total: int, rng: np.random.Generator) -> Uniforms:
+    """`total` counts the whole log's arrivals. The more there are, the shorter the intervals must be.
+
+    A slope within an interval shifts the Lewis statistic by the square of its length, and the test
+    notices shifts of `1/√total`.
+    """
     if not len(times) or step * _FEWEST_STEPS > HOUR_TICKS:
         return Uniforms(np.empty(0), np.empty(0))
     hourly = np.unique(times // HOUR_TICKS, return_counts=True)[1]
     crowd = hourly @ hourly / len(times) / HOUR_TICKS
     allowed = [size for size in _INTERVALS if size % step == 0 and size >= _FEWEST_STEPS * step]
-    length = next((size for size in allowed if crowd * size <= _FULL), allowed[-1])
+    longest = min(_FULL / crowd, HOUR_TICKS * (_MANY / total) ** 0.25)
+    length = next((size for size in allowed if size <= longest), allowed[-1])
     interval, offset = np.divmod(unrounded(times, step, rng), length)
     places = (offset + 0.5) / length
     return Uniforms(places, durbin(places, np.unique(interval, return_counts=True)[1]))
@@ -104,9 +98,14 @@ def durbin(places: Floats, sizes: Ints) -> Floats:
 
 def poisson_tests(samples: Sequence[Uniforms], spread: Spread) -> PoissonTests:
     places, gaps = (np.concatenate([getattr(s, form) for s in samples]) for form in ("places", "gaps"))
+    uniform, lewis = _kolmogorov(places), _kolmogorov(gaps)
+    tested = [p for p in (uniform, lewis, spread.p_value) if p is not None]
+    threshold = LEVEL / max(1, len(tested))
     return PoissonTests(
-        conditional_uniform=_kolmogorov(places),
-        lewis=_kolmogorov(gaps),
+        poisson=min(tested) >= threshold if tested else None,
+        threshold=threshold,
+        conditional_uniform=uniform,
+        lewis=lewis,
         dispersion=spread.p_value,
         dispersion_index=spread.pearson / spread.freedom if spread.freedom else None,
         bursty=bool(gaps.sum() < len(gaps) / 2),

@@ -1,5 +1,5 @@
 """Arrival logs."""
 
-from swapfill.files.logs.reader import read_log
+from swapfill.files.logs.reader import Source, read_log
 
-__all__ = ["read_log"]
+__all__ = ["Source", "read_log"]

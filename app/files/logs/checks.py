@@ -99,6 +99,4 @@ def name_notes(names: tuple[str, ...]) -> list[str]:
     alike = next((group for group in spellings.values() if len(group) > 1), None)
     if alike is None:
         return []
-    return [
-        f"{brief(alike[0])} and {brief(alike[1])} differ only in case or spaces, and count as two stations."
-    ]
+    return [f"{brief(alike[0])} and {brief(alike[1])} differ only in case or spaces, and count as two stations."]

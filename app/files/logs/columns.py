@@ -18,11 +18,12 @@ MOST_STATIONS = 2_000
 _PLACES = (  # the best first
     r"stations?|stn|estaci[oó]n|stazione|(lade|wechsel|swap)station|.*站点?(名称|名|编号|id)?|ステーション名?",
     r"site|location|depot|hub|cabinet|kiosk|branch|store|shop|facility|standort|lieu|place|garage|lot",
-    r"cp|cpid|charge ?point|charger|evse|ladepunkt|borne",
+    r"cp|cpid|charge ?point|point|charger|evse|evseid|ladepunkt|borne|pdc",
+    r"(?!.*\b(end|to|user|customer|driver|home|type|status|lat\w*|lon\w*)\b).*(station|location|\bsite)",
 )
 _QUALIFIER = re.compile(
     r"\b(name|id|no|nr|number|num|code|ref|key|label|title|identifier|swap|swapping|battery|charging|charge"
-    r"(?! ?point)|ev|start|from|origin|properties|attributes|fields|nom|nombre|de|la|text)\b"
+    r"(?! ?point)|ev|start|from|origin|properties|attributes|fields|nom|nombre|de|la|of|the|local|text)\b"
 )
 _COUNT = re.compile(
     r"((total|hourly|daily|n|num|no|number|nb)( of)? )?"
@@ -33,9 +34,7 @@ _COUNT = re.compile(
 
 def station_column(table: Table) -> str | None:
     def bare(header: str) -> str:
-        text = re.sub(
-            r"(?<=station)(?=name|id)|(?<=site)(?=name|id)", " ", words(re.sub(r"[(\[].*", "", header))
-        )
+        text = re.sub(r"(?<=station)(?=name|id)|(?<=site)(?=name|id)", " ", words(re.sub(r"[(\[].*", "", header)))
         return " ".join(dict.fromkeys(_QUALIFIER.sub("", text).split()))
 
     for place in _PLACES:
@@ -46,9 +45,7 @@ def station_column(table: Table) -> str | None:
 
 
 def count_column(table: Table, taken: set[str]) -> str | None:
-    found = (
-        h for h in table.headers if h not in taken and _COUNT.fullmatch(words(re.sub(r"[(\[].*", "", h)))
-    )
+    found = (h for h in table.headers if h not in taken and _COUNT.fullmatch(words(re.sub(r"[(\[].*", "", h))))
     return next((header for header in found if is_numeric(table, header)), None)
 
 

@@ -132,14 +132,10 @@ def _open(
 ) -> Table:
     given = [name for name in (time, *others) if name]
     named = [part for name in given for part in ((name, *name.split(",")) if isinstance(name, str) else name)]
-    return read_table(
-        origin, sheet=sheet, encoding=encoding, named=named, usable=lambda t: has_times(t, time)
-    )
+    return read_table(origin, sheet=sheet, encoding=encoding, named=named, usable=lambda t: has_times(t, time))
 
 
-def _choose(
-    sieve: Sieve, time: Columns | None, station: str | None, pool: bool
-) -> tuple[tuple[str, ...], str | None]:
+def _choose(sieve: Sieve, time: Columns | None, station: str | None, pool: bool) -> tuple[tuple[str, ...], str | None]:
     """The columns of the time and of the station."""
     table = sieve.table
     if not (times := arrival_columns(table, time)):

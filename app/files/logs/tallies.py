@@ -36,9 +36,7 @@ def find_tally(sieve: Sieve, stamps: Stamps, taken: set[str]) -> str | None:
 def _is_regular(clock: Ints, step: int) -> bool:
     """Whether nearly every time has as many rows as the next, and follows it by one step."""
     times, rows = np.unique(clock, return_counts=True)
-    return bool(
-        len(times) >= 12 and np.mean(np.diff(times) == step) > 0.9 and np.mean(np.diff(rows) == 0) > 0.9
-    )
+    return bool(len(times) >= 12 and np.mean(np.diff(times) == step) > 0.9 and np.mean(np.diff(rows) == 0) > 0.9)
 
 
 def read_counts(sieve: Sieve, header: str) -> Ints:

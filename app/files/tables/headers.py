@@ -22,8 +22,8 @@ _UNIT = re.compile(
     re.I,
 )
 _TOTAL = re.compile(
-    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|average|ave|avg|mean|合计|总计|小计|合計|итого)"
-    r"( ?[:：(].*| \d.*)?",
+    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|average|ave|avg|mean"
+    r"|合计|总计|小计|合計|итого)( ?[:：(].*| \d.*)?",
     re.I,
 )
 _REMARK = re.compile(r"# |#$|```|// ")
@@ -81,22 +81,22 @@ def _header(head: Texts, positions: Sequence[int] | np.ndarray, named: Collectio
         asked = sum(squeezed(cell) in wanted and not is_value(cell) for cell in cells)
         familiar = sum(bool(_FAMILIAR.search(words(cell))) and len(cell) < 40 for cell in cells)
         plain = not values[index] or (values[index] < filled[index] / 4 and values[index] < np.median(values))
-        if not (plain or asked) or (len(cells) < typical / 2 and not asked):
+        if not (plain or asked) or (filled[index] < typical / 2 and not asked):
             continue
         if values[0] and filled[0] >= typical and not (asked or familiar):
             continue  # a stray line of text in a table with no header
-        if best is not None and not asked and not values.any() and filled[best] >= typical:
-            # In a table of nothing but text, only a gap tells a title from the header.
-            if index > 1 + best or positions[index] == positions[best] + 1:
-                continue
+        # In a table of nothing but text, only a gap tells a title from the header.
+        after_gap = best is not None and index == best + 1 and positions[index] > positions[best] + 1
+        if best is not None and not (asked or values.any() or after_gap) and filled[best] >= typical:
+            continue
         score = len(cells) + familiar / 2 + 3 * asked
         later = best is not None and not (row == head[best]).all()
         # On a tie the row nearer the data wins, if a gap parts them or one cell could be a title.
         nearer = later and not values[index - 1] and len(cells) == 1 and values[index:].any()
         gap = later and positions[index] > positions[index - 1] + 1 and index < len(head) - 1
-        if score > best_score or (len(cells) >= filled[best or 0] and (nearer or (gap and familiar))):
-            if best is None or values[best + 1 : index].astype(bool).sum() < 3 or asked or familiar:
-                best, best_score = index, score
+        better = score > best_score or (len(cells) >= filled[best or 0] and (nearer or (gap and familiar)))
+        if better and (best is None or np.count_nonzero(values[best + 1 : index]) < 3 or asked or familiar):
+            best, best_score = index, score
     return best
 
 
@@ -129,12 +129,8 @@ def footers(table: Table) -> Mask:
         for row in range(end - 1, max(start, end - _FOOT - 1), -1):
             cells = [cell for cell in table.cells[row] if cell]
             dated = any(_DATED.search(cell) and is_value(cell) and cell[0].isdigit() for cell in cells)
-            total = any(_TOTAL.fullmatch(cell) for cell in cells[:2]) and not (
-                dated and len(cells) >= typical
-            )
-            thin = (
-                len(cells) <= max(1, typical / 2) and not dated and not (typical == 1 and is_value(cells[0]))
-            )
+            total = any(_TOTAL.fullmatch(cell) for cell in cells[:2]) and not (dated and len(cells) >= typical)
+            thin = len(cells) <= max(1, typical / 2) and not dated and not (typical == 1 and is_value(cells[0]))
             sparse = sparse and (total or thin)
             if not sparse:
                 break

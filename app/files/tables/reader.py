@@ -67,9 +67,7 @@ def _open(
             raise InputError(f"{source}: {kind} files are not read; save the table as CSV")
     text, guess = decode(data, source, encoding)
     del data
-    notes = (
-        [f"The file is {guess}. If that is wrong, name its encoding or save it as UTF-8."] if guess else []
-    )
+    notes = [f"The file is {guess}. If that is wrong, name its encoding or save it as UTF-8."] if guess else []
     if not text or text.isspace():
         raise InputError(f"{source}: is empty")
     if _MARKUP.match(text):

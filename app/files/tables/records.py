@@ -94,9 +94,7 @@ def _grid(key: str, items: list[tuple[Any, dict[str, Any]]], source: str) -> Gri
         width = max(len(item) for item, _ in items)
         check_size(source, len(items), width)
         return Grid(key, as_cells([[cell_text(cell) for cell in item] for item, _ in items], width), numbers)
-    records = [
-        inherited | (_flat(item) if isinstance(item, dict) else {"time": item}) for item, inherited in items
-    ]
+    records = [inherited | (_flat(item) if isinstance(item, dict) else {"time": item}) for item, inherited in items]
     header = tuple(dict.fromkeys(name for record in records for name in record))
     check_size(source, len(items), len(header))
     rows = [[cell_text(record.get(name)) for name in header] for record in records]

@@ -23,6 +23,7 @@ MISSING = frozenset(
     ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nil", "-", "--", "–", "—", "\\n")
 )
 _FORCED_TEXT = re.compile(r'="(.*)"')  # how exports keep Excel from dropping leading zeros
+_DOTNET_DATE = re.compile(r"/Date\((\d+)(?:[-+]\d{4})?\)/")  # epoch milliseconds
 _PLACES_SHOWN = 5
 _COLUMNS_SHOWN = 25
 
@@ -41,8 +42,9 @@ def clean(text: str) -> str:
     text = text.strip()
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.strip("\ufeff\u200b").encode(errors="replace").decode())
-    if text.startswith('="') and (forced := _FORCED_TEXT.fullmatch(text)):
-        return forced[1]
+    if text.startswith(('="', "/Date(")):
+        wrapped = _FORCED_TEXT.fullmatch(text) or _DOTNET_DATE.fullmatch(text)
+        return wrapped[1] if wrapped else text
     return text
 
 

@@ -8,16 +8,17 @@ import numpy as np
 from swapfill.files.tables import Table, is_number, plain, words
 from swapfill.files.times.durations import header_unit
 from swapfill.files.times.fields import read_fields
+from swapfill.files.times.parts import MOST_PARTS, clock_parts, date_parts
 from swapfill.files.times.stamps import is_numeric, number_kind
 from swapfill.model.errors import InputError
 
 _START = re.compile(
     r"\b(start|arriv|begin|plug ?in|check ?in|connect(ed|ion)|ankunft|d[eé]but|inicio|llegada|entry|in\b)"
-    r"|开始|到达|进站"
+    r"|beginn|pick ?up|开始|到达|进站"
 )
 _END = re.compile(
     r"\b(end|stop|depart|finish|done|leav|left|exit|out\b|disconnect|unplug|plug ?out|complet|fin\b|abfahrt)"
-    r"|结束|离开"
+    r"|ende\b|drop ?off|结束|离开"
 )
 _ASIDE = re.compile(r"\b(updat|modif|export|import|birth|regist|install|expir|load|member|sign|bill|paid)")
 _LENGTH = re.compile(r"\b(dur(ation|ée|aci)|dauer|stay|wait|elapsed|total|charg(e|ing) time|length)|时长")
@@ -32,13 +33,11 @@ def is_end(header: str) -> bool:
 
 
 def named_columns(table: Table, names: str | Sequence[str]) -> tuple[str, ...]:
-    """The one or two columns that a user named, as a list or with a comma between."""
+    """The columns that a user named, as a list or with commas between."""
     if isinstance(names, str):
         names = [names] if table.find(names) else [name.strip() for name in names.split(",")]
-    if not 1 <= len(names) <= 2:
-        raise InputError(
-            f"{table.source}: a time is one column, or a date and a time; {len(names)} are named"
-        )
+    if not 1 <= len(names) <= MOST_PARTS:
+        raise InputError(f"{table.source}: a time takes 1 to {MOST_PARTS} columns; {len(names)} are named")
     headers = tuple(table.require(str(name)) for name in names)
     if len(headers) == 2 and _kind(table, headers[1]) == "date" and _kind(table, headers[0]) != "date":
         return headers[::-1]
@@ -58,25 +57,41 @@ def has_times(table: Table, names: str | Sequence[str] | None) -> bool:
 
 
 def _found_columns(table: Table) -> tuple[str, ...]:
-    """A timestamp column, or a date and a time column, or nothing."""
+    """A timestamp column, or the columns of a date and a time, or nothing."""
     kinds = {header: _kind(table, header) for header in table.headers}
 
     def best(*wanted: str) -> str | None:
         return max((header for header in kinds if kinds[header] in wanted), key=_rank, default=None)
 
     stamp, date, clock = best("stamp"), best("date"), best("clock") or best("number")
-    if date and clock and _rank(clock) >= _rank(date) - 3 and is_end(clock) <= is_end(date):
-        if not stamp or max(_rank(date), _rank(clock)) > _rank(stamp):
-            return date, clock
-    if stamp or date:
-        return (stamp or date or "",)
+    if date and clock:
+        paired = _rank(clock) >= _rank(date) - 3 and is_end(clock) <= is_end(date)
+        if paired and (not stamp or max(_rank(date), _rank(clock)) > _rank(stamp)):
+            return date, *clock_parts(table, clock)
+    if stamp:
+        return (_earliest(table, [h for h in kinds if kinds[h] == "stamp" and _rank(h) == _rank(stamp)]),)
+    if date:
+        return (date,)
+    if parts := date_parts(table):
+        return (*parts, *(clock_parts(table, clock) if clock else ()))
     # Times alone count as one day, which would be wrong beside dates that could not be read.
     unread = [h for h in kinds if h != clock and re.search(r"\b(date|day|datum|fecha)\b|日期", words(h))]
     if clock and unread:
-        return unread[0], clock
+        return unread[0], *clock_parts(table, clock)
     if not clock and len(kinds) == 1 and is_numeric(table, table.headers[0]):
         return table.headers
     return (clock,) if clock else ()
+
+
+def _earliest(table: Table, headers: list[str]) -> str:
+    """Where the headers do not tell a start from an end, the times themselves do."""
+    best = headers[0]
+    for header in headers[1:]:
+        one, other = (read_fields(table[each][:300]) for each in (best, header))
+        same_day = one.has_date & other.has_date & (one.date == other.date).all(axis=1)
+        if same_day.mean() > 0.5 and (other.clock < one.clock)[same_day].mean() > 0.8:
+            best = header
+    return best
 
 
 def _rank(header: str) -> int:
@@ -94,9 +109,7 @@ def _kind(table: Table, header: str) -> str | None:
         if _LENGTH.search(text) or not (_TIME.search(text) or started or len(table.headers) == 1):
             return None
         numbers = [plain(cell).replace(",", ".") for cell in sample if is_number(cell)]
-        values = np.array(
-            [float(cell) for cell in numbers if re.fullmatch(r"[-+]?\d*\.?\d+(e[-+]?\d+)?", cell, re.I)]
-        )
+        values = np.array([float(cell) for cell in numbers if re.fullmatch(r"[-+]?\d*\.?\d+(e[-+]?\d+)?", cell, re.I)])
         kind = number_kind(values, header) if len(values) else "elapsed"
         if kind == "elapsed":
             return None if (header_unit(header) or 0) > 60 else "number"

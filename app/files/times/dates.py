@@ -61,13 +61,11 @@ def _settle(
     order = "day-first" if only_day.sum() >= only_month.sum() else "month-first"
     days, valid = readings[order]
     # 24-03-15 has its year at either end. Read the wrong way round, days that follow fall years apart.
-    if year_ok.sum() >= max(valid.sum(), 1) and (written[:, 2] < 100).all():
-        if not valid.any() or np.ptp(by_year[year_ok]) < np.ptp(days[valid]) / 10:
-            row, text = example(year_ok)
-            cause = (
-                f"{text} may have its year first or last; give {option} year-first, day-first or month-first"
-            )
-            raise table.fault(row, header, cause)
+    either_end = year_ok.sum() >= max(valid.sum(), 1) and (written[:, 2] < 100).all()
+    if either_end and (not valid.any() or np.ptp(by_year[year_ok]) < np.ptp(days[valid]) / 10):
+        row, text = example(year_ok)
+        cause = f"{text} may have its year first or last; give {option} year-first, day-first or month-first"
+        raise table.fault(row, header, cause)
     fewer, more = sorted((int(only_day.sum()), int(only_month.sum())))
     if fewer > _STRAYS * more:
         (row, text), (other, other_text) = example(only_day), example(only_month)

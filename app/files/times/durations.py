@@ -18,7 +18,8 @@ _HEADER_UNITS = {
     r"d|days?|tage?|天": DAY,
 }
 _CLOCK = re.compile(r"(-)?(?:(\d+)(?: ?days?,? |d |\.))?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?", re.A)
-_PART = re.compile(r"(\d+(?:[.,]\d+)?) ?([a-z]+),? ?", re.A)
+_PART = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([^\W\d_]+)[.,]? ?")
+_DAY_ZERO = re.compile(r"(?:1899-12-3[01]|1900-01-(\d\d))[t ]")  # a duration in a cell formatted as a date
 
 
 def unit_minutes(unit: str) -> float:
@@ -66,10 +67,10 @@ def _spelled(text: str, short: bool) -> float:
     """`short` reads two parts as minutes and seconds."""
     if len(text) > 60:
         return np.nan
+    if dated := _DAY_ZERO.match(text):
+        text = f"{dated[1] or 0}d {text[dated.end() :]}"
     if clock := _CLOCK.fullmatch(text):
-        days, hours, minutes, seconds = (
-            float((part or "0").replace(",", ".")) for part in clock.groups()[1:]
-        )
+        days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in clock.groups()[1:])
         total = days * DAY + hours * HOUR + minutes + seconds / 60
         return (-1 if clock[1] else 1) * (total / 60 if short and clock[5] is None else total)
     if re.fullmatch(r"p(\d+d)?t[\d.hms]+", text):
@@ -77,6 +78,6 @@ def _spelled(text: str, short: bool) -> float:
     if not text or _PART.sub("", text):
         return np.nan
     try:
-        return sum(to_minutes(f"{size.replace(',', '.')} {unit}") for size, unit in _PART.findall(text))
+        return sum(float(size.replace(",", ".")) * unit_minutes(unit) for size, unit in _PART.findall(text))
     except InputError:
         return np.nan

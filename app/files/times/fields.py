@@ -73,9 +73,7 @@ def _fill(fields: Fields, rows: Ints, layout: Layout, characters: np.ndarray) ->
         fraction = number(layout.fraction) * 10 ** (6 - layout.fraction[1] + layout.fraction[0])
         fields.clock[rows] = seconds * SECOND + fraction
         if layout.offset is not None:
-            offset = layout.offset + layout.sign * (
-                number(layout.zone_hour) * 60 + number(layout.zone_minute)
-            )
+            offset = layout.offset + layout.sign * (number(layout.zone_hour) * 60 + number(layout.zone_minute))
             valid &= np.abs(offset) <= 14 * 60
             fields.offset[rows] = offset
         fields.has_clock[rows] = valid

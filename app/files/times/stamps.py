@@ -1,4 +1,4 @@
-"""Moments from one column of a table, or from a date column and a time column."""
+"""Moments from one column of a table, or from the columns of a date and a time."""
 
 import re
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ from swapfill.files.tables import Mask, Table, is_number, read_numbers, words
 from swapfill.files.times.dates import read_days
 from swapfill.files.times.durations import header_unit, unit_minutes
 from swapfill.files.times.fields import SECOND, read_fields
+from swapfill.files.times.parts import joined
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.errors import InputError, brief, suggest
 from swapfill.model.log import DAY_TICKS, HOUR_TICKS
@@ -93,7 +94,7 @@ def zone_named(name: str) -> tzinfo:
 def number_kind(values: Floats, header: str) -> str:
     """What bare numbers stand for: "epoch", "serial", "digits" (20240315) or "elapsed"."""
     low, middle, high = np.quantile(values, [0.1, 0.5, 0.9], method="nearest")
-    if any(1990 <= low / 10**digits and high / 10**digits < 2051 for digits in (4, 8, 10)):
+    if any(low / 10**digits >= 1990 and high / 10**digits < 2051 for digits in (4, 8, 10)):
         return "digits"
     if _epoch_scale(middle):
         return "epoch"
@@ -104,9 +105,7 @@ def number_kind(values: Floats, header: str) -> str:
 
 
 def _epoch_scale(value: float) -> int | None:
-    return next(
-        (k for k in (1, 10**3, 10**6, 10**9) if _EPOCH_SECONDS[0] <= value / k < _EPOCH_SECONDS[1]), None
-    )
+    return next((k for k in (1, 10**3, 10**6, 10**9) if _EPOCH_SECONDS[0] <= value / k < _EPOCH_SECONDS[1]), None)
 
 
 def is_numeric(table: Table, header: str) -> bool:
@@ -115,6 +114,9 @@ def is_numeric(table: Table, header: str) -> bool:
 
 
 def read_stamps(table: Table, headers: Sequence[str], reading: Reading) -> Stamps:
+    if len(headers) > 2:
+        table = joined(table, headers)
+        headers = table.headers
     if len(headers) == 1:
         return _one_column(table, headers[0], reading)
     date, time = headers
@@ -146,9 +148,7 @@ def _one_column(table: Table, header: str, reading: Reading) -> Stamps:
                 values, "elapsed" if reading.unit and kind == "serial" else kind, table, header, reading
             )
     fields = read_fields(table[header])
-    notes = [
-        f"The zone {z} is not known, so its times count as written." for z in sorted(fields.unknown_zones)
-    ]
+    notes = [f"The zone {z} is not known, so its times count as written." for z in sorted(fields.unknown_zones)]
     if fields.has_date.sum() < fields.has_clock.sum() / 2:
         notes.append("The times have no date, so they count as one day.")
         clock = NOMINAL_START + fields.clock
@@ -194,16 +194,14 @@ def _time_of_day(table: Table, header: str) -> tuple[Ints, Mask, Floats, list[st
         packed = values * (100 if high <= 2400 else 1)
         hour, minute, second = packed // 10_000, packed // 100 % 100, packed % 100
         seconds = np.where((minute < 60) & (second < 60), hour * 3600 + minute * 60 + second, np.nan)
-    elif whole or header_unit(header) and "hh" not in words(header):
+    elif whole or (header_unit(header) and "hh" not in words(header)):
         seconds = values * (header_unit(header) or 60) * 60
         if known.min() >= 1 and known.max() == 24:
             seconds -= 3600
             notes.append("Hours run from 1 to 24, so hour 1 was read as 00:00 to 01:00.")
     else:
         row = int(np.argmax(values % 1 > 0))
-        cause = (
-            f"{brief(table[header][row])} may be hours or h.mm; write it as h:mm, or put (h) in the header"
-        )
+        cause = f"{brief(table[header][row])} may be hours or h.mm; write it as h:mm, or put (h) in the header"
         raise table.fault(row, header, cause)
     valid = (seconds >= 0) & (seconds * SECOND <= 24 * HOUR_TICKS)
     clock = np.rint(np.where(valid, seconds, 0)).astype(np.int64) * SECOND
