@@ -1,7 +1,9 @@
 from .analytic import md1_fill_rate as md1_fill_rate
 from .analytic import mmc_fill_rate as mmc_fill_rate
+from .files.logs import read_log as read_log
 from .files.scenarios import load_scenario as load_scenario
 from .files.scenarios import scenario_toml as scenario_toml
+from .fitting import fit as fit
 from .model import MMPP as MMPP
 from .model import ArrivalProcess as ArrivalProcess
 from .model import Batch as Batch
@@ -30,6 +32,7 @@ from .validation.evaluate import Evaluation as Evaluation
 from .validation.evaluate import evaluate as evaluate
 from .validation.evaluate import fill_curve as fill_curve
 from .validation.evaluate import fill_rate as fill_rate
+from .validation.fit import Fit as Fit
 from .validation.simulate import Simulation as Simulation
 from .validation.simulate import simulate as simulate
 from .validation.validate import Validation as Validation

@@ -1,5 +1,6 @@
 """All that `swapfill fit` does, in one call."""
 
+from dataclasses import replace
 from typing import Any
 
 from swapfill.files.logs import Source, read_log
@@ -32,4 +33,5 @@ def fit(
         log = read_log(log, **options)
     elif options:
         raise InputError(f"{next(iter(options))}: this log has been read already; give the option to read_log")
-    return fit_log(log, recharge=recharge, swap_time=swap_time, window=window, target=target, seed=seed, **where)
+    found = fit_log(log, recharge=recharge, swap_time=swap_time, window=window, target=target, seed=seed, **where)
+    return replace(found, options={**found.options, **{key: value for key, value in options.items() if value}})

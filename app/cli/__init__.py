@@ -12,6 +12,7 @@ from swapfill.cli.allocate import allocate
 from swapfill.cli.common import CRASHED, INTERRUPTED
 from swapfill.cli.compare import compare
 from swapfill.cli.evaluate import evaluate
+from swapfill.cli.fit import fit
 from swapfill.cli.init import init
 from swapfill.cli.simulate import simulate
 from swapfill.cli.stress import stress
@@ -26,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (validate, evaluate, simulate, allocate, compare, stress, init):
+for command in (validate, evaluate, simulate, allocate, compare, stress, fit, init):
     app.command()(command)
 
 

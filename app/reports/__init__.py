@@ -14,6 +14,7 @@ _MODULES = {
     "Allocation": "allocate",
     "Comparison": "compare",
     "Evaluation": "evaluate",
+    "Fit": "fit",
     "Simulation": "simulate",
     "Stress": "stress",
     "Sweep": "sweep",

@@ -1,0 +1,143 @@
+"""The report of `fit`."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from swapfill.files.scenarios import scenario_toml
+from swapfill.model.errors import brief
+from swapfill.model.log import day_name
+from swapfill.reports import fit_pictures, stations
+from swapfill.reports.parts import Report, Section, Table, Tone, short
+from swapfill.validation.fit import Fit, Fitted
+from swapfill.validation.fit.curves import spares_for
+from swapfill.validation.fit.diagnosis import p_value
+from swapfill.validation.wording import counted, percent
+
+_TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
+_SOURCES = {"paper": "the paper's", "log": "from the log", "given": "as given"}
+_ANSWERS = {True: "yes", False: "no", None: "untested"}
+_ROWS_SHOWN = 5
+
+
+def report(result: Fit) -> Report:
+    network, rows = result.network, result.stations
+    sections = [
+        Section("Replay against the formulas", [fit_pictures.curves(result), _method(result)]),
+        Section("Demand", fit_pictures.demand(result)),
+        Section(
+            "By station",
+            [*([fit_pictures.by_station(result)] if len(rows) > 1 else []), *_station_tables(result)],
+        ),
+        stations.scenario_section(result.scenario),
+    ]
+    return Report(
+        title=f"Fit: {result.log.name}",
+        headline=f"Are the arrivals Poisson? {result.answer}",
+        tone=_TONES[network.tests.poisson],
+        summary=[_overview(result), " ".join(result.findings), _curve_table(result), _outcome(result)],
+        warnings=result.warnings,
+        sections=sections,
+        tables={"stations": result.to_frame, "curves": result.curves_frame},
+        files={"scenario.toml": lambda: scenario_toml(result.scenario)},
+    )
+
+
+def _overview(result: Fit) -> str:
+    log = result.log
+    span = f", {day_name(log.days[0])} to {day_name(log.days[-1])}" if log.dated else ""
+    skipped = sum(each.count for each in log.skipped)
+    columns = ", ".join(f"{role} {brief(header)}" for role, header in log.columns.items())
+    return (
+        f"{short(log.name, 40)}: {counted(len(log), 'arrival')} at {counted(len(log.names), 'station')} on "
+        f"{counted(len(log.days), 'day')}{span}; {result.network.rate:,.4g} per hour; "
+        f"{counted(skipped, 'row')} skipped. Columns: {columns}."
+    )
+
+
+def _curve_table(result: Fit) -> Table:
+    network = result.network
+    first = max(1, min(spares_for(curve, 0.3) for curve in (network.replay, network.proposition1)))
+    last = max(spares_for(network.replay, 0.99), spares_for(network.fitted, 0.99), first + 2)
+    picked = np.unique(np.linspace(first, min(last, len(network.fitted) - 1), _ROWS_SHOWN).round().astype(int))
+    rows = [
+        (
+            f"{spares:,}",
+            f"{percent(network.replay[spares])} ({100 * network.replay_low[spares]:.2f} to "
+            f"{100 * network.replay_high[spares]:.2f})",
+            percent(network.proposition1[spares]),
+            percent(network.fitted[spares]),
+        )
+        for spares in picked
+    ]
+    station = result.scenario.stations[0]
+    title = (
+        f"Fill rate: window {result.scenario.window:g} min, swap {station.swap_time:g} min, mean recharge "
+        f"{station.recharge.expectation:.5g} min ({_SOURCES[result.options['recharge']]})"
+    )
+    spares = "spares" if len(result.stations) == 1 else "spares each"
+    return Table(title, (spares, "replay (95% interval)", "Proposition 1", "fitted model"), rows, words=())
+
+
+def _outcome(result: Fit) -> str:
+    network = result.network
+    where = "" if len(result.stations) == 1 else " at every station"
+    return (
+        f"Proposition 1 at the mean rate misses the replay by up to {_points(network.proposition1_error)} "
+        f"points, the fitted model by {_points(network.fitted_error)}. For "
+        f"{100 * result.options['target']:g}%{where}, Proposition 1 asks for "
+        f"{counted(network.spares_proposition1, 'spare')}, the fitted model for {network.spares:,} and the "
+        f"replay for {network.spares_replay:,}."
+    )
+
+
+def _points(error: float | None) -> str:
+    return "–" if error is None else f"{100 * error:.1f}"
+
+
+def _method(result: Fit) -> str:
+    exact = not any(row.day_cv for row in result.stations)
+    return (
+        f"The log was replayed {result.options['replays']} times, each from full stock, with new recharge "
+        "times and with each arrival moved at random within the rounding of its timestamp. The interval "
+        "covers that chance alone: it is for these very arrivals, not for another year's. The fitted curve "
+        + ("is exact for the fitted model." if exact else "is an approximation, as the model has a day_cv.")
+    )
+
+
+def _profile(row: Fitted) -> str:
+    kind = {1: "constant", 24: "by hour"}.get(len(row.profile), "by hour and weekday")
+    return f"{kind}, the network's" if row.borrowed else kind
+
+
+def _station_tables(result: Fit) -> list[Table | str]:
+    name: dict[str, Callable[[Fitted], str]] = {"station": lambda row: short(row.name, 200)}
+    model = name | {
+        "profile": _profile,
+        "arrivals": lambda row: f"{row.arrivals:,}",
+        "days": lambda row: f"{row.days:,}",
+        "rate /h": lambda row: f"{row.rate:,.4g}",
+        "day_cv": lambda row: f"{row.day_cv:.2f}",
+        "mean group": lambda row: f"{row.group_mean:.2f}",
+    }
+    stock = name | {
+        "spares: Prop. 1": lambda row: f"{row.spares_proposition1:,}",
+        "fitted": lambda row: f"{row.spares:,}",
+        "replay": lambda row: f"{row.spares_replay:,}",
+        "points off: Prop. 1": lambda row: _points(row.proposition1_error),
+        "fitted model": lambda row: _points(row.fitted_error),
+    }
+    tests = name | {
+        "Poisson?": lambda row: _ANSWERS[row.tests.poisson],
+        "conditional-uniform": lambda row: p_value(row.tests.conditional_uniform),
+        "Lewis": lambda row: p_value(row.tests.lewis),
+        "dispersion over days": lambda row: p_value(row.tests.dispersion),
+    }
+    target = f"{100 * result.options['target']:g}%"
+    return [
+        stations.table("The fitted model", result.stations, model, words=(0, 1)),
+        stations.table(f"Spares for {target}, and the largest distance from the replay", result.stations, stock),
+        stations.table("P-values of the Poisson tests", result.stations, tests, words=(0, 1)),
+        "The tests allow for a rate that varies with the time. They share a level of 5%, so by chance about "
+        "one Poisson station in twenty gets a “no”.",
+    ]
