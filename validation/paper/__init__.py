@@ -1,0 +1,1 @@
+"""The paper's network, and the check of its tables, figures and claims."""
