@@ -77,7 +77,7 @@ class Log:
         return len(self.clock)
 
     def __repr__(self) -> str:
-        return f"<Log {self.name!r}: {len(self):,} arrivals, {len(self.names)} stations, {len(self.days)} days>"
+        return f"Log({self.name!r}, arrivals={len(self)}, stations={len(self.names)}, days={len(self.days)})"
 
     @cached_property
     def by_station(self) -> list[Ints]:

@@ -3,7 +3,6 @@
 import codecs
 import re
 import stat
-import warnings
 from pathlib import Path
 
 from swapfill.model.errors import InputError, brief
@@ -47,14 +46,6 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     except ValueError:
         raise InputError(f"{brief(str(path))}: is not a file name") from None
     raise InputError(f"{path}: is larger than the limit of {most // MEGABYTE:,} MB")
-
-
-def read_text(path: Path) -> str:
-    """The file's text, with every line ending as a line feed. A guessed code page gives a `FileWarning`."""
-    text, guess = decode(read_bytes(path), str(path))
-    if guess:
-        warnings.warn(f"{path}: is {guess}; save it as UTF-8 if that is wrong.", FileWarning, stacklevel=2)
-    return text
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, str | None]:

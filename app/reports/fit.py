@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from swapfill.files.scenarios import scenario_toml
 from swapfill.model.errors import brief
 from swapfill.model.log import day_name
@@ -17,7 +15,7 @@ from swapfill.validation.wording import counted, percent
 _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
 _SOURCES = {"paper": "the paper's", "log": "from the log", "given": "as given"}
 _ANSWERS = {True: "yes", False: "no", None: "untested"}
-_ROWS_SHOWN = 5
+_ROWS_SHOWN = 6
 
 
 def report(result: Fit) -> Report:
@@ -50,7 +48,7 @@ def _overview(result: Fit) -> str:
     columns = ", ".join(f"{role} {brief(header)}" for role, header in log.columns.items())
     return (
         f"{short(log.name, 40)}: {counted(len(log), 'arrival')} at {counted(len(log.names), 'station')} on "
-        f"{counted(len(log.days), 'day')}{span}; {result.network.rate:,.4g} per hour; "
+        f"{counted(len(log.days), 'day')}{span}; {len(log) / len(log.days):,.1f} a day; "
         f"{counted(skipped, 'row')} skipped. Columns: {columns}."
     )
 
@@ -59,7 +57,7 @@ def _curve_table(result: Fit) -> Table:
     network = result.network
     first = max(1, min(spares_for(curve, 0.3) for curve in (network.replay, network.proposition1)))
     last = max(spares_for(network.replay, 0.99), spares_for(network.fitted, 0.99), first + 2)
-    picked = np.unique(np.linspace(first, min(last, len(network.fitted) - 1), _ROWS_SHOWN).round().astype(int))
+    picked = range(first, min(last + 1, len(network.fitted)), -(-(last - first + 1) // _ROWS_SHOWN))
     rows = [
         (
             f"{spares:,}",

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from swapfill.files.tables.table import MISSING, Grid, Mask, Table, Texts, squeezed, words
+from swapfill.model.arrays import Ints
 
 _HEAD = 60  # rows among which the header is sought
 _BODY = 200
@@ -40,8 +41,7 @@ def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
     filled = (grid.cells != "").sum(axis=1)
     kept = filled > 0
     if grid.header is None:
-        for row in np.flatnonzero(kept)[:_HEAD]:
-            kept[row] = not (filled[row] == 1 and _REMARK.match(grid.cells[row, 0]))
+        kept[_comments(grid.cells, np.flatnonzero(kept)[:_HEAD])] = False
     rows = np.flatnonzero(kept)
     names, width = list(grid.header or [""] * grid.cells.shape[1]), grid.cells.shape[1]
     above = 0
@@ -68,12 +68,25 @@ def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
     )
 
 
-def _header(head: Texts, positions: Sequence[int] | np.ndarray, named: Collection[str]) -> int | None:
+def _comments(cells: Texts, rows: Ints) -> list[int]:
+    """Rows that start as a remark does. One of several fields that values follow is a header, as NumPy's is."""
+    return [
+        row
+        for row, following in zip(rows, [*rows[1:], *rows[-1:]], strict=True)
+        if _REMARK.match(cells[row, 0])
+        and not (
+            any(cells[row, 1:]) and any(map(is_value, cells[following])) and not _REMARK.match(cells[following, 0])
+        )
+    ]
+
+
+def _header(head: Texts, positions: Ints, named: Collection[str]) -> int | None:
     if not len(head):
         return None
     filled = (head != "").sum(axis=1)
     values = np.array([sum(map(is_value, row)) for row in head])
     typical = float(np.median(filled[len(head) // 2 :]))
+    widest = int(filled[len(head) // 2 :].max())  # a title may have more commas than the table
     wanted = {squeezed(name) for name in named}
     best, best_score = None, 0.0
     for index, row in enumerate(head[:_HEAD]):
@@ -89,12 +102,13 @@ def _header(head: Texts, positions: Sequence[int] | np.ndarray, named: Collectio
         after_gap = best is not None and index == best + 1 and positions[index] > positions[best] + 1
         if best is not None and not (asked or values.any() or after_gap) and filled[best] >= typical:
             continue
-        score = len(cells) + familiar / 2 + 3 * asked
+        score = min(len(cells), widest) + familiar / 2 + 3 * asked
         later = best is not None and not (row == head[best]).all()
-        # On a tie the row nearer the data wins, if a gap parts them or one cell could be a title.
-        nearer = later and not values[index - 1] and len(cells) == 1 and values[index:].any()
+        # On a tie the row nearer the data wins, if a gap parts them or the other could be a title.
+        named_too = len(cells) == 1 or (familiar and score == best_score and not _is_units(row, head[-1]))
+        nearer = later and not values[index - 1] and named_too and values[index:].any()
         gap = later and positions[index] > positions[index - 1] + 1 and index < len(head) - 1
-        better = score > best_score or (len(cells) >= filled[best or 0] and (nearer or (gap and familiar)))
+        better = score > best_score or (len(cells) >= min(filled[best or 0], widest) and (nearer or (gap and familiar)))
         if better and (best is None or np.count_nonzero(values[best + 1 : index]) < 3 or asked or familiar):
             best, best_score = index, score
     return best

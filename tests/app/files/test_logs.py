@@ -161,7 +161,7 @@ def test_counts_with_a_numbered_day(read):
 
 def test_a_table_of_counts_is_never_taken_for_arrivals(read):
     frame = pd.DataFrame({"time": pd.date_range("2024-03-04", periods=48, freq="h"), "load": 4})
-    with pytest.raises(InputError, match="a row every 60 min.*--count"):
+    with pytest.raises(InputError, match=r"a row every 60 min.*--count"):
         read(frame)
     assert len(read(frame, count="load")) == 192
     with pytest.raises(InputError, match="line 2, column 'load': a count must be a whole number"):

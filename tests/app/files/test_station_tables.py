@@ -50,7 +50,7 @@ def test_a_workbook_with_a_sheet_for_each_district(load, tmp_path):
     keys = 'stations = { file = "book.xlsx", columns = { name = "Station Name", spares = "Total Units" } }'
     with pytest.warns(FileWarning, match="totals or footers"):
         assert [station.spares for station in load("rate = 6\n" + keys).stations] == [5, 7, 9, 4, 6, 8]
-        with pytest.raises(InputError, match="`rate` is missing. Give a common `rate`"):
+        with pytest.raises(InputError, match=r"`rate` is missing\. Give a common `rate`"):
             load(keys)
 
 

@@ -143,7 +143,7 @@ def test_a_two_digit_year_at_either_end_needs_the_order():
 
 
 def test_mixed_and_contradicted_orders_are_refused():
-    with pytest.raises(InputError, match="is day-first, but .* is month-first"):
+    with pytest.raises(InputError, match=r"is day-first, but .* is month-first"):
         log_of(["13/04/2024 08:10", "04/14/2024 09:21"])
     with pytest.raises(InputError, match="is no month-first date"):
         log_of(["13/04/2024 08:10", "14/04/2024 09:21"], date_order="month-first")
