@@ -1,5 +1,6 @@
 from .analytic import md1_fill_rate as md1_fill_rate
 from .analytic import mmc_fill_rate as mmc_fill_rate
+from .files.cases import load_cases as load_cases
 from .files.logs import read_log as read_log
 from .files.scenarios import load_scenario as load_scenario
 from .files.scenarios import scenario_toml as scenario_toml
@@ -35,5 +36,11 @@ from .validation.evaluate import fill_rate as fill_rate
 from .validation.fit import Fit as Fit
 from .validation.simulate import Simulation as Simulation
 from .validation.simulate import simulate as simulate
+from .validation.stress.battery import COMMUTER_DAY as COMMUTER_DAY
+from .validation.stress.battery import Case as Case
+from .validation.stress.study import Stress as Stress
+from .validation.stress.study import stress as stress
+from .validation.stress.sweep import Sweep as Sweep
+from .validation.stress.sweep import sweep as sweep
 from .validation.validate import Validation as Validation
 from .validation.validate import validate as validate

@@ -54,6 +54,11 @@ class Sums:
     def total(self) -> float:
         return float(self.table[2, 0])
 
+    def counts(self) -> "Sums":
+        """The sums for the mean count in a replication."""
+        runs, n, _, nn, _, _ = self.table
+        return Sums(np.array([runs, runs, n, runs, n, nn]))
+
     def __add__(self, other: "Sums") -> "Sums":
         width = max(self.table.shape[1], other.table.shape[1])
         return Sums(_padded(self.table, width) + _padded(other.table, width))

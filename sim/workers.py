@@ -63,6 +63,16 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
+    @contextmanager
+    def labelled(self, step: str) -> Iterator[None]:
+        """Progress inside this context is shown as part of `step`."""
+        outer = self.progress
+        self.progress = lambda label, done, total: outer(f"{step}: {label}", done, total)
+        try:
+            yield
+        finally:
+            self.progress = outer
+
     def map(
         self,
         function: Callable[[_Task], _Result],

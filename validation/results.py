@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import numpy as np
 
 from swapfill.model import Scenario
+from swapfill.model.frozen import Frozen
 from swapfill.model.version import FORMAT, VERSION
 
 if TYPE_CHECKING:
@@ -21,13 +22,18 @@ UNSTORED = {"stored": "never"}
 
 
 def plain(value: Any) -> Any:
-    """`value` as dicts, lists, strings and finite numbers. NaN and infinity become None."""
+    """`value` as dicts, lists, strings and finite numbers. NaN and infinity become None.
+
+    A user's own object, such as a function, can only be named.
+    """
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Scenario):
         return value.to_dict()
+    if isinstance(value, Frozen):
+        return value.model_dump(mode="json", exclude_none=True)
     if is_dataclass(value):
         kept = {}
         for each in fields(value):
@@ -40,7 +46,7 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
-    return [plain(item) for item in value]
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else type(value).__qualname__
 
 
 def frame(rows: Iterable[Any]) -> "pd.DataFrame":

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _RECORDS = 100_000  # customers, when records are wanted and no length is given
 _WAITS_UP_TO = 5_000_000  # customers; waits make the fast engine several times slower
 _MOST_WINDOWS = 200
-_PARTS_OF_A_DAY = 24
+PARTS_OF_A_DAY = 24
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -101,9 +101,7 @@ def simulate(
         (_RECORDS if precision is None else limits.RECORDS) if records and customers is None else customers,
         precision,
     )
-    minutes = tuple(options.checked("windows", to_minutes, each) for each in windows)
-    if len(minutes) > _MOST_WINDOWS or max(minutes, default=0) > limits.MINUTES:
-        raise InputError(f"windows: the limit is {_MOST_WINDOWS} windows of {limits.MINUTES:,.0f} minutes")
+    minutes = checked_windows(windows)
     if records:
         check_size(effort.customers)
     if curve and (narrow := [station.name for station in scenario.stations if station.bays]):
@@ -111,7 +109,7 @@ def simulate(
     if curve and isinstance(system, Station) and system.spares is None:
         scenario = scenario.with_spares([0])
     waits = effort.customers <= _WAITS_UP_TO if waits is None else waits
-    probe = Probe(scenario.window, minutes, waits, curve, _PARTS_OF_A_DAY * by_time)
+    probe = Probe(scenario.window, minutes, waits, curve, PARTS_OF_A_DAY * by_time)
     with Workers(**where) as workers:
         found = formulas(scenario, workers)
         simulator = Simulator(stock(scenario, found, seed, workers), seed, workers)
@@ -128,6 +126,13 @@ def simulate(
         options={**vars(effort), "windows": minutes, "waits": waits, "curve": curve, "by_time": by_time},
         records=table,
     )
+
+
+def checked_windows(windows: Iterable[float | str]) -> tuple[float, ...]:
+    minutes = tuple(options.checked("windows", to_minutes, each) for each in windows)
+    if len(minutes) > _MOST_WINDOWS or max(minutes, default=0) > limits.MINUTES:
+        raise InputError(f"windows: the limit is {_MOST_WINDOWS} windows of {limits.MINUTES:,.0f} minutes")
+    return minutes
 
 
 def simulated_rows(

@@ -1,7 +1,7 @@
 """Parts that several reports share: the scenario in words, and figures with a point for each station."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_Row = TypeVar("_Row")
+Columns = dict[str, Callable[[Any], str]]  # each heading, and how to word a row under it
 
 SHOWN = 6  # stations in a terminal table
 _NAMED_UP_TO = 12  # stations on an axis
@@ -39,15 +39,13 @@ def scenario_section(scenario: Scenario) -> Section:
     return Section("Scenario", [Table("", ("setting", "value"), rows, words=(0, 1))])
 
 
-def table(
-    title: str, rows: Sequence[_Row], columns: dict[str, Callable[[_Row], str]], words: Sequence[int] = (0,)
-) -> Table:
+def table(title: str, rows: Sequence[Any], columns: Columns, words: Sequence[int] = (0,)) -> Table:
     return Table(title, list(columns), [[cell(row) for cell in columns.values()] for row in rows], words)
 
 
-def formula_columns(rows: Sequence[Evaluated], *, brief: bool = False) -> dict[str, Callable[[Any], str]]:
+def formula_columns(rows: Sequence[Evaluated], *, brief: bool = False) -> Columns:
     """The name, spares and each formula that says something new of these stations."""
-    columns: dict[str, Callable[[Any], str]] = {"station": lambda row: short(row.name, 16 if brief else 200)}
+    columns: Columns = {"station": lambda row: short(row.name, 16 if brief else 200)}
     if not brief:
         columns["rate /h"] = lambda row: f"{row.rate:,.5g}"
     columns |= {"spares": lambda row: f"{row.spares:,}", "Prop. 1": lambda row: percent(row.proposition1)}

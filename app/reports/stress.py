@@ -1,0 +1,158 @@
+"""The report of `stress`."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from swapfill.reports import stations, style
+from swapfill.reports.parts import Part, Picture, Report, Section, short
+from swapfill.validation.results import frame
+from swapfill.validation.stress.study import AS_GIVEN, Stress, Stressed
+from swapfill.validation.wording import percent, points
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_DAYS_DRAWN = 4
+_KEY = "Reallocated: the same spares, spread anew. Needed: spares to keep the promise."
+
+
+def report(result: Stress) -> Report:
+    cases = result.cases
+    columns: stations.Columns = {
+        "case": lambda case: short(case.name, 14),
+        "promised": lambda case: percent(case.promised, 1),
+        "exact": lambda case: percent(case.exact, 1),
+        "simulated": lambda case: (
+            "overloaded"
+            if case.simulated is None and case.overloaded_stations
+            else _with_margin(case.simulated, case.ci_low, case.ci_high)
+        ),
+        "reallocated": lambda case: _with_margin(case.reallocated, case.reallocated_ci_low, case.reallocated_ci_high),
+        "needed": _needed,
+    }
+    meaning: stations.Columns = {
+        "case": lambda case: case.name,
+        "harm, points": lambda case: points(case.harm, 1),
+        "what changes": lambda case: case.description,
+        "remarks": _remarks,
+    }
+    caption = "The fill rate in each case, before and after reallocating, and the spares that keep the promise."
+    ranking: list[Part] = [
+        Picture("harm", caption, partial(_draw_harm, result), (9, 1.5 + 0.27 * len(cases))),
+        stations.table("", cases, meaning, words=(0, 2, 3)),
+    ]
+    sections = [Section("Ranked by harm", ranking)]
+    tables: dict[str, Callable[[], Any]] = {"cases": result.to_frame, "stations": partial(frame, result.stations)}
+    if daily := [case for case in cases if case.by_time and case.arrivals]:
+        caption = "Fill rate by time of arrival, and the arrivals that were simulated against those requested."
+        picture = Picture("by_time", caption, partial(_draw_days, daily[:_MOST_DAYS_DRAWN]), (9, 3.9))
+        sections.append(Section("Through the day", [picture]))
+        tables["by_time"] = lambda: frame(
+            {"case": case.name, **vars(point), "arrivals": demand}
+            for case in daily
+            for point, demand in zip(case.by_time, case.arrivals, strict=True)
+        )
+    doubtful = [case.name for case in cases if case.name != AS_GIVEN.name and case.warnings]
+    return Report(
+        title=f"Stress test: {result.scenario.name}",
+        headline=_headline(result),
+        tone="bad" if cases[0].harm > result.tolerance else "good",
+        summary=[*_advice(result), stations.table("", cases, columns), _KEY],
+        warnings=[*result.warnings, *([f"The report has remarks on: {', '.join(doubtful)}."] if doubtful else [])],
+        sections=[*sections, stations.scenario_section(result.scenario)],
+        tables=tables,
+    )
+
+
+def _worst(result: Stress) -> Stressed:
+    return next((case for case in result.cases if case.name != AS_GIVEN.name), result.cases[0])
+
+
+def _headline(result: Stress) -> str:
+    worst = _worst(result)
+    if worst.harm <= result.tolerance:
+        return f"No case takes more than {100 * result.tolerance:g} points from the promised {worst.promised:.1%}."
+    return (
+        f"What hurts most is {short(worst.description, 120)}: {percent(worst.fill_rate, 1)} of customers leave "
+        f"within {result.scenario.window:g} min, where Proposition 1 promises {percent(worst.promised, 1)}."
+    )
+
+
+def _advice(result: Stress) -> list[str]:
+    worst, as_given, advice = _worst(result), result.case(AS_GIVEN.name), []
+    if worst.harm > result.tolerance:
+        spares = result.network.spares
+        cure = "no number of spares can" if worst.spares_needed is None else f"it takes {_needed(worst)} to"
+        moved = f"Spreading the {spares:,} spares anew gives {percent(worst.reallocated or 0.0, 1)}; "
+        advice.append(
+            (moved if len(result.stations) > 1 else f"It has {spares:,} spares; ") + f"{cure} keep the promise."
+        )
+    if as_given.harm > result.tolerance:
+        advice.append(f"As given, the scenario already serves only {percent(as_given.fill_rate, 1)}.")
+    return advice
+
+
+def _with_margin(value: float | None, low: float | None, high: float | None) -> str:
+    if value is None:
+        return "–"
+    if low is None or high is None:
+        return percent(value, 1)
+    return f"{percent(value, 1)} ±{np.ceil(1000 * max(value - low, high - value)) / 10:.1f}"
+
+
+def _needed(case: Stressed) -> str:
+    if case.spares_needed is None:
+        return "none can"
+    return f"{case.spares_needed:,}" if case.exact is not None else f"about {case.spares_needed:,}"
+
+
+def _remarks(case: Stressed) -> str:
+    remarks = list(case.warnings)
+    if case.ceiling is not None:
+        remarks.insert(0, f"No number of spares gives more than {percent(case.ceiling, 1)}.")
+    if case.approximation is not None:
+        remarks.append(f"The approximation for day_cv gives {percent(case.approximation, 1)}.")
+    return " ".join(remarks)
+
+
+def _draw_harm(result: Stress, figure: "Figure") -> None:
+    left, right = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
+    cases, y = result.cases, np.arange(len(result.cases))
+    left.barh(y, stations.values(cases, "fill_rate"), 0.6, color=style.SKY, label="this allocation")
+    left.plot(stations.values(cases, "reallocated"), y, "D", ms=5, color=style.RED, label="reallocated")
+    left.axvline(cases[0].promised, color=style.INK, ls="--", lw=1, label="promised, and the spares in hand")
+    left.set_yticks(y, [short(case.name) for case in cases])
+    left.set(xlabel="window fill rate", xlim=(0, 1.02), ylim=(len(cases) - 0.5, -0.5))
+    style.as_percent(left.xaxis)
+    bars = right.barh(y, [case.spares_needed or 0 for case in cases], 0.6, color=style.GREY)
+    right.bar_label(
+        bars, [_needed(case) for case in cases], padding=3, fontsize=8.5, bbox={"fc": "w", "lw": 0, "pad": 0}
+    )
+    right.axvline(result.network.spares, color=style.INK, ls="--", lw=1, zorder=1)
+    right.set_xlabel("spares needed to keep the promise")
+    right.margins(x=0.25)
+    style.as_counts(right.xaxis)
+    right.locator_params(axis="x", nbins=4)
+    for axes in (left, right):
+        axes.grid(False, axis="y")
+    figure.legend(loc="outside upper center", ncols=3)
+
+
+def _draw_days(cases: list[Stressed], figure: "Figure") -> None:
+    left, right = figure.subplots(1, 2)
+    for case, colour, marker in zip(cases, style.COLOURS, style.MARKERS, strict=False):
+        step = case.by_time[1].minute / 60
+        hours = stations.values(case.by_time, "minute") / 60 + step / 2
+        left.plot(hours, stations.values(case.by_time, "exact"), color=colour, lw=1.2)
+        stations.with_intervals(left, hours, case.by_time, ms=4, label=short(case.name), color=colour, marker=marker)
+        right.plot(hours, stations.values(case.arrivals, "requested"), color=colour, lw=1.2, drawstyle="steps-mid")
+        stations.with_intervals(right, hours, case.arrivals, ms=4, color=colour, marker=marker)
+    left.axhline(cases[0].promised, color=style.INK, ls="--", lw=1, label="promised")
+    left.set(title="Lines exact, points simulated", xlabel="hour of arrival", ylabel="window fill rate")
+    right.set(title="Lines requested, points realised", xlabel="hour of arrival", ylabel="customers per hour")
+    right.set_ylim(bottom=0)
+    style.as_percent(left.yaxis)
+    figure.legend(loc="outside lower center", ncols=5)

@@ -1,0 +1,42 @@
+"""Whether a run's arrivals followed the daily profile that was asked for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swapfill.model.units import HOUR, TICKS_PER_MINUTE
+from swapfill.sim.estimates import Estimate, Ratios
+from swapfill.sim.network import NetworkRun
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demand(Estimate):
+    """Customers per hour in the part of the period that starts at `minute`, at the simulated stations."""
+
+    minute: float
+    requested: float
+
+
+def realised_demand(run: NetworkRun) -> tuple[Demand, ...]:
+    pairs = [(job, outcome) for job, outcome in zip(run.jobs, run.outcomes, strict=True) if outcome.sums]
+    if not pairs:
+        return ()
+    bins, day = pairs[0][0].probe.bins, pairs[0][0].station.arrivals.day
+    requested = np.sum([job.station.mean_rate * job.station.arrivals.over_parts(bins) for job, _ in pairs], axis=0)
+    # From the count in one part of a replication to a rate per hour.
+    scales = [HOUR * bins * TICKS_PER_MINUTE / (job.plan.end - job.plan.start) for job, _ in pairs]
+    sums = [outcome.sums["hours"] for _, outcome in pairs]
+    mean = Ratios.weighted([each.counts().ratios(1.0) for each in sums], scales)
+    low, high = mean.mean_interval()
+    customers = np.sum([each.table[1] for each in sums], axis=0)
+    return tuple(
+        Demand(
+            simulated=float(mean.value[k]) * sum(scales),
+            ci_low=max(float(low[k]), 0.0) * sum(scales),
+            ci_high=float(high[k]) * sum(scales),
+            customers=int(customers[k]),
+            minute=k * day / bins,
+            requested=float(requested[k]),
+        )
+        for k in range(bins)
+    )

@@ -1,0 +1,206 @@
+"""Taking a scenario and its allocation through cases, and mending each."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Unpack
+
+from swapfill.analytic.allocation import Budget, Target
+from swapfill.model import InputError, Scenario, Station, Stream, as_scenario
+from swapfill.model.errors import brief
+from swapfill.sim.estimates import Estimate
+from swapfill.sim.measure import Probe
+from swapfill.sim.network import Simulator
+from swapfill.sim.workers import Where, Workers
+from swapfill.validation import options
+from swapfill.validation.allocate import stock
+from swapfill.validation.curves import own_curves
+from swapfill.validation.effort import Effort, Engine
+from swapfill.validation.formulas import Formulas, evaluated, formulas
+from swapfill.validation.results import OPTIONAL, Result, frame
+from swapfill.validation.rows import AtTime, Simulated, Witness
+from swapfill.validation.simulate import PARTS_OF_A_DAY, simulated_rows
+from swapfill.validation.stress.battery import BATTERY, Case
+from swapfill.validation.stress.changes import changed
+from swapfill.validation.stress.hours import Demand, realised_demand
+from swapfill.validation.verdict import TOLERANCE
+from swapfill.validation.wording import percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+AS_GIVEN = Case("as given", {}, "the scenario as it stands")
+
+_CUSTOMERS = 5_000_000  # in each case
+_MOST_CASES = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stressed(Estimate):
+    """The network in one case. `promised` is Proposition 1 for the scenario as given.
+
+    `harm` is the promise less the exact value, or else less the simulated one. `reallocated` is the fill rate
+    after the same spares are spread anew; without a formula it is simulated afresh, and has an interval.
+    `spares_needed` keeps the promise; it is None when no number can, and then `ceiling` is the most possible.
+    """
+
+    name: str
+    description: str
+    promised: float
+    proposition1: float
+    exact: float | None
+    approximation: float | None = field(default=None, metadata=OPTIONAL)
+    harm: float
+    reallocated: float | None
+    reallocated_ci_low: float | None = field(default=None, metadata=OPTIONAL)
+    reallocated_ci_high: float | None = field(default=None, metadata=OPTIONAL)
+    spares_needed: int | None
+    ceiling: float | None = field(default=None, metadata=OPTIONAL)
+    overloaded_stations: int
+    simpy: Witness | None = field(default=None, metadata=OPTIONAL)
+    by_time: tuple[AtTime, ...] = field(default=(), metadata=OPTIONAL)
+    arrivals: tuple[Demand, ...] = field(default=(), metadata=OPTIONAL)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def fill_rate(self) -> float:
+        return self.promised - self.harm
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Stress(Result[Simulated]):
+    """`cases` are ranked by harm. `network` and `stations` are those of the scenario as given."""
+
+    tolerance: float
+    cases: tuple[Stressed, ...]
+
+    def case(self, name: str) -> Stressed:
+        by_name = {case.name: case for case in self.cases}
+        return by_name[options.choice("case", name, by_name)]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each case."""
+        return frame(self.cases)
+
+    def describe(self) -> str:
+        worst = self.cases[0]
+        return f"promised {percent(worst.promised)}, worst case {worst.name!r} with {percent(worst.fill_rate)}"
+
+
+def stress(
+    system: Station | Scenario,
+    cases: Iterable[str | Case] | Mapping[str, Mapping[str, Any]] | None = None,
+    *,
+    window: float | str | None = None,
+    seed: int = options.DEFAULT_SEED,
+    engine: Engine = "fast",
+    customers: int | str | None = None,
+    precision: float | str | None = None,
+    tolerance: float | str = TOLERANCE,
+    **where: Unpack[Where],
+) -> Stress:
+    """What each broken assumption costs with the scenario's allocation, and what would mend it.
+
+    `cases` are names from the standard battery or your own `Case`s, or a mapping from a name to its changes.
+    The whole battery is the default.
+    """
+    scenario, seed = as_scenario(system, window), options.count("seed", seed)
+    tolerance = options.fraction("tolerance", tolerance)
+    plain_run = customers is None and precision is None and engine != "simpy"
+    effort = Effort.of(engine, _CUSTOMERS if plain_run else customers, precision)
+    chosen = [AS_GIVEN, *(BATTERY if cases is None else _chosen(cases))]
+    with Workers(**where) as workers:
+        found = formulas(scenario, workers)
+        stocked = stock(scenario, found, seed, workers)
+        promised = evaluated(stocked, found)[0].proposition1
+        variants, notes = _variants(stocked, chosen, strict=cases is not None)
+        outcomes = []
+        for number, (case, variant) in enumerate(variants, 1):
+            with workers.labelled(f"Case {number} of {len(variants)}, {case.name}"):
+                own = found if case is AS_GIVEN else formulas(variant, workers)
+                outcomes.append(_run(case, Simulator(variant, seed, workers), own, promised, effort))
+    as_given, (network, *stations) = outcomes[0]
+    return Stress(
+        scenario=scenario,
+        network=network,
+        stations=tuple(stations),
+        warnings=(*as_given.warnings, *notes),
+        seed=seed,
+        options={**vars(effort), "tolerance": tolerance, "cases": {case.name: _stored(case) for case in chosen[1:]}},
+        tolerance=tolerance,
+        cases=tuple(sorted((row for row, _ in outcomes), key=lambda row: -row.harm)),
+    )
+
+
+def _chosen(cases: Iterable[str | Case] | Mapping[str, Mapping[str, Any]]) -> list[Case]:
+    if isinstance(cases, Mapping):
+        cases = [Case(name, changes) for name, changes in cases.items()]
+    standard = {case.name: case for case in BATTERY}
+    listed = [cases] if isinstance(cases, str) else cases
+    chosen = [each if isinstance(each, Case) else standard[options.choice("case", each, standard)] for each in listed]
+    names = [AS_GIVEN.name, *(case.name for case in chosen)]
+    if len(chosen) > _MOST_CASES:
+        raise InputError(f"cases: {len(chosen):,} are past the limit of {_MOST_CASES}")
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"cases: the name {brief(twice[0])} is used twice")
+    return chosen
+
+
+def _variants(
+    stocked: Scenario, cases: Sequence[Case], *, strict: bool
+) -> tuple[list[tuple[Case, Scenario]], list[str]]:
+    variants, notes = [], []
+    for case in cases:
+        try:
+            variants.append((case, changed(stocked, case.changes)))
+        except InputError as error:
+            if strict:
+                raise InputError(f"case {brief(case.name)}: {error}") from None
+            notes.append(f"The case {case.name!r} does not fit this scenario, and was left out ({error}).")
+    return variants, notes
+
+
+def _stored(case: Case) -> Any:
+    return "standard" if case in BATTERY else case.changes
+
+
+def _run(
+    case: Case, simulator: Simulator, found: Sequence[Formulas], promised: float, effort: Effort
+) -> tuple[Stressed, list[Simulated]]:
+    scenario = simulator.scenario
+    active = [station.arrivals for station in scenario.stations if station.mean_rate]
+    daily = len({each.day for each in active}) == 1 and all(isinstance(e, Stream) and e.periodic for e in active)
+    run = effort.run(simulator, Probe(scenario.window, bins=PARTS_OF_A_DAY * daily))
+    rows, notes = simulated_rows(run, found, effort, simulator)
+    network = rows[0]
+    shared = ("proposition1", "exact", "approximation", "simulated", "ci_low", "ci_high", "customers", "simpy")
+    return Stressed(
+        name=case.name,
+        description=case.description or ", ".join(f"{key} = {brief(value)}" for key, value in case.changes.items()),
+        promised=promised,
+        **{key: getattr(network, key) for key in shared},
+        harm=promised - ((network.simulated or 0.0) if network.exact is None else network.exact),
+        **_mended(simulator, found, network.spares, promised, effort),
+        overloaded_stations=sum(row.overloaded for row in rows[1:]),
+        by_time=network.by_time,
+        arrivals=realised_demand(run) if daily else (),
+        warnings=tuple(notes),
+    ), rows
+
+
+def _mended(
+    simulator: Simulator, found: Sequence[Formulas], budget: int, promised: float, effort: Effort
+) -> dict[str, Any]:
+    scenario, seed, workers = simulator.scenario, simulator.seed, simulator.workers
+    curves = own_curves(scenario, found, seed, workers, min(4 * effort.customers, 4 * _CUSTOMERS))
+    # The optimum of noisy curves is mostly their noise, so simulated ones get the greedy.
+    best = curves.solve(Budget(budget), "greedy" if curves.simulated else "exact")
+    cells: dict[str, Any] = {"reallocated": best.fill_rate, "spares_needed": None}
+    if curves.simulated:
+        fresh = effort.run(Simulator(scenario.with_spares(best.spares), seed, workers), Probe(scenario.window))
+        score = fresh.fill_rates[0].estimate()
+        cells |= {"reallocated": score.simulated, "reallocated_ci_low": score.ci_low}
+        cells["reallocated_ci_high"] = score.ci_high
+    if (ceiling := float(curves.network.reached[-1])) < promised - 1e-12:
+        return cells | {"ceiling": ceiling}
+    needed = sum(curves.solve(Target(promised)).spares)
+    return cells | {"spares_needed": min(needed, budget) if best.fill_rate >= promised else needed}

@@ -1,0 +1,172 @@
+"""Varying one key, to find where Proposition 1 stops being a good enough answer."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Unpack
+
+from swapfill.model import InputError, Scenario, Station, as_scenario, limits
+from swapfill.model.errors import brief
+from swapfill.sim.estimates import Estimate
+from swapfill.sim.measure import Probe
+from swapfill.sim.network import Simulator
+from swapfill.sim.workers import Where, Workers
+from swapfill.validation import options
+from swapfill.validation.allocate import stock
+from swapfill.validation.effort import Effort, Engine
+from swapfill.validation.formulas import evaluated, formulas
+from swapfill.validation.results import OPTIONAL, Result, frame
+from swapfill.validation.rows import Evaluated
+from swapfill.validation.simulate import checked_windows, simulated_rows
+from swapfill.validation.stress.changes import changed
+from swapfill.validation.verdict import TOLERANCE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_VALUES = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Swept(Estimate):
+    """The network at one value. `gap` is the exact value, or else the simulated one, less Proposition 1.
+
+    `holds` says whether the gap is within the tolerance; it is None if the interval is too wide to tell.
+    """
+
+    value: Any
+    proposition1: float
+    exact: float | None
+    gap: float
+    holds: bool | None
+    load: float | None = field(default=None, metadata=OPTIONAL)
+    overloaded: bool = False
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """Proposition 1 holds at `inside` and not at `outside`. `near` is where a straight line between them crosses."""
+
+    inside: Any
+    outside: Any
+    near: float | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Sweep(Result[Evaluated]):
+    """`network` and `stations` are those of the scenario as given."""
+
+    key: str
+    tolerance: float
+    points: tuple[Swept, ...]
+    crossings: tuple[Crossing, ...]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each value."""
+        return frame(self.points)
+
+    def describe(self) -> str:
+        failing = [point.value for point in self.points if point.holds is False]
+        return f"Proposition 1 leaves the tolerance at {self.key} = {failing}" if failing else f"{self.key} swept"
+
+
+def sweep(
+    system: Station | Scenario,
+    key: str,
+    values: Iterable[Any],
+    *,
+    window: float | str | None = None,
+    seed: int = options.DEFAULT_SEED,
+    engine: Engine = "fast",
+    customers: int | str | None = None,
+    precision: float | str | None = None,
+    tolerance: float | str = TOLERANCE,
+    **where: Unpack[Where],
+) -> Sweep:
+    """Proposition 1 against the truth at each value of one scenario key, such as `chargers` or `arrivals.scv`.
+
+    The allocation stays that of the scenario as given, unless the key is `budget` or `spares`.
+    """
+    scenario, seed = as_scenario(system, window), options.count("seed", seed)
+    tolerance, effort = options.fraction("tolerance", tolerance), Effort.of(engine, customers, precision)
+    values = [_as_number(value) for value in values]
+    if not 1 <= len(values) <= _MOST_VALUES:
+        raise InputError(f"sweep: give from 1 to {_MOST_VALUES} values, as in {key or 'chargers'}=1,2,3")
+    with Workers(**where) as workers:
+        found = formulas(scenario, workers)
+        stocked = stock(scenario, found, seed, workers)
+        # One run serves every window, also those too short for the swap, which a scenario may not have.
+        windows = checked_windows(values) if key == "window" else ()
+        variants = [stocked] if windows else [_variant(stocked, key, value) for value in values]
+        rows: list[Any] = []
+        notes: dict[str, None] = {}
+        for value, variant in zip(values, variants, strict=False):
+            with workers.labelled(key if windows else f"{key} = {value}"):
+                own = formulas(variant, workers)
+                simulator = Simulator(stock(variant, own, seed, workers), seed, workers)
+                run = effort.run(simulator, Probe(variant.window, windows))
+                (network, *_), said = simulated_rows(run, own, effort, simulator)
+            rows += network.windows or [network]
+            notes |= dict.fromkeys(said if windows else (f"At {value}: {note}" for note in said))
+    points = [_point(value, row, tolerance) for value, row in zip(values, rows, strict=True)]
+    total, stations = evaluated(stocked, found)
+    return Sweep(
+        scenario=scenario,
+        network=total,
+        stations=tuple(stations),
+        warnings=tuple(notes),
+        seed=seed,
+        options={**vars(effort), "tolerance": tolerance, "key": key, "values": values},
+        key=key,
+        tolerance=tolerance,
+        points=tuple(points),
+        crossings=tuple(_crossings(points, tolerance)),
+    )
+
+
+def _as_number(value: Any) -> Any:
+    if isinstance(value, str):
+        for kind in (int, float):
+            try:
+                return kind(value)
+            except ValueError:
+                continue
+    return value
+
+
+def _variant(stocked: Scenario, key: str, value: Any) -> Scenario:
+    try:
+        if key == "budget":
+            return stocked.with_stations(spares=None).replace(budget=options.count(key, value, most=limits.SPARES))
+        return changed(stocked, {key: value})
+    except InputError as error:
+        raise InputError(f"sweep {key}={brief(value)}: {error}") from None
+
+
+def _point(value: Any, row: Any, tolerance: float) -> Swept:
+    overloaded = getattr(row, "overloaded", False)
+    if row.exact is not None or overloaded:
+        low = high = truth = row.exact or 0.0
+    else:
+        low, high, truth = row.ci_low or 0.0, row.ci_high or 1.0, row.simulated or 0.0
+    inside = row.proposition1 - tolerance <= low and high <= row.proposition1 + tolerance
+    outside = high < row.proposition1 - tolerance or low > row.proposition1 + tolerance
+    return Swept(
+        value=value,
+        **{key: getattr(row, key) for key in ("proposition1", "exact", "simulated", "ci_low", "ci_high", "customers")},
+        gap=truth - row.proposition1,
+        holds=True if inside else False if outside else None,
+        load=getattr(row, "load", None),
+        overloaded=overloaded,
+    )
+
+
+def _crossings(points: Sequence[Swept], tolerance: float) -> Iterable[Crossing]:
+    numeric = all(isinstance(point.value, int | float) for point in points)
+    decided = [point for point in points if point.holds is not None]
+    for one, other in pairwise(sorted(decided, key=lambda point: float(point.value)) if numeric else decided):
+        if one.holds != other.holds:
+            inside, outside = (one, other) if one.holds else (other, one)
+            part = ((tolerance if outside.gap > 0 else -tolerance) - inside.gap) / (outside.gap - inside.gap)
+            near = inside.value + part * (outside.value - inside.value) if numeric and not outside.overloaded else None
+            yield Crossing(inside.value, outside.value, near)
