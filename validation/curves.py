@@ -17,7 +17,8 @@ from swapfill.validation.formulas import Formulas
 
 CUSTOMERS = 20_000_000  # behind the simulated curves of a network
 
-# Limited bays need a run for each spare count: those at which ample bays would give these fill rates.
+# Limited bays need a run for each spare count: those at which ample bays would give these fill rates,
+# and one with spares to spare.
 _LEVELS = (0.02, 0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995, 0.9995, 1.0)
 
 
@@ -55,7 +56,7 @@ def _simulated(scenario: Scenario, seed: int, workers: Workers, customers: float
         curve = curves[station.name] = np.maximum.accumulate(outcome.ratios("curve").value)
         if station.bays and job.plan.replications:
             plan = replace(job.plan, replications=math.ceil(job.plan.replications / 4))
-            for spares in np.unique(np.append(np.searchsorted(curve, np.multiply(_LEVELS, curve[-1])), 0)):
+            for spares in np.unique([0, *np.searchsorted(curve, np.multiply(_LEVELS, curve[-1])), 2 * len(curve)]):
                 stocked = station.replace(spares=int(spares))
                 jobs.append(replace(job, station=stocked, plan=plan, probe=Probe(scenario.window)))
                 settlings.append(outcome.settling)

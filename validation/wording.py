@@ -7,7 +7,10 @@ from swapfill.sim.estimates import Estimate
 
 
 def percent(value: float | None, digits: int = 2) -> str:
-    return "–" if value is None else f"{value:.{digits}%}"
+    if value is None:
+        return "–"
+    nearly_all = digits == 1 and 0.9995 <= value < 0.99995  # not to be shown as 100.0%
+    return f"{value:.{digits + nearly_all}%}"
 
 
 def points(value: float | None, digits: int = 2) -> str:

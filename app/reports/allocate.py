@@ -83,16 +83,15 @@ def _methods(result: Allocation) -> Table:
 def _draw(result: Allocation, figure: "Figure") -> None:
     left, right = figure.subplots(1, 2)
     rows, frontier = result.stations, result.frontier
-    x = stations.draw_spares(left, rows)
+    x = stations.draw_spares(left, rows, "spares")
     look = stations.dots(len(rows), marker="^", color=style.ORANGE, label="tangent point")
     left.plot(x, stations.values(rows, "tangent_point"), **look)
-    left.legend()
     last = min(int(np.searchsorted(frontier, frontier[-1] - 1e-4) * 1.05) + 1, len(frontier) - 1)
     budgets = np.unique(np.linspace(0, last, 1000).astype(int))
-    right.plot(budgets, frontier[budgets], color=style.BLUE, label="greedy")
+    right.plot(budgets, frontier[budgets], color=style.INK, label="greedy")
     if result.network.spares <= 2 * last:
         right.plot(result.network.spares, result.fill_rate or 0, "o", color=style.RED, label="this allocation")
     right.set(xlabel="spares in the network", ylabel="window fill rate")
     style.as_percent(right.yaxis)
     style.as_counts(right.xaxis)
-    right.legend()
+    style.legend_above(figure)

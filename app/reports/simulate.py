@@ -116,7 +116,7 @@ def _pictures(result: Simulation) -> list[Picture]:
         axes = figure.subplots()
         draw_series(axes, key, points, scale)
         axes.set_xlabel(label)
-        axes.legend()
+        style.legend_above(figure)
 
     series = [
         ("windows", "The network at each window.", ("window, minutes", "window", network.windows, 1)),

@@ -87,7 +87,7 @@ def station_axis(axes: "Axes", rows: Sequence[Any]) -> Floats:
     if len(rows) <= _NAMED_UP_TO:
         tilt: dict[str, Any] = {"rotation": 35, "ha": "right"} if len(rows) > 3 else {}
         axes.set_xticks(range(len(rows)), [short(row.name, 16) for row in rows], **tilt)
-        axes.set_xlim(-0.6, len(rows) - 0.4)
+        axes.set_xlim(-0.6 - (margin := max(3 - len(rows), 0) / 2), len(rows) - 0.4 + margin)
         return np.arange(len(rows), dtype=float)
     rates = values(rows, "rate")
     if len(set(rates)) < len(rows) / 3:
@@ -123,29 +123,26 @@ def with_intervals(
 def draw_fill_rates(axes: "Axes", rows: Sequence[Evaluated], estimates: Sequence[Estimate] = ()) -> None:
     """Each formula and, if given, the simulated value with its interval."""
     x, count = station_axis(axes, rows), len(rows)
-    dash = {"marker": "_", "mew": 1.6, "ms": 26 if count <= _NAMED_UP_TO else 4, "zorder": 3}
-    axes.plot(
-        x,
-        values(rows, "proposition1"),
-        **dots(count, **dash, color=style.PROPOSITION1, label="Proposition 1"),
-    )
-    if differs(rows):
-        axes.plot(x, values(rows, "exact"), **dots(count, **dash, color=style.EXACT, label="exact"))
-    if any(row.approximation is not None for row in rows):
-        axes.plot(x, values(rows, "approximation"), **dots(count, **dash, color=style.PURPLE, label="approximation"))
+    look = {"marker": "_", "mew": 1.6, "ms": 26} if count <= _NAMED_UP_TO else {"marker": "o", "mew": 0, "ms": 5.5}
+    for key, colour, label, shown in (
+        ("proposition1", style.PROPOSITION1 if count <= _NAMED_UP_TO else "#BBBBBB", "Proposition 1", True),
+        ("exact", style.EXACT, "exact", differs(rows)),
+        ("approximation", style.PURPLE, "approximation", any(row.approximation is not None for row in rows)),
+    ):
+        if shown:
+            axes.plot(x, values(rows, key), **dots(count, **look, color=colour, label=label))
     if estimates:
         with_intervals(axes, x, estimates, label="simulated, 95% interval")
     axes.set_ylabel("window fill rate")
     style.as_percent(axes.yaxis)
-    axes.legend()
 
 
-def draw_spares(axes: "Axes", rows: Sequence[Evaluated]) -> Floats:
+def draw_spares(axes: "Axes", rows: Sequence[Evaluated], label: str = "") -> Floats:
     x = station_axis(axes, rows)
     if len(rows) <= _NAMED_UP_TO:
-        axes.bar(x, values(rows, "spares"), 0.6, color=style.SKY, label="spares")
+        axes.bar(x, values(rows, "spares"), 0.6, color=style.SKY, label=label)
     else:
-        axes.plot(x, values(rows, "spares"), **dots(len(rows), marker="o", color=style.BLUE, label="spares"))
+        axes.plot(x, values(rows, "spares"), **dots(len(rows), marker="o", color=style.BLUE, label=label))
     axes.set_ylabel("spares")
     style.as_counts(axes.yaxis)
     return x
@@ -156,5 +153,6 @@ def stations_picture(rows: Sequence[Evaluated], estimates: Sequence[Estimate] = 
         left, right = figure.subplots(1, 2)
         draw_fill_rates(left, rows, estimates)
         draw_spares(right, rows)
+        style.legend_above(figure)
 
     return Picture("stations", "Each station's window fill rate, and its spares.", draw)

@@ -61,7 +61,10 @@ def report(result: Stress) -> Report:
         headline=_headline(result),
         tone="bad" if cases[0].harm > result.tolerance else "good",
         summary=[*_advice(result), stations.table("", cases, columns), _KEY],
-        warnings=[*result.warnings, *([f"The report has remarks on: {', '.join(doubtful)}."] if doubtful else [])],
+        warnings=[
+            *result.warnings,
+            *([f"See the remarks on {', '.join(doubtful)} in report.html (--out)."] if doubtful else []),
+        ],
         sections=[*sections, stations.scenario_section(result.scenario)],
         tables=tables,
     )
@@ -74,7 +77,9 @@ def _worst(result: Stress) -> Stressed:
 def _headline(result: Stress) -> str:
     worst = _worst(result)
     if worst.harm <= result.tolerance:
-        return f"No case takes more than {100 * result.tolerance:g} points from the promised {worst.promised:.1%}."
+        return (
+            f"No case takes more than {100 * result.tolerance:g} points from the promised {percent(worst.promised, 1)}."
+        )
     return (
         f"What hurts most is {short(worst.description, 120)}: {percent(worst.fill_rate, 1)} of customers leave "
         f"within {result.scenario.window:g} min, where Proposition 1 promises {percent(worst.promised, 1)}."
@@ -105,14 +110,12 @@ def _with_margin(value: float | None, low: float | None, high: float | None) -> 
 
 def _needed(case: Stressed) -> str:
     if case.spares_needed is None:
-        return "none can"
+        return f"none (max {percent(case.ceiling, 1)})"
     return f"{case.spares_needed:,}" if case.exact is not None else f"about {case.spares_needed:,}"
 
 
 def _remarks(case: Stressed) -> str:
     remarks = list(case.warnings)
-    if case.ceiling is not None:
-        remarks.insert(0, f"No number of spares gives more than {percent(case.ceiling, 1)}.")
     if case.approximation is not None:
         remarks.append(f"The approximation for day_cv gives {percent(case.approximation, 1)}.")
     return " ".join(remarks)
@@ -129,16 +132,16 @@ def _draw_harm(result: Stress, figure: "Figure") -> None:
     style.as_percent(left.xaxis)
     bars = right.barh(y, [case.spares_needed or 0 for case in cases], 0.6, color=style.GREY)
     right.bar_label(
-        bars, [_needed(case) for case in cases], padding=3, fontsize=8.5, bbox={"fc": "w", "lw": 0, "pad": 0}
+        bars, [_needed(case) for case in cases], padding=3, fontsize=8.5, zorder=5, bbox={"fc": "w", "lw": 0, "pad": 0}
     )
-    right.axvline(result.network.spares, color=style.INK, ls="--", lw=1, zorder=1)
+    right.axvline(result.network.spares, color=style.INK, ls="--", lw=1)
     right.set_xlabel("spares needed to keep the promise")
     right.margins(x=0.25)
     style.as_counts(right.xaxis)
     right.locator_params(axis="x", nbins=4)
     for axes in (left, right):
         axes.grid(False, axis="y")
-    figure.legend(loc="outside upper center", ncols=3)
+    style.legend_above(figure)
 
 
 def _draw_days(cases: list[Stressed], figure: "Figure") -> None:
@@ -155,4 +158,5 @@ def _draw_days(cases: list[Stressed], figure: "Figure") -> None:
     right.set(title="Lines requested, points realised", xlabel="hour of arrival", ylabel="customers per hour")
     right.set_ylim(bottom=0)
     style.as_percent(left.yaxis)
-    figure.legend(loc="outside lower center", ncols=5)
+    right.yaxis.set_major_formatter("{x:,.6g}")
+    style.legend_above(figure)

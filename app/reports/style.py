@@ -9,6 +9,7 @@ from swapfill.reports.parts import Picture
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
 
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
@@ -61,6 +62,11 @@ def rendered(picture: Picture) -> dict[str, bytes]:
     return {"png": png.getvalue(), "svg": svg.getvalue()}
 
 
+def legend_above(figure: "Figure") -> None:
+    """One legend for all panels, where it cannot be taken for data."""
+    figure.legend(loc="outside upper center", ncols=5)
+
+
 def as_percent(axis: "Axis") -> None:
     axis.set_major_formatter(lambda value, _: f"{100 * value:.6g}%")
 
@@ -69,7 +75,7 @@ def as_counts(axis: "Axis") -> None:
     """Whole ticks with thousands separators."""
     from matplotlib.ticker import MaxNLocator
 
-    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     axis.set_major_formatter("{x:,.0f}")
 
 

@@ -51,8 +51,7 @@ def _headline(result: Sweep) -> str:
 
 
 def _step(crossing: Crossing) -> str:
-    whole = isinstance(crossing.inside, int) and crossing.outside in (crossing.inside - 1, crossing.inside + 1)
-    near = "" if crossing.near is None or whole else f" (near {crossing.near:.3g}, by a straight line)"
+    near = "" if crossing.near is None else f" (near {crossing.near:.3g}, by a straight line)"
     return f"from {crossing.inside} to {crossing.outside}{near}"
 
 
@@ -78,4 +77,4 @@ def _draw(result: Sweep, figure: "Figure") -> None:
     left.set(xlabel=result.key, ylabel="window fill rate")
     right.set(xlabel=result.key, ylabel="less Proposition 1, points")
     style.as_percent(left.yaxis)
-    left.legend()
+    style.legend_above(figure)

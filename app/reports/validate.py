@@ -98,12 +98,12 @@ def _agreement(result: Validation) -> Picture:
         x = stations.station_axis(right, rows)
         for wrong, colour, marker in ((False, style.SIMULATED, "o"), (True, style.RED, "X")):
             if picked := [i for i, row in enumerate(rows) if (row.verdict == "disagrees") == wrong]:
-                some, label = [rows[i] for i in picked], "disagrees" if wrong else "no difference established"
+                some, label = [rows[i] for i in picked], "disagrees" if wrong else ""
                 look = {"color": colour, "marker": marker, "label": label}
                 stations.with_intervals(right, x[picked], some, less=stations.values(some, "tested"), scale=100, **look)
         right.axhline(0, color=style.INK, lw=1)
         right.set_ylabel("simulated less formula, points")
-        right.legend()
+        style.legend_above(figure)
 
     caption = f"Each station's fill rate, and how far the simulation is from {_formula(result)}, with 95% intervals."
     return Picture("agreement", caption, draw)

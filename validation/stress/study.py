@@ -179,7 +179,7 @@ def _run(
         promised=promised,
         **{key: getattr(network, key) for key in shared},
         harm=promised - ((network.simulated or 0.0) if network.exact is None else network.exact),
-        **_mended(simulator, found, network.spares, promised, effort),
+        **_mended(simulator, found, network, promised, effort),
         overloaded_stations=sum(row.overloaded for row in rows[1:]),
         by_time=network.by_time,
         arrivals=realised_demand(run) if daily else (),
@@ -188,16 +188,18 @@ def _run(
 
 
 def _mended(
-    simulator: Simulator, found: Sequence[Formulas], budget: int, promised: float, effort: Effort
+    simulator: Simulator, found: Sequence[Formulas], network: Simulated, promised: float, effort: Effort
 ) -> dict[str, Any]:
     scenario, seed, workers = simulator.scenario, simulator.seed, simulator.workers
+    budget = network.spares
     curves = own_curves(scenario, found, seed, workers, min(4 * effort.customers, 4 * _CUSTOMERS))
     # The optimum of noisy curves is mostly their noise, so simulated ones get the greedy.
     best = curves.solve(Budget(budget), "greedy" if curves.simulated else "exact")
     cells: dict[str, Any] = {"reallocated": best.fill_rate, "spares_needed": None}
     if curves.simulated:
-        fresh = effort.run(Simulator(scenario.with_spares(best.spares), seed, workers), Probe(scenario.window))
-        score = fresh.fill_rates[0].estimate()
+        score: Estimate = network
+        if (moved := scenario.with_spares(best.spares)) != scenario:
+            score = effort.run(Simulator(moved, seed, workers), Probe(scenario.window)).fill_rates[0].estimate()
         cells |= {"reallocated": score.simulated, "reallocated_ci_low": score.ci_low}
         cells["reallocated_ci_high"] = score.ci_high
     if (ceiling := float(curves.network.reached[-1])) < promised - 1e-12:

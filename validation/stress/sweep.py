@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_VALUES = 200
+_COUNTS = ("spares", "budget", "chargers", "bays")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +121,7 @@ def sweep(
         key=key,
         tolerance=tolerance,
         points=tuple(points),
-        crossings=tuple(_crossings(points, tolerance)),
+        crossings=tuple(_crossings(points, tolerance, smooth=key not in _COUNTS)),
     )
 
 
@@ -161,12 +162,13 @@ def _point(value: Any, row: Any, tolerance: float) -> Swept:
     )
 
 
-def _crossings(points: Sequence[Swept], tolerance: float) -> Iterable[Crossing]:
+def _crossings(points: Sequence[Swept], tolerance: float, *, smooth: bool) -> Iterable[Crossing]:
     numeric = all(isinstance(point.value, int | float) for point in points)
     decided = [point for point in points if point.holds is not None]
     for one, other in pairwise(sorted(decided, key=lambda point: float(point.value)) if numeric else decided):
         if one.holds != other.holds:
             inside, outside = (one, other) if one.holds else (other, one)
             part = ((tolerance if outside.gap > 0 else -tolerance) - inside.gap) / (outside.gap - inside.gap)
-            near = inside.value + part * (outside.value - inside.value) if numeric and not outside.overloaded else None
+            no_jump = smooth and numeric and inside.proposition1 > 0 and not outside.overloaded
+            near = inside.value + part * (outside.value - inside.value) if no_jump else None
             yield Crossing(inside.value, outside.value, near)

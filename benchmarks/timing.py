@@ -1,0 +1,20 @@
+"""Timing and printing, for every benchmark."""
+
+import time
+from collections.abc import Callable
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The best of a few runs, which is the one least disturbed."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def ratio(name: str, value: float, *, at_least: float | None = None, at_most: float | None = None) -> None:
+    met = (at_least is None or value >= at_least) and (at_most is None or value <= at_most)
+    aim = f"at least {at_least:g}" if at_least else f"at most {at_most:g}" if at_most else ""
+    print(f"  {name:<52}{value:>10,.2f}   {aim}{'' if met else '  MISSED'}", flush=True)

@@ -1,0 +1,64 @@
+"""How the fill rate settles after a start with full stock."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from swapfill import analytic
+from swapfill.model import InputError, Station, Trace, as_scenario, limits
+from swapfill.model.arrays import Floats
+from swapfill.model.units import HOUR, ticks
+from swapfill.sim.estimates import Sums
+from swapfill.sim.measure import Job, Probe
+from swapfill.sim.plan import Plan
+from swapfill.validation import options
+from swapfill.validation.inside.checks import check_customers, duration
+from swapfill.validation.results import frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NODES = 8  # at which the exact value is averaged over a part
+
+
+def cold_start(
+    station: Station,
+    window: float | str,
+    *,
+    minutes: float | str,
+    runs: int = 400,
+    parts: int = 24,
+    seed: int = options.DEFAULT_SEED,
+) -> "pd.DataFrame":
+    """The fill rate of those who arrive in each of `parts` of the first `minutes`, over many `runs`, with no warm-up.
+
+    `minute` is the middle of the part. `exact` is the paper's equation (2), and NaN outside its assumptions.
+    """
+    check_customers(station)
+    if isinstance(station.arrivals, Trace):
+        raise InputError("arrivals: a trace always starts cold; see `simulate` and `history`")
+    window, span, seed = as_scenario(station, window).window, duration(minutes), options.count("seed", seed)
+    runs, parts = options.count("runs", runs, least=2, most=20_000), options.count("parts", parts, least=1, most=200)
+    if runs * station.mean_rate / HOUR * (span + window) > 10 * limits.RECORDS:
+        raise InputError(f"runs: together they have more customers than the limit of {10 * limits.RECORDS:,}")
+    job = Job(station, Plan(runs, 0, ticks(span)), Probe(window), seed, "fast")
+
+    def tally(replication: int) -> tuple[Floats, Floats]:
+        arrives, leaves = np.concatenate([np.array(pair) for pair in job.departures(replication)], axis=1)
+        part = np.minimum(arrives / job.plan.end * parts, parts - 1).astype(np.intp)
+        in_time = np.bincount(part, leaves - arrives <= ticks(window), parts)
+        return in_time.astype(float), np.bincount(part, minlength=parts).astype(float)
+
+    def exact(part: int) -> float | None:
+        if not analytic.is_papers_model(station):
+            return None
+        nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+        times = (part + (nodes + 1) / 2) * span / parts
+        return float(weights @ [analytic.proposition1(station, window, opened=s).at(station.stock) for s in times]) / 2
+
+    clump = 1 + station.mean_rate / HOUR * min(span / parts, station.recharge.expectation)
+    estimates = Sums.of([tally(replication) for replication in range(runs)]).ratios(clump).estimates()
+    return frame(
+        {"minute": (part + 0.5) * span / parts, **vars(estimate), "exact": exact(part)}
+        for part, estimate in enumerate(estimates)
+    )

@@ -1,0 +1,95 @@
+"""The count of batteries on charge in the long run, with the exact values beside it."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from swapfill.analytic import occupancy as theory
+from swapfill.model import InputError, Station, Trace, limits
+from swapfill.model.errors import brief
+from swapfill.sim.estimates import Ratios, Sums
+from swapfill.sim.occupancy import Counts, shares_and_mean
+from swapfill.sim.plan import plan
+from swapfill.sim.warmup import settle
+from swapfill.validation import options
+from swapfill.validation.inside.checks import check_customers
+from swapfill.validation.results import frame
+from swapfill.validation.rows import Figure
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_INSTANTS = 96  # of a period
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Occupancy:
+    """Batteries on charge or waiting for a charger: their `mean` over time, and the mean `found` by arrivals.
+
+    `over_time` and `at_arrivals` give the share of each `count`, beside Palm's `poisson` law. For periodic
+    arrivals `by_time` gives the mean count at each `minute` of the period, and the `rate` that starts then.
+    """
+
+    mean: Figure
+    found: Figure
+    over_time: "pd.DataFrame"
+    at_arrivals: "pd.DataFrame"
+    by_time: "pd.DataFrame"
+
+    def __repr__(self) -> str:
+        means = ("–" if each.simulated is None else f"{each.simulated:.4g}" for each in (self.mean, self.found))
+        return "Occupancy({} over time, {} found by arrivals)".format(*means)
+
+
+def occupancy(station: Station, *, customers: int | str = 200_000, seed: int = options.DEFAULT_SEED) -> Occupancy:
+    """Simulate about so many customers, and count the batteries on charge. Spares make no difference to it.
+
+    >>> from swapfill.model import Exponential
+    >>> occupancy(Station(rate=30, recharge=Exponential(mean=40))).mean.exact
+    20.0
+    """
+    check_customers(station)
+    arrivals = station.arrivals
+    if isinstance(arrivals, Trace) or station.bays:
+        raise InputError(f"station {brief(station.name)}: with a trace or limited bays, use `history` and its counts")
+    station, seed = station.replace(spares=0), options.count("seed", seed)
+    wanted, settling = options.count("customers", customers, least=1, most=limits.RECORDS), settle(station, seed)
+    if settling.overloaded or not settling.settled:
+        raise InputError(f"station {brief(station.name)}: the count does not settle; is the chargers' load near 1?")
+    planned = plan(station, settling, wanted, 1.0)
+    if planned.cost > limits.RECORDS:
+        raise InputError(f"customers: a run with its warm-up has more than the limit of {limits.RECORDS:,}")
+    over_time, at_arrivals, by_time = [], [], []
+    for replication in range(planned.replications):
+        counts = Counts(station, planned, seed, replication)
+        over_time.append(counts.histogram("time"))
+        at_arrivals.append(counts.histogram("arrivals"))
+        if arrivals.periodic:
+            by_time.append(counts.by_time(_INSTANTS))
+    poisson = theory.palm(station, max(map(len, over_time + at_arrivals)))
+    (time_shares, time_mean), (found_shares, found_mean) = (
+        (sums.ratios(settling.clump) for sums in shares_and_mean(each, len(poisson)))
+        for each in (over_time, at_arrivals)
+    )
+
+    def means(ratios: Ratios, exact: list[float | None]) -> list[Figure]:
+        estimates = ratios.estimates(ratios.mean_interval(np.sqrt(1 + station.on_charge)))
+        return [Figure(**vars(each), exact=value) for each, value in zip(estimates, exact, strict=True)]
+
+    def table(shares: Ratios) -> "pd.DataFrame":
+        return frame({"count": n, **vars(each), "poisson": poisson[n]} for n, each in enumerate(shares.estimates()))
+
+    rows = []
+    if arrivals.periodic:
+        exact = theory.mean_by_time(station, arrivals, _INSTANTS).tolist() if station.ample else [None] * _INSTANTS
+        rates = station.mean_rate * arrivals.over_parts(_INSTANTS)
+        for k, each in enumerate(means(Sums.of(by_time).ratios(1.0), exact)):
+            rows.append({"minute": k * arrivals.period / _INSTANTS, "rate": rates[k], **vars(each)})
+    return Occupancy(
+        mean=means(time_mean, [station.on_charge if station.ample else None])[0],
+        found=means(found_mean, [theory.mean_found(station)])[0],
+        over_time=table(time_shares),
+        at_arrivals=table(found_shares),
+        by_time=frame(rows),
+    )

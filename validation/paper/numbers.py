@@ -1,0 +1,79 @@
+"""Every number that the paper quotes, recomputed and then set against what it prints."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from swapfill.model import Scenario
+from swapfill.sim.estimates import Estimate
+from swapfill.validation.paper.figures import Line
+from swapfill.validation.paper.plans import LIFETIME, OTHER_BUDGETS, exposure, problem
+from swapfill.validation.paper.table import Cell, Criterion
+from swapfill.validation.results import OPTIONAL
+
+
+@dataclass(frozen=True, kw_only=True)
+class Printed:
+    """`text` is the number as the paper prints it, and `step` the value of its last digit."""
+
+    key: str
+    where: str
+    what: str
+    text: str
+    value: float
+    step: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quoted(Printed):
+    """It `holds` if `recomputed` rounds to the printed value. Only fill rates have a `simulation`."""
+
+    recomputed: float | None
+    holds: bool
+    simulation: Estimate | None = field(default=None, metadata=OPTIONAL)
+
+
+def recompute(
+    scenario: Scenario, criteria: Sequence[Criterion], budgets: Mapping[float, Line]
+) -> dict[str, float | None]:
+    """All but the fill rates, by key. Nothing printed comes in here."""
+    rates, network = [station.mean_rate for station in scenario.stations], problem(scenario)
+    found: dict[str, float | None] = {
+        "rate.lowest": min(rates),
+        "rate.highest": max(rates),
+        "rate.total": scenario.rate,
+        "lifetime": LIFETIME,
+    }
+    for row in criteria:
+        found |= {
+            f"gap.{row.window:g}": row.upper_bound - row.greedy,
+            f"empty.{row.window:g}": row.empty,
+            f"case.{row.window:g}": 2 if row.partial else 1,
+            f"partial.{row.window:g}.station": int(row.partial.name) if row.partial else None,
+            f"partial.{row.window:g}.spares": row.partial.spares if row.partial else None,
+            f"partial.{row.window:g}.tangent": row.partial.tangent_point if row.partial else None,
+        }
+    for target, line in budgets.items():
+        found[f"saving.{100 * target:g}"] = (line.y[-1] - line.y[0]) / (line.x[-1] - line.x[0])
+    for budget in (0, scenario.budget or 0, max(OTHER_BUDGETS)):
+        # What the next battery is worth: at any lower price the budget is larger.
+        found[f"price.{budget}"] = float(network.gains[budget]) * exposure(scenario, 1.0)
+    return found
+
+
+def compare(
+    printed: Sequence[Printed], recomputed: Mapping[str, float | None], table: Sequence[Cell]
+) -> tuple[Quoted, ...]:
+    fills = {f"fill.{cell.criterion:g}.{cell.window:g}": cell for cell in table}
+
+    def quoted(number: Printed) -> Quoted:
+        cell = fills.get(number.key)
+        value = cell.exact if cell else recomputed[number.key]
+        return Quoted(
+            **vars(number),
+            recomputed=value,
+            holds=value is not None and abs(value - number.value) <= number.step * (0.5 + 1e-9),
+            simulation=cell
+            and Estimate(simulated=cell.simulated, ci_low=cell.ci_low, ci_high=cell.ci_high, customers=cell.customers),
+        )
+
+    return tuple(map(quoted, printed))
