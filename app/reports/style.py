@@ -45,7 +45,7 @@ def _settings() -> dict[Any, Any]:
     }
 
 
-def rendered(picture: Picture) -> dict[str, bytes]:
+def rendered(picture: Picture, suffixes: tuple[str, ...] = ("png", "svg")) -> dict[str, bytes]:
     """The picture as PNG and SVG, by suffix."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -55,11 +55,11 @@ def rendered(picture: Picture) -> dict[str, bytes]:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=picture.size, layout="constrained")
         picture.draw(figure)
-        png, svg = io.BytesIO(), io.BytesIO()
-        figure.savefig(png, format="png", dpi=200)
-        figure.set_layout_engine("none")  # laid out once is enough
-        figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None})
-    return {"png": png.getvalue(), "svg": svg.getvalue()}
+        files = {suffix: io.BytesIO() for suffix in suffixes}
+        for suffix, file in files.items():
+            figure.savefig(file, format=suffix, dpi=200, metadata={"Date": None} if suffix == "svg" else None)
+            figure.set_layout_engine("none")  # laid out once is enough
+    return {suffix: file.getvalue() for suffix, file in files.items()}
 
 
 def legend_above(figure: "Figure") -> None:
