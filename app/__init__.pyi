@@ -1,5 +1,10 @@
+from .analytic import Terms as Terms
 from .analytic import md1_fill_rate as md1_fill_rate
 from .analytic import mmc_fill_rate as mmc_fill_rate
+from .analytic.allocation import cover as cover
+from .analytic.allocation import tangent_point as tangent_point
+from .animation import Animation as Animation
+from .animation import animate as animate
 from .files.cases import load_cases as load_cases
 from .files.logs import read_log as read_log
 from .files.scenarios import load_scenario as load_scenario
@@ -24,6 +29,7 @@ from .model import Trace as Trace
 from .model import Uniform as Uniform
 from .model.version import __version__ as __version__
 from .reports import write_report as write_report
+from .reports.chart import Chart as Chart
 from .sim.estimates import Estimate as Estimate
 from .validation.allocate import Allocation as Allocation
 from .validation.allocate import allocate as allocate
@@ -34,6 +40,13 @@ from .validation.evaluate import evaluate as evaluate
 from .validation.evaluate import fill_curve as fill_curve
 from .validation.evaluate import fill_rate as fill_rate
 from .validation.fit import Fit as Fit
+from .validation.inside.cold_start import cold_start as cold_start
+from .validation.inside.history import History as History
+from .validation.inside.history import arrival_times as arrival_times
+from .validation.inside.history import history as history
+from .validation.inside.occupancy import Occupancy as Occupancy
+from .validation.inside.occupancy import occupancy as occupancy
+from .validation.inside.terms import proposition1_terms as proposition1_terms
 from .validation.simulate import Simulation as Simulation
 from .validation.simulate import simulate as simulate
 from .validation.stress.battery import COMMUTER_DAY as COMMUTER_DAY
@@ -44,3 +57,4 @@ from .validation.stress.sweep import Sweep as Sweep
 from .validation.stress.sweep import sweep as sweep
 from .validation.validate import Validation as Validation
 from .validation.validate import validate as validate
+from .validation.wording import interval as interval

@@ -39,7 +39,7 @@ class Counts:
             found = number - self.finished.searchsorted(self.started[number], side="right")
             return np.bincount(np.maximum(found, 0), minlength=1).astype(float)
         edges = np.sort(np.concatenate(([start, end], self.started, self.finished)).clip(start, end))
-        return np.bincount(self.at(edges[:-1]), np.diff(edges)) * (self.station.mean_rate / ticks(HOUR))
+        return np.asarray(np.bincount(self.at(edges[:-1]), np.diff(edges)) * self.station.mean_rate / ticks(HOUR))
 
     def by_time(self, parts: int) -> tuple[Floats, Floats]:
         """The total count at so many evenly spaced instants of the period, and how often each was looked at."""

@@ -5,7 +5,7 @@ import typer
 
 import swapfill as sf
 from swapfill.cli import options
-from swapfill.cli.common import DISAGREES, deliver, guarded, working
+from swapfill.cli.common import DISAGREES, deliver, guarded, say, working
 
 
 def simulate(
@@ -21,6 +21,15 @@ def simulate(
     curve: Annotated[bool, typer.Option("--curve", help="The fill rate at every number of spares.")] = False,
     by_time: Annotated[bool, typer.Option("--by-time", help="The fill rate by time of day.")] = False,
     records: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CSV row for each customer.")] = None,
+    animate: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write one station as an animated page.")
+    ] = None,
+    station: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The station to animate; the busiest by default.")
+    ] = None,
+    minutes: Annotated[
+        str | None, typer.Option(metavar="TIME", help="How long a stretch to animate, such as 240 or '2 days'.")
+    ] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -30,9 +39,19 @@ def simulate(
     """Simulate, and give each estimate with its 95% interval."""
     with guarded(out):
         from swapfill.files.output import check_writable, csv_bytes
+        from swapfill.model import as_scenario
 
-        if records:
-            check_writable(records, folder=False)
+        for path in filter(None, (records, animate)):
+            check_writable(path, folder=False)
+        if animate and records and animate.resolve() == records.resolve():
+            raise sf.InputError(f"{animate}: cannot hold both --animate and --records")
+        if not animate and (station, minutes) != (None, None):
+            raise sf.InputError("--station and --minutes say what to animate; give --animate FILE.html too")
+        system = as_scenario(sf.load_scenario(scenario), window)
+        if animate:
+            from swapfill.animation import choose
+
+            index, _ = choose(system, station, minutes)
         asked: dict[str, Any] = {
             "engine": engine,
             "customers": customers,
@@ -42,10 +61,14 @@ def simulate(
         asked |= {"waits": waits, "curve": curve, "by_time": by_time, "records": records is not None}
         with working(workers, scheduler) as where:
             further = windows.split(",") if windows else ()
-            result = sf.simulate(sf.load_scenario(scenario), window, windows=further, **asked, **where)
+            result = sf.simulate(system, windows=further, **asked, **where)
         files: dict[Path, str | bytes] = {}
         if records and result.records is not None:
             files[records] = csv_bytes(result.records)
+        if animate:
+            files[animate] = sf.animate(result.allocated, station=station, minutes=minutes, seed=seed).html
         deliver(result, as_json, out, files)
+        if animate and station is None and len(system.stations) > 1:
+            say(f"It shows the busiest station, {system.stations[index].name!r}; --station NAME picks another.")
     if result.network.simpy and result.network.simpy.mismatches:
         raise typer.Exit(DISAGREES)

@@ -1,0 +1,131 @@
+"""Quick charts for notebooks, in the style of the reports."""
+
+import html
+import threading
+from base64 import b64encode
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swapfill.reports import style
+from swapfill.reports.parts import Picture
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_COLOURS = {
+    "proposition1": style.PROPOSITION1,
+    "exact": style.EXACT,
+    "simulated": style.SIMULATED,
+    "orange": style.ORANGE,
+    "red": style.RED,
+    "purple": style.PURPLE,
+    "sky": style.SKY,
+    "grey": style.GREY,
+}
+_WIDTH = 8.0  # inches; a page stretches it, so that its text can be read from the back of a room
+_DRAWING = threading.Lock()  # matplotlib's settings are global, and each open notebook has a thread
+
+
+class Chart:
+    """Each method adds a layer and returns the chart. `left | right` sets two side by side.
+
+    A `colour` is proposition1, exact, simulated, orange, red, purple, sky, grey, or any of matplotlib's.
+    With `percent`, the y values are fractions. `hours` marks the x axis as the 24 hours of a day.
+    """
+
+    def __init__(
+        self, x: str, y: str, *, title: str = "", percent: bool = False, hours: bool = False, height: float = 3.1
+    ) -> None:
+        self._x, self._y, self._title, self._percent, self._hours, self._height = x, y, title, percent, hours, height
+        self._layers: list[Callable[[Axes], Any]] = []
+        self._beside: list[Chart] = []
+
+    def _add(self, layer: Callable[["Axes"], Any]) -> Self:
+        self._layers.append(layer)
+        return self
+
+    def line(self, x: ArrayLike, y: ArrayLike, label: str = "", colour: str = "exact", *, dashed: bool = False) -> Self:
+        look = {"ls": "--" if dashed else "-", "lw": 1.3 if dashed else 1.8, **_look(label, colour)}
+        return self._add(lambda axes: axes.plot(x, y, **look))
+
+    def steps(self, x: ArrayLike, y: ArrayLike, label: str = "", colour: str = "simulated") -> Self:
+        return self._add(lambda axes: axes.step(x, y, where="post", lw=1.1, **_look(label, colour)))
+
+    def dots(self, x: ArrayLike, y: ArrayLike, label: str = "", colour: str = "red") -> Self:
+        return self._add(lambda axes: axes.plot(x, y, "o", ms=6.5, zorder=5, **_look(label, colour)))
+
+    def bars(self, x: ArrayLike, y: ArrayLike, label: str = "", colour: str = "sky") -> Self:
+        return self._add(lambda axes: axes.bar(x, y, 0.7, **_look(label, colour)))
+
+    def band(
+        self, x: ArrayLike, table: "pd.DataFrame", label: str = "simulated, 95% band", colour: str = "simulated"
+    ) -> Self:
+        """A table's `simulated` column as points, in a band from `ci_low` to `ci_high`."""
+
+        def draw(axes: "Axes") -> None:
+            axes.fill_between(x, table["ci_low"], table["ci_high"], alpha=0.25, lw=0, **_look("", colour))
+            axes.plot(x, table["simulated"], "o", ms=2.6, zorder=3, **_look(label, colour))
+
+        return self._add(draw)
+
+    def intervals(
+        self, x: ArrayLike, low: ArrayLike, high: ArrayLike, label: str = "", colour: str = "simulated"
+    ) -> Self:
+        return self._add(lambda axes: axes.vlines(x, low, high, lw=1.6, **_look(label, colour)))
+
+    def rows(self, times: Mapping[str, ArrayLike]) -> Self:
+        """A row of ticks for each name."""
+
+        def draw(axes: "Axes") -> None:
+            axes.eventplot([np.asarray(each) for each in times.values()], linelengths=0.7, linewidths=1, alpha=0.7)
+            axes.set_yticks(range(len(times)), list(times))
+            axes.invert_yaxis()
+            axes.grid(visible=False)
+
+        return self._add(draw)
+
+    def level(self, y: float, label: str = "", colour: str = "proposition1") -> Self:
+        return self._add(lambda axes: axes.axhline(y, ls="--", lw=1.3, **_look(label, colour)))
+
+    def mark(self, x: float, label: str = "", colour: str = "grey") -> Self:
+        return self._add(lambda axes: axes.axvline(x, ls=":", lw=1.6, **_look(label, colour)))
+
+    def __or__(self, other: "Chart") -> "Chart":
+        pair = Chart("", "", height=max(self._height, other._height))
+        pair._beside = [*(self._beside or [self]), *(other._beside or [other])]
+        return pair
+
+    def _draw(self, figure: "Figure") -> None:
+        charts = self._beside or [self]
+        for chart, axes in zip(charts, figure.subplots(1, len(charts), squeeze=False)[0], strict=True):
+            for layer in chart._layers:
+                layer(axes)
+            axes.set(xlabel=chart._x, ylabel=chart._y, title=chart._title)
+            axes.locator_params("x", integer=True, steps=[1, 2, 5, 10])
+            if chart._percent:
+                style.as_percent(axes.yaxis)
+            if chart._hours:
+                axes.set(xticks=range(0, 25, 3), xlim=(0, 24))
+        labels = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
+        if handles := {label: handle for pairs in labels for handle, label in pairs}:
+            columns = len(handles) if sum(len(label) + 7 for label in handles) < 112 else (len(handles) + 1) // 2
+            figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns, columnspacing=1.4)
+
+    @property
+    def svg(self) -> bytes:
+        with _DRAWING:
+            return style.rendered(Picture("chart", "", self._draw, (_WIDTH, self._height)), ("svg",))["svg"]
+
+    def _repr_html_(self) -> str:
+        said = html.escape("; ".join(each._title or f"{each._y} by {each._x}" for each in self._beside or [self]))
+        source = f"data:image/svg+xml;base64,{b64encode(self.svg).decode()}"
+        return f'<img alt="{said}" style="width: 100%; max-width: 1000px" src="{source}">'
+
+
+def _look(label: str, colour: str) -> dict[str, Any]:
+    return {"label": label, "color": _COLOURS.get(colour, colour)}

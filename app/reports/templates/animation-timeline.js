@@ -1,0 +1,59 @@
+// One customer's deadline, against the batteries that decide whether it is met.
+const [TIMELINE_WIDTH, TIMELINE_HEIGHT] = [780, 330];
+const MOST_BARS = 130;
+
+function drawTimeline(chosen) {
+  const draw = pen(byId("timeline"), TIMELINE_WIDTH, TIMELINE_HEIGHT);
+  const arrival = log.arrives[chosen];
+  const deadline = arrival + run.window - run.installation;
+  const all = everyone.filter((n) => (n < chosen ? log.charged[n] > arrival : n === chosen || log.arrives[n] <= deadline));
+  const stride = Math.ceil(all.length / MOST_BARS);
+  const bars = all.filter((n, k) => k % stride === 0 || n === chosen);
+  const reach = Math.max(deadline - arrival, log.charged[chosen] - arrival, run.minute / 60);
+  const from = Math.max(Math.min(log.arrives[bars[0]], arrival - reach / 4), arrival - 2 * reach);
+  const to = arrival + 1.45 * reach;
+  const x = (time) => Math.min(Math.max((time - from) / (to - from), 0), 1) * TIMELINE_WIDTH;
+  const [top, bottom, own] = [42, TIMELINE_HEIGHT - 40, 16];
+  const row = Math.min((bottom - top - own) / Math.max(bars.length - 1, 1), own);
+
+  draw.box(x(arrival), top - 4, x(deadline) - x(arrival), bottom - top + 6, "#eef5fa");
+  let y = top;
+  for (const n of bars) {
+    const [ready, height] = [log.charged[n] <= deadline, n === chosen ? own : row];
+    const colour = n === chosen ? BLUE : n < chosen ? (ready ? PALE : ORANGE) : ready ? GREEN : PALE;
+    draw.box(x(log.arrives[n]), y + height * 0.4 - 0.4, x(log.charging[n]) - x(log.arrives[n]), 0.8, colour);
+    draw.box(x(log.charging[n]), y, Math.max(x(log.charged[n]) - x(log.charging[n]), 1.5), height * 0.8, colour);
+    if (n === chosen) draw.text("own battery", x(arrival) - 6, y + 11, BLUE, "right", "600 14px");
+    y += height;
+  }
+  draw.box(x(arrival) - 0.5, 4, 1, bottom, GREY);
+  draw.text(`arrives ${clock(arrival)}`, x(arrival) - 6, 16, INK, "right");
+  draw.box(x(deadline) - 1, 4, 2, bottom, INK);
+  draw.text(`deadline ${clock(deadline)}`, x(deadline) + 6, 16, INK, "left", "600 14px");
+  if (log.takes[chosen] < Math.min(to, run.end + run.window)) {
+    const [spot, colour] = [x(log.takes[chosen]), inTime(chosen) ? GREEN : RED];
+    const flipped = spot > TIMELINE_WIDTH - 110 || (spot < x(deadline) && spot > x(deadline) - 110);
+    draw.text("▼", spot, 36, colour, "center");
+    draw.text("gets a battery", spot + (flipped ? -10 : 10), 35, colour, flipped ? "right" : "left");
+  }
+  draw.box(0, bottom + 3, TIMELINE_WIDTH, 1, PALE);
+  const step = roundStep(to - from, 10);
+  for (let tick = Math.ceil((from - arrival) / step) * step; tick < to - arrival; tick += step) {
+    const spot = x(arrival + tick);
+    if (spot > 15 && spot < TIMELINE_WIDTH - 15) draw.text(minutes(tick + 0), spot, bottom + 19, GREY, "center", "13px");
+  }
+  const thinned = stride > 1 ? `; one battery in ${whole(stride)} is drawn` : "";
+  draw.text(`minutes from this customer's arrival${thinned}`, TIMELINE_WIDTH / 2, bottom + 36, GREY, "center", "13px");
+}
+
+function explain(chosen) {
+  const [n2, n3, z] = [log.n2[chosen], log.n3[chosen], log.z[chosen]];
+  for (const [id, value] of Object.entries({ n2, n3, z, b: run.spares })) byId(id).textContent = whole(value);
+  const [supply, demand] = [run.spares + z + n3, n2 + 1];
+  const sums = `Supply b + Z + N₃ = ${whole(supply)} ${supply >= demand ? "≥" : "<"} ${whole(demand)} = N₂ + 1, the demand`;
+  const served = log.takes[chosen] <= run.end + run.window;
+  const stay = served ? `leaves after ${minutes(log.leaves[chosen] - log.arrives[chosen])} min` : "still waits when the record ends";
+  const outcome = inTime(chosen) ? ": in time" : supply >= demand ? ", but the wait for a bay was too long: late" : ": late";
+  byId("verdict").textContent = `${sums}${outcome}. Customer ${whole(chosen + 1)} ${stay}.`;
+  byId("verdict").className = `headline ${inTime(chosen) ? "good" : "bad"}`;
+}
