@@ -1,0 +1,39 @@
+"""A general statement of the paper, tried on many cases, and the recharge laws that the cases use."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from swapfill.model import Deterministic, Empirical, Exponential, Lognormal, Normal, Uniform
+from swapfill.model.station import Recharge
+
+# All have the paper's mean of 40 minutes. Two are skewed, three are bounded, and two of those have atoms.
+LAWS: dict[str, Recharge] = {
+    "normal": Normal(mean=40, sd=10),
+    "lognormal": Lognormal(mean=40, sd=20),
+    "exponential": Exponential(mean=40),
+    "uniform": Uniform(low=20, high=60),
+    "deterministic": Deterministic(value=40),
+    "two-point": Empirical(samples=(20, 20, 20, 100)),
+}
+
+_EXAMPLES = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    """`examples` describes the first few of the `failures`."""
+
+    where: str
+    statement: str
+    cases: int
+    failures: int
+    examples: tuple[str, ...]
+
+    @classmethod
+    def tried(cls, where: str, statement: str, cases: Iterable[tuple[object, bool]]) -> "Claim":
+        """Each case is something that describes it, and whether the statement holds there."""
+        tried = list(cases)
+        failed = [str(case) for case, holds in tried if not holds]
+        return cls(
+            where=where, statement=statement, cases=len(tried), failures=len(failed), examples=tuple(failed[:_EXAMPLES])
+        )

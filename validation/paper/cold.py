@@ -1,0 +1,59 @@
+"""Equations (2) to (4), for a station that has just opened with full stock, against simulated cold starts."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from swapfill.analytic import proposition1
+from swapfill.model import Station
+from swapfill.model.units import DAY, ticks
+from swapfill.sim.measure import Probe
+from swapfill.sim.plan import Plan
+from swapfill.sim.workers import Workers
+from swapfill.validation.paper.claims import LAWS
+from swapfill.validation.paper.figures import Line, Lines
+from swapfill.validation.paper.trials import Checked, Trial, simulate_each
+
+SPAN, BIN = 100, 5  # minutes
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColdStart(Checked):
+    """The customers who arrive from `minute` after opening until the next row's."""
+
+    case: str
+    minute: float
+
+
+def _case(law: str, rate: float, slack: float, spares: int) -> tuple[Station, float]:
+    name = f"{law}, {rate:g}/h, slack {slack:g}, {spares} spares"
+    return Station(name=name, rate=rate, spares=spares, recharge=LAWS[law], removal=1, installation=1), slack + 2
+
+
+CASES = (_case("normal", 30, 8, 16), _case("exponential", 15, 20, 6), _case("lognormal", 106, 30, 13))
+
+
+def _after(station: Station, window: float, minute: float) -> float:
+    return proposition1(station, window, opened=minute).at(station.stock)
+
+
+def cold_starts(starts: int, seed: int, workers: Workers) -> list[Trial[ColdStart]]:
+    probed = [(station, Probe(window, bins=round(DAY / BIN))) for station, window in CASES]
+    outcomes = simulate_each(probed, Plan(starts, 0, ticks(SPAN)), seed, workers)
+    trials = []
+    for (station, window), outcome in zip(CASES, outcomes, strict=True):
+        measured = outcome.ratios("hours")
+        for column, minute in enumerate(range(0, SPAN, BIN)):
+            # Poisson arrivals fall evenly in a bin, so its value is the formula's mean over it.
+            values = [_after(station, window, at) for at in (minute + BIN * (_NODES + 1) / 2).tolist()]
+            row = partial(ColdStart, case=station.name, minute=minute)
+            trials.append(Trial(row, measured.column(column), float(np.average(values, weights=_WEIGHTS))))
+    return trials
+
+
+def cold_lines() -> Lines:
+    minutes = range(SPAN + 1)
+    return {s.name: Line.of(minutes, (_after(s, window, minute) for minute in minutes)) for s, window in CASES}

@@ -1,0 +1,43 @@
+"""The SimPy model with a planted fault: a charged battery goes to whoever came last."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import simpy
+
+from swapfill.model import Station
+from swapfill.model.arrays import Ints
+from swapfill.model.units import ticks
+from swapfill.sim.customers import FOREVER, Block
+from swapfill.sim.measure import Job
+from swapfill.sim.simpy_model import SwapStation
+
+
+class _Stack(list[Any]):
+    def append(self, request: Any) -> None:
+        self.insert(0, request)
+
+
+class _LastFirstStore(simpy.Store):
+    GetQueue = _Stack
+
+
+def departures(station: Station, blocks: Iterable[Block], until: int, patience: int) -> tuple[Ints, Ints]:
+    """When each customer who comes before `until` arrives and leaves.
+
+    One at the bottom of the stack may all but never leave, so the run stops `patience` ticks after `until`,
+    and those still there leave at `FOREVER`.
+    """
+    env = simpy.Environment()
+    model = SwapStation(env, station, None)
+    model.stock = _LastFirstStore(env)
+    env.process(model.admit(blocks))
+    env.run(until + patience)
+    arrivals = np.array([arrival for arrival in model.arrivals if arrival < until], dtype=np.int64)
+    return arrivals, np.array([model.departures.get(n, FOREVER) for n in range(len(arrivals))], dtype=np.int64)
+
+
+class LastFirstJob(Job):
+    def departures(self, replication: int) -> Iterator[tuple[Ints, Ints]]:
+        yield departures(self.station, self.blocks(replication), self.plan.end, ticks(self.probe.window))

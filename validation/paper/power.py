@@ -1,0 +1,99 @@
+"""The validator's own power: faults planted on purpose, and the scenarios that catch them."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from swapfill.analytic import proposition1, terms
+from swapfill.model import Scenario, Station, as_scenario
+from swapfill.sim.estimates import Estimate
+from swapfill.sim.measure import Probe
+from swapfill.sim.network import NetworkRun, Simulator
+from swapfill.sim.run import run
+from swapfill.sim.workers import Workers
+from swapfill.validation.formulas import weighted
+from swapfill.validation.paper.claims import LAWS
+from swapfill.validation.paper.last_first import LastFirstJob
+from swapfill.validation.rows import Verdict
+from swapfill.validation.verdict import TOLERANCE, verdicts
+
+Formula = Callable[[Station, float], float]
+
+NO_FAULT, LAST_FIRST, BASELINE = "no fault", "last come first served", "baseline"
+
+# Each can be given to `validate` as `against`.
+FORMULAS: dict[str, Formula] = {
+    NO_FAULT: lambda s, window: proposition1(s, window).at(s.stock),
+    "swap time ignored": lambda s, window: proposition1(s, window + s.swap_time).at(s.stock),
+    "N3 dropped": lambda s, window: replace(terms(s, window), later=0.0).curve().at(s.stock),
+    "own battery dropped": lambda s, window: replace(terms(s, window), own=0.0).curve().at(s.stock),
+    "spares off by one": lambda s, window: proposition1(s, window).at(s.stock + 1),
+}
+
+# Fixed, so that a short run of the rest cannot let a fault escape.
+_CUSTOMERS, _SIMPY_CUSTOMERS = 1_000_000, 12_000
+
+
+def _single(name: str, law: str, rate: float, slack: float, spares: int) -> Scenario:
+    station = Station(name=name, rate=rate, spares=spares, recharge=LAWS[law], removal=1, installation=1)
+    return as_scenario(station, slack + station.swap_time)
+
+
+SCENARIOS = {
+    "no slack": _single("normal recharge, 30/h, slack 0, 20 spares", "normal", 30, 0, 20),
+    "long slack": _single("normal recharge, 30/h, slack 35, 3 spares", "normal", 30, 35, 3),
+    "quiet": _single("exponential recharge, 6.4/h, slack 20, 1 spare", "exponential", 6.4, 20, 1),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Planted(Estimate):
+    """What `validate` would say of one fault in one scenario. `tested` is the network's value by the formula tried."""
+
+    fault: str
+    scenario: str
+    tested: float
+    verdict: Verdict
+
+
+def power(baseline: NetworkRun, seed: int, workers: Workers) -> tuple[Planted, ...]:
+    """Four faults are planted in the formula, and one in the simulator."""
+    scenarios = {BASELINE: baseline.scenario, **SCENARIOS}
+    simulators = {name: Simulator(scenario, seed, workers) for name, scenario in scenarios.items()}
+    sound = {BASELINE: baseline} | {
+        name: simulators[name].run(Probe(scenario.window), "fast", _CUSTOMERS) for name, scenario in SCENARIOS.items()
+    }
+    faulty = zip(scenarios, _last_first(list(simulators.values()), workers), strict=True)
+    return (
+        *(_judged(fault, name, found, formula) for fault, formula in FORMULAS.items() for name, found in sound.items()),
+        *(_judged(LAST_FIRST, name, found, FORMULAS[NO_FAULT]) for name, found in faulty),
+    )
+
+
+def escaped(planted: Sequence[Planted], scenario: str | None = None) -> tuple[str, ...]:
+    """The faults that no scenario caught, or that one scenario missed."""
+    caught = {row.fault for row in planted if row.verdict == "disagrees" and scenario in (None, row.scenario)}
+    return tuple(fault for fault in dict.fromkeys(row.fault for row in planted) if fault not in {*caught, NO_FAULT})
+
+
+def _last_first(simulators: Sequence[Simulator], workers: Workers) -> Iterator[NetworkRun]:
+    groups = [
+        [
+            LastFirstJob(**vars(job))
+            for job in simulator.jobs(simulator.plans(_SIMPY_CUSTOMERS), Probe(simulator.scenario.window), "simpy")
+        ]
+        for simulator in simulators
+    ]
+    settlings = [settling for simulator in simulators for settling in simulator.settlings]
+    outcomes = iter(run([job for jobs in groups for job in jobs], settlings, workers))
+    for simulator, jobs in zip(simulators, groups, strict=True):
+        yield NetworkRun(simulator.scenario, jobs, list(itertools.islice(outcomes, len(jobs))))
+
+
+def _judged(fault: str, name: str, found: NetworkRun, formula: Formula) -> Planted:
+    scenario = found.scenario
+    values = [formula(station, scenario.window) for station in scenario.stations]
+    tested = weighted(scenario, values) or 0.0
+    each = verdicts(found.fill_rates, [tested, *values], TOLERANCE)
+    verdict = "disagrees" if "disagrees" in each else each[0]
+    return Planted(**vars(found.fill_rates[0].estimate()), fault=fault, scenario=name, tested=tested, verdict=verdict)
