@@ -47,6 +47,7 @@ from .validation.inside.history import history as history
 from .validation.inside.occupancy import Occupancy as Occupancy
 from .validation.inside.occupancy import occupancy as occupancy
 from .validation.inside.terms import proposition1_terms as proposition1_terms
+from .validation.paper.study import Verification as Verification
 from .validation.simulate import Simulation as Simulation
 from .validation.simulate import simulate as simulate
 from .validation.stress.battery import COMMUTER_DAY as COMMUTER_DAY
@@ -58,3 +59,4 @@ from .validation.stress.sweep import sweep as sweep
 from .validation.validate import Validation as Validation
 from .validation.validate import validate as validate
 from .validation.wording import interval as interval
+from .verify import verify_paper as verify_paper

@@ -19,6 +19,7 @@ _MODULES = {
     "Stress": "stress",
     "Sweep": "sweep",
     "Validation": "validate",
+    "Verification": "paper",
 }
 
 

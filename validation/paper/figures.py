@@ -26,6 +26,11 @@ class Line:
     def of(cls, x: Iterable[float], y: Iterable[float]) -> "Line":
         return cls(tuple(np.array(list(x)).tolist()), tuple(np.array(list(y)).tolist()))
 
+    @property
+    def slope(self) -> float:
+        """From end to end."""
+        return (self.y[-1] - self.y[0]) / (self.x[-1] - self.x[0])
+
 
 Lines = Mapping[str, Line]  # by label
 

@@ -53,7 +53,7 @@ def recompute(
             f"partial.{row.window:g}.tangent": row.partial.tangent_point if row.partial else None,
         }
     for target, line in budgets.items():
-        found[f"saving.{100 * target:g}"] = (line.y[-1] - line.y[0]) / (line.x[-1] - line.x[0])
+        found[f"saving.{100 * target:g}"] = line.slope
     for budget in (0, scenario.budget or 0, max(OTHER_BUDGETS)):
         # What the next battery is worth: at any lower price the budget is larger.
         found[f"price.{budget}"] = float(network.gains[budget]) * exposure(scenario, 1.0)

@@ -66,6 +66,10 @@ class Verification(Result[Validated]):
     grid: tuple[GridPoint, ...]
     figures: Mapping[str, Lines]
 
+    @property
+    def baseline(self) -> Criterion:
+        return self.criteria[CRITERIA.index(self.scenario.window)]
+
     def to_frame(self, table: str = "stations") -> "pd.DataFrame":
         """A row for each station; or another of `TABLES`, such as `table1`, `numbers` or `power`."""
         if options.choice("table", table, TABLES) != "figures":

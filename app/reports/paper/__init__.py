@@ -1,0 +1,124 @@
+"""The report of `paper`."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from swapfill.reports import stations
+from swapfill.reports.paper import evidence, figures, tables
+from swapfill.reports.parts import Report, Section
+from swapfill.validation.paper import grid, shape
+from swapfill.validation.paper.claims import LAWS
+from swapfill.validation.paper.power import BASELINE, NO_FAULT, SCENARIOS, escaped
+from swapfill.validation.paper.study import TABLES, Verification
+from swapfill.validation.verdict import FALSE_ALARMS
+from swapfill.validation.wording import counted, percent, points
+
+
+def report(result: Verification) -> Report:
+    return Report(
+        title="Dreyfuss and Giat (2017), recomputed and simulated",
+        headline=_headline(result),
+        tone="good" if result.passed else "bad",
+        summary=[tables.table1(result), *_findings(result)],
+        warnings=result.warnings,
+        sections=[
+            Section("Every number that the paper quotes", [_how_numbers_hold(result), tables.numbers(result)]),
+            Section("Slips", [f"{slip.where}: {slip.brief}. {slip.explanation}" for slip in result.slips]),
+            Section(
+                "How far the greedy is from the optimum",
+                [tables.optimum(result), evidence.loss(result), tables.targets(result), tables.baselines(result)],
+            ),
+            Section("The paper's figures", figures.pictures(result)),
+            _claims(result),
+            _grid(result),
+            _power(result),
+            stations.scenario_section(result.scenario),
+        ],
+        tables={name: partial(result.to_frame, name) for name in TABLES},
+    )
+
+
+def _headline(result: Verification) -> str:
+    if result.contradictions:
+        return f"Simulation contradicts the formulas in {result.contradictions:,} of {result.comparisons:,} checks."
+    if result.escaped:
+        return f"The validator missed a planted fault: {', '.join(result.escaped)}."
+    return f"Simulation contradicts the paper's formulas in none of {result.comparisons:,} checks."
+
+
+def _findings(result: Verification) -> list[str]:
+    numbers, claims, overall = result.numbers, result.claims, result.bias[0]
+    faults = {row.fault for row in result.power} - {NO_FAULT}
+    broken = dict.fromkeys(claim.where for claim in claims if claim.failures)
+    wrong = dict.fromkeys(number.where for number in numbers if not number.holds)
+    off = points(None if overall.simulated is None else overall.simulated - overall.exact)
+    return [
+        f"Numbers: {sum(number.holds for number in numbers)} of {len(numbers)} hold to the printed precision"
+        + (f"; see {', '.join(wrong)}." if wrong else "."),
+        f"Greedy: {percent(result.baseline.greedy, 4)} at the baseline; "
+        f"the true optimum is {percent(result.baseline.optimum, 4)}.",
+        f"Claims: {sum(not claim.failures for claim in claims)} of {len(claims)} have no counter-example"
+        + (f"; see {', '.join(broken)}." if broken else "."),
+        f"Proposition 1: mean error {off} ±{100 * overall.half_width:.2f} points over {overall.cases} other stations.",
+        f"Planted faults: {len(faults) - len(result.escaped)} of {len(faults)} caught; "
+        f"the baseline alone misses {len(escaped(result.power, BASELINE))}.",
+        f"Slips, explained in the report that --out writes: {len(result.slips)}.",
+    ]
+
+
+def _how_numbers_hold(result: Verification) -> str:
+    return (
+        "A number holds if the recomputed value rounds to the printed one. Fn is the fill rate within n minutes. Each "
+        f"allocation was simulated for about {result.options['customers']:,} customers. By chance about one 95% "
+        "interval in twenty misses, so a check counts as a contradiction only outside a far wider interval: one so "
+        f"wide that right formulas raise an alarm anywhere in at most {FALSE_ALARMS:.0%} of runs."
+    )
+
+
+def _listed(values: Iterable[float]) -> str:
+    return ", ".join(f"{value:g}" for value in values)
+
+
+def _claims(result: Verification) -> Section:
+    scope = (
+        f"Single stations have {len(LAWS)} recharge laws of mean 40 ({', '.join(LAWS)}), rates from {shape.RATES[0]:g} "
+        f"to {shape.RATES[-1]:,g} an hour, windows up to {shape.WINDOWS[-1]:g} minutes and swap times up to "
+        f"{shape.SWAPS[-1]:g}. Result 3 is tried at every budget until the fill rate is all but 100%, on the paper's "
+        "network for each criterion and on small networks of mixed laws. Its optimum comes from plain dynamic "
+        "programming, which knows nothing of the cover."
+    )
+    examples = [
+        f"Counter-examples to “{claim.statement.rstrip('.')}” include: {'; '.join(claim.examples)}."
+        for claim in result.claims
+        if claim.failures
+    ]
+    return Section("Structural claims", [scope, tables.claims(result), *examples, evidence.cold_starts(result)])
+
+
+def _grid(result: Verification) -> Section:
+    wrong = sum(row.verdict == "disagrees" for row in (*result.grid, *result.bias))
+    splits = ", ".join(f"{removal:g} + {installation:g}" for removal, installation in grid.SPLITS)
+    scope = (
+        f"The grid has {len(grid.CASES)} cases: each recharge law, at {_listed(grid.RATES)} customers an hour, with a "
+        f"slack of {_listed(grid.SLACKS)} minutes. Removal and installation take {splits} minutes in turn. With every "
+        f"spare count that makes {len(result.grid):,} points, and {counted(wrong, 'contradiction')}."
+    )
+    return Section("Proposition 1 beyond the baseline", [scope, evidence.grid(result), evidence.bias(result)])
+
+
+def _power(result: Verification) -> Section:
+    method = (
+        "Four faults are planted in the formula. For the fifth, SimPy serves the last to come first, and is set against "
+        "the right formula. Each cell is judged alone, as “validate” would judge it, and gives the simulated value less "
+        "the formula's, in points."
+    )
+    key = "; ".join(f"{name}: {scenario.name}" for name, scenario in SCENARIOS.items())
+    parts = [method, tables.power(result), f"Beside the paper's baseline, the scenarios are single stations. {key}."]
+    tested = {row.fault: row.tested for row in result.power if row.scenario == BASELINE}
+    if missed := escaped(result.power, BASELINE):
+        shifts = "; ".join(f"{fault}, {100 * abs(tested[fault] - tested[NO_FAULT]):.3f}" for fault in missed)
+        parts.append(
+            "The baseline alone is too weak a test, since its slack is far below the recharge time. The faults that it "
+            f"misses move its formula by this many points: {shifts}."
+        )
+    return Section("The validator's own power", parts)

@@ -1,0 +1,156 @@
+"""The paper's Figures 1 to 8, drawn afresh."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from swapfill.reports import stations, style
+from swapfill.reports.parts import Picture
+from swapfill.validation.paper.figures import Lines
+from swapfill.validation.paper.study import Verification
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+ONE_PANEL = (6.4, 3.7)
+
+
+def one_panel(name: str, caption: str, draw: Callable[["Axes"], None]) -> Picture:
+    return Picture(name, caption, lambda figure: draw(figure.subplots()), ONE_PANEL)
+
+
+def plot_lines(axes: "Axes", lines: Lines, **look: Any) -> None:
+    for number, (label, line) in enumerate(lines.items()):
+        axes.plot(line.x, line.y, label=label, color=style.COLOURS[number], ls=style.DASHES[number], **look)
+
+
+def pictures(result: Verification) -> list[Picture]:
+    data = result.figures
+    station = result.stations[result.baseline.empty]
+    return [
+        one_panel(
+            "figure1",
+            f"Figure 1. An S-shaped station and its concave cover: station {station.name}, with {station.rate:g} "
+            "customers an hour, at the baseline.",
+            partial(_s_shape, data["1"]),
+        ),
+        one_panel(
+            "figure2",
+            "Figure 2. The baseline allocation. Circles mark the stations that the true optimum stocks otherwise.",
+            partial(_baseline, data["2"]),
+        ),
+        one_panel(
+            "figure3",
+            "Figure 3. The baseline allocation's fill rate within any window. The intervals are narrower than the dots.",
+            partial(_windows, result),
+        ),
+        one_panel(
+            "figure4",
+            "Figure 4. The allocation for each criterion of Table 1.",
+            partial(_allocations, data["4"], "optimised for a window of"),
+        ),
+        Picture(
+            "figure5",
+            "Figure 5. The fill rate and the allocation for different budgets.",
+            partial(_budgets, data["5a"], data["5b"]),
+        ),
+        one_panel(
+            "figure6",
+            "Figure 6. The allocation for different swap times. The choice of times is ours.",
+            partial(_allocations, data["6"], "swap time"),
+        ),
+        one_panel(
+            "figure7",
+            "Figure 7. The budget that reaches each target. The saving is the slope from end to end.",
+            partial(_targets, data["7"]),
+        ),
+        one_panel(
+            "figure8",
+            "Figure 8. The budget of least total cost, with the three prices that the text quotes for a penalty of $1. "
+            "The other penalties are our choice.",
+            partial(_prices, result),
+        ),
+    ]
+
+
+def _fill_axis(axes: "Axes") -> None:
+    axes.set(ylabel="window fill rate", ylim=(-0.02, 1.04))
+    style.as_percent(axes.yaxis)
+
+
+def _s_shape(lines: Lines, axes: "Axes") -> None:
+    curve, cover, tangent = lines["fill rate"], lines["concave cover"], lines["tangent point"]
+    axes.plot(curve.x, curve.y, "o-", ms=3.5, color=style.BLUE, label="fill rate F")
+    axes.plot(cover.x, cover.y, "--", color=style.ORANGE, label="concave cover H")
+    axes.plot(tangent.x, tangent.y, "D", ms=7, color=style.INK, label=f"tangent point m = {tangent.x[0]}")
+    axes.set_xlabel("spares")
+    _fill_axis(axes)
+    style.as_counts(axes.xaxis)
+    axes.legend()
+
+
+def _station_axes(axes: "Axes", title: str | None = None) -> None:
+    axes.set(xlabel="station, from quietest to busiest", ylabel="spares")
+    axes.legend(title=title, loc="upper left", alignment="left", handlelength=3)
+
+
+def _baseline(lines: Lines, axes: "Axes") -> None:
+    greedy, best, tangent = lines["greedy"], lines["true optimum"], lines["tangent point"]
+    axes.fill_between(greedy.x, greedy.y, step="mid", color=style.SKY, alpha=0.6, lw=0, label="greedy")
+    axes.step(tangent.x, tangent.y, where="mid", color=style.INK, lw=1, label="tangent point")
+    moved = [(x, y) for x, y, before in zip(best.x, best.y, greedy.y, strict=True) if y != before]
+    axes.plot(
+        *zip(*moved, strict=True), "o", mfc="none", mew=1.4, color=style.RED, label="true optimum, where it differs"
+    )
+    _station_axes(axes)
+
+
+def _windows(result: Verification, axes: "Axes") -> None:
+    (line,) = result.figures["3"].values()
+    # Nobody is in time until the swap itself fits the window.
+    axes.plot((0, line.x[0], *line.x), (0, 0, *line.y), color=style.PROPOSITION1, lw=1.2, label="Proposition 1")
+    x = stations.values(result.windows, "window")
+    stations.with_intervals(axes, x, result.windows, ms=5, label="simulated, 95% interval")
+    axes.set_xlabel("window t, minutes")
+    _fill_axis(axes)
+    axes.legend(loc="lower right")
+
+
+def _allocations(lines: Lines, title: str, axes: "Axes") -> None:
+    plot_lines(axes, lines, lw=1.5)
+    _station_axes(axes, title)
+
+
+def _budgets(rates: Lines, allocations: Lines, figure: "Figure") -> None:
+    left, right = figure.subplots(1, 2)
+    left.plot(rates["greedy"].x, rates["greedy"].y, color=style.INK, lw=1.2)
+    for number, (budget, rate) in enumerate(zip(rates["shown"].x, rates["shown"].y, strict=True)):
+        left.plot(budget, rate, style.MARKERS[number], color=style.COLOURS[number])
+        left.annotate(f"{rate:.1%}", (budget, rate), (6, -13), textcoords="offset points")
+    left.set_xlabel("budget B, spares")
+    _fill_axis(left)
+    style.as_counts(left.xaxis)
+    _allocations(allocations, "budget B", right)
+
+
+def _targets(lines: Lines, axes: "Axes") -> None:
+    labelled = {f"{target}: {line.slope:.0f} spares a minute": line for target, line in lines.items()}
+    plot_lines(axes, labelled, marker="o", ms=3.5)
+    axes.set(xlabel="swap time t1 + t2, minutes", ylabel="budget, spares")
+    style.as_counts(axes.yaxis)
+    axes.legend(title="target fill rate", alignment="left", handlelength=3, reverse=True)
+
+
+def _prices(result: Verification, axes: "Axes") -> None:
+    plot_lines(axes, result.figures["8"])
+    for number in result.numbers:
+        kind, _, budget = number.key.partition(".")
+        if kind == "price" and number.recomputed:
+            point = number.recomputed, int(budget)
+            axes.plot(*point, "o", ms=4.5, color=style.INK)
+            axes.annotate(f"${point[0]:,.0f}", point, (5, 5), textcoords="offset points", fontsize="small")
+    axes.set(xlabel="price of a battery, dollars", ylabel="budget, spares")
+    style.as_counts(axes.xaxis)
+    style.as_counts(axes.yaxis)
+    axes.legend(title="penalty for a\nlate customer", loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)

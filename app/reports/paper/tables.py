@@ -1,0 +1,116 @@
+"""The tables of the report on the paper."""
+
+from swapfill.reports import stations
+from swapfill.reports.parts import Table
+from swapfill.validation.paper.numbers import Quoted
+from swapfill.validation.paper.power import NO_FAULT, Planted
+from swapfill.validation.paper.study import Verification
+from swapfill.validation.paper.table import Criterion
+from swapfill.validation.wording import interval, percent, points
+
+
+def table1(result: Verification) -> Table:
+    rows = []
+    for row in result.criteria:
+        cells = [cell for cell in result.table1 if cell.criterion == row.window]
+        simulated = (
+            "–" if cell.simulated is None else f"{100 * cell.simulated:.2f} ±{100 * cell.half_width:.2f}"
+            for cell in cells
+        )
+        rows.append(
+            [f"F{row.window:g}", "formula", *(f"{100 * c.exact:.2f}" for c in cells), f"{100 * row.optimum:.2f}"]
+        )
+        rows.append(["", "simulated", *simulated, ""])
+    columns = ["for", "", *(f"F{row.window:g}" for row in result.criteria), "optimum"]
+    return Table("Table 1, in percent, with 95% intervals", columns, rows, words=(0, 1))
+
+
+def numbers(result: Verification) -> Table:
+    def recomputed(number: Quoted) -> str:
+        if number.recomputed is None or number.text.endswith("%"):
+            return percent(number.recomputed, 4)
+        return "$" * number.text.startswith("$") + f"{round(number.recomputed, 2):,.10g}"
+
+    return stations.table(
+        "",
+        result.numbers,
+        {
+            "where": lambda number: number.where.replace(" ", "\u00a0"),
+            "what": lambda number: number.what,
+            "printed": lambda number: number.text,
+            "recomputed": recomputed,
+            "simulated (95% interval)": lambda number: interval(number.simulation, 3) if number.simulation else "",
+            "holds": lambda number: "yes" if number.holds else "NO",
+        },
+        words=(0, 1),
+    )
+
+
+def optimum(result: Verification) -> Table:
+    def short(row: Criterion) -> str:
+        return f"{row.partial.name} ({row.partial.spares} of {row.partial.tangent_point})" if row.partial else "none"
+
+    return stations.table(
+        "The greedy and the true optimum",
+        result.criteria,
+        {
+            "criterion": lambda row: f"F{row.window:g}",
+            "greedy": lambda row: percent(row.greedy, 4),
+            "true optimum": lambda row: percent(row.optimum, 4),
+            "upper bound": lambda row: percent(row.upper_bound, 4),
+            "loss, points": lambda row: f"{100 * (row.optimum - row.greedy):.4f}",
+            "stations with none": lambda row: str(row.empty),
+            "station short of its tangent point": short,
+        },
+    )
+
+
+def baselines(result: Verification) -> Table:
+    return stations.table(
+        "Simpler rules, with the same spares",
+        result.criteria,
+        {
+            "criterion": lambda row: f"F{row.window:g}",
+            "in proportion to rate": lambda row: percent(row.baselines["proportional"]),
+            "equal shares": lambda row: percent(row.baselines["equal"]),
+            "greedy with no cover": lambda row: percent(row.baselines["plain-greedy"]),
+        },
+    )
+
+
+def targets(result: Verification) -> Table:
+    return stations.table(
+        "Spares for a target at the baseline, equation (8)",
+        result.targets,
+        {
+            "target": lambda row: percent(row.target, 0),
+            "greedy": lambda row: f"{row.greedy:,}",
+            "true optimum": lambda row: f"{row.optimum:,}",
+        },
+    )
+
+
+def claims(result: Verification) -> Table:
+    return stations.table(
+        "",
+        result.claims,
+        {
+            "where": lambda claim: claim.where,
+            "claim": lambda claim: claim.statement,
+            "cases": lambda claim: f"{claim.cases:,}",
+            "counter-examples": lambda claim: f"{claim.failures:,}" if claim.failures else "none",
+        },
+        words=(0, 1),
+    )
+
+
+def power(result: Verification) -> Table:
+    def cell(row: Planted) -> str:
+        alarm, quiet = ("FALSE ALARM", "no alarm") if row.fault == NO_FAULT else ("caught", "MISSED")
+        off = points(None if row.simulated is None else row.simulated - row.tested)
+        return f"{alarm if row.verdict == 'disagrees' else quiet} ({off})"
+
+    rows: dict[str, list[str]] = {}
+    for row in result.power:
+        rows.setdefault(row.fault, [row.fault]).append(cell(row))
+    return Table("", ["fault", *dict.fromkeys(row.scenario for row in result.power)], list(rows.values()))
