@@ -108,16 +108,15 @@ def _survey(name: str, network: Network) -> _Survey:
     partial = (spares > 0) & (spares < tangent_points(network))
 
     def weighted(curves: Sequence[Floats]) -> Floats:
-        return (
-            np.column_stack([curve[counts] for curve, counts in zip(curves, spares.T, strict=True)]) * network.weights
-        )
+        parts = zip(network.weights, curves, spares.T, strict=True)
+        return np.column_stack([weight * curve[counts] for weight, curve, counts in parts])
 
     on_curve, on_cover = weighted(network.curves), weighted([cover(curve) for curve in network.curves])
     stocked = spares[:, np.argsort(network.weights)] > 0
     return _Survey(
         name=name,
         partial=partial.sum(axis=1),
-        busiest_first=(stocked[:, 1:] >= stocked[:, :-1]).all(axis=1),
+        busiest_first=np.asarray((stocked[:, 1:] >= stocked[:, :-1]).all(axis=1)),
         greedy=on_curve.sum(axis=1),
         best=best_by_budget(network, most),
         cover=on_cover.sum(axis=1),

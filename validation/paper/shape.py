@@ -1,8 +1,9 @@
 """Result 1 over a grid: the shape of a station's curve, and how its tangent point moves."""
 
 import itertools
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def first_tangent(values: Floats) -> int:
 
 
 def shape_claims() -> list[Claim]:
-    found = {}
+    found: dict[_Case, Terms] = {}
     for law, rate, swap in itertools.product(LAWS, RATES, SWAPS):
         station = Station(rate=rate, recharge=LAWS[law], removal=swap / 2, installation=swap / 2)
         found |= {_Case(law, rate, window, swap): terms(station, window) for window in WINDOWS if window >= swap}
@@ -97,9 +98,9 @@ def _moves(
     values: Mapping[_Case, float], factor: str, levels: Sequence[float], direction: int
 ) -> Iterator[tuple[str, bool]]:
     """Whether each step to the next level of one factor moves the value in `direction`, or not at all."""
-    following = dict(itertools.pairwise(levels))
+    following: dict[float, Any] = dict(itertools.pairwise(levels))
     for case, value in values.items():
-        level = following.get(getattr(case, factor))
-        if (other := _Case(**case._asdict() | {factor: level})) in values:
+        level = following.get(getattr(case, factor), math.inf)
+        if (other := case._replace(**{factor: level})) in values:
             change = f"{case}: {value:.4g}, but {values[other]:.4g} at {factor} {level:g}"
             yield change, direction * (values[other] - value) >= 0

@@ -5,7 +5,7 @@ from functools import partial
 
 from swapfill.reports import stations
 from swapfill.reports.paper import evidence, figures, tables
-from swapfill.reports.parts import Report, Section
+from swapfill.reports.parts import Part, Report, Section
 from swapfill.validation.paper import grid, shape
 from swapfill.validation.paper.claims import LAWS
 from swapfill.validation.paper.power import BASELINE, NO_FAULT, SCENARIOS, escaped
@@ -50,11 +50,11 @@ def _findings(result: Verification) -> list[str]:
     numbers, claims, overall = result.numbers, result.claims, result.bias[0]
     faults = {row.fault for row in result.power} - {NO_FAULT}
     broken = dict.fromkeys(claim.where for claim in claims if claim.failures)
-    wrong = dict.fromkeys(number.where for number in numbers if not number.holds)
+    wrong = [number.what for number in numbers if not number.holds]
     off = points(None if overall.simulated is None else overall.simulated - overall.exact)
     return [
-        f"Numbers: {sum(number.holds for number in numbers)} of {len(numbers)} hold to the printed precision"
-        + (f"; see {', '.join(wrong)}." if wrong else "."),
+        f"Numbers: {sum(number.holds for number in numbers)} of {len(numbers)} hold as printed"
+        + (f"; not {', '.join(wrong)}." if wrong else "."),
         f"Greedy: {percent(result.baseline.greedy, 4)} at the baseline; "
         f"the true optimum is {percent(result.baseline.optimum, 4)}.",
         f"Claims: {sum(not claim.failures for claim in claims)} of {len(claims)} have no counter-example"
@@ -62,7 +62,7 @@ def _findings(result: Verification) -> list[str]:
         f"Proposition 1: mean error {off} ±{100 * overall.half_width:.2f} points over {overall.cases} other stations.",
         f"Planted faults: {len(faults) - len(result.escaped)} of {len(faults)} caught; "
         f"the baseline alone misses {len(escaped(result.power, BASELINE))}.",
-        f"Slips, explained in the report that --out writes: {len(result.slips)}.",
+        f"Slips: {', '.join(dict.fromkeys(slip.where for slip in result.slips))}; --out explains them.",
     ]
 
 
@@ -108,12 +108,12 @@ def _grid(result: Verification) -> Section:
 
 def _power(result: Verification) -> Section:
     method = (
-        "Four faults are planted in the formula. For the fifth, SimPy serves the last to come first, and is set against "
-        "the right formula. Each cell is judged alone, as “validate” would judge it, and gives the simulated value less "
-        "the formula's, in points."
+        "Four faults are planted in the formula. For the fifth, SimPy serves the last to come first, and is set "
+        "against the right formula. Each cell is judged alone, as “validate” would judge it, and gives the simulated "
+        "value less the formula's, in points."
     )
-    key = "; ".join(f"{name}: {scenario.name}" for name, scenario in SCENARIOS.items())
-    parts = [method, tables.power(result), f"Beside the paper's baseline, the scenarios are single stations. {key}."]
+    key = "; ".join(f"“{name}” has {scenario.name}" for name, scenario in SCENARIOS.items())
+    parts: list[Part] = [method, tables.power(result), f"All but the baseline are single stations: {key}."]
     tested = {row.fault: row.tested for row in result.power if row.scenario == BASELINE}
     if missed := escaped(result.power, BASELINE):
         shifts = "; ".join(f"{fault}, {100 * abs(tested[fault] - tested[NO_FAULT]):.3f}" for fault in missed)

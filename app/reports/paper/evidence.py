@@ -1,7 +1,7 @@
 """Figures that the paper does not have: the greedy's loss, cold starts, and the verification grid."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -48,6 +48,10 @@ def bias(result: Verification) -> Picture:
     return Picture("bias", caption, partial(_bias, result), (6.4, 4.8))
 
 
+def _look(number: int, **more: float) -> dict[str, Any]:
+    return {"color": style.COLOURS[number], "marker": style.MARKERS[number], **more}
+
+
 def _loss(lines: Lines, axes: "Axes") -> None:
     bound, true = lines["bound of Result 3"], lines["true loss"]
     axes.fill_between(true.x, np.multiply(true.y, 100), color=style.SKY, alpha=0.6, lw=0, label="true loss")
@@ -62,7 +66,7 @@ def _cold_starts(result: Verification, figure: "Figure") -> None:
     for number, (case, line) in enumerate(result.figures["cold"].items()):
         rows = [row for row in result.cold_starts if row.case == case]
         x = stations.values(rows, "minute") + BIN / 2
-        look = {"color": style.COLOURS[number], "marker": style.MARKERS[number], "ms": 3.5, "elinewidth": 0.9}
+        look = _look(number, ms=3.5, elinewidth=0.9)
         left.plot(line.x, line.y, color=style.COLOURS[number], lw=1)
         stations.with_intervals(left, x, rows, label=case, **look)
         stations.with_intervals(right, x + number - 1, rows, less=stations.values(rows, "exact"), scale=100, **look)
@@ -79,7 +83,7 @@ def _grid(result: Verification, figure: "Figure") -> None:
     for number, rate in reversed(list(enumerate(rates))):
         rows = [row for row in result.grid if row.rate == rate]
         exact, pooled = stations.values(rows, "exact"), [row for row in rows if row.pooled]
-        look = {"color": style.COLOURS[number], "marker": style.MARKERS[number], "ms": 2.4}
+        look = _look(number, ms=2.4)
         left.plot(exact, 100 * (stations.values(rows, "simulated") - exact), ls="none", label=f"{rate:g}/h", **look)
         pooled.sort(key=lambda row: row.slack)
         x = number + np.linspace(-0.43, 0.43, len(pooled))
@@ -92,7 +96,7 @@ def _grid(result: Verification, figure: "Figure") -> None:
         axes.axhline(0, color=style.INK, lw=1)
     left.set(xlabel="Proposition 1", ylabel=_OFF_BY)
     style.as_percent(left.xaxis)
-    left.legend(ncols=4, loc="upper center", markerscale=2, reverse=True, columnspacing=1, handletextpad=0)
+    figure.legend(loc="outside upper center", ncols=4, markerscale=2, reverse=True, handletextpad=0)
     right.set_xticks(range(len(rates)), [f"{rate:g}/h" for rate in rates])
     right.set_xlabel("cases, by rate and then by slack")
     right.grid(False, axis="x")

@@ -13,14 +13,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-ONE_PANEL = (6.4, 3.7)
+_ONE_PANEL = (6.4, 3.7)
+_POINTER = {"arrowstyle": "-", "lw": 0.7}
 
 
 def one_panel(name: str, caption: str, draw: Callable[["Axes"], None]) -> Picture:
-    return Picture(name, caption, lambda figure: draw(figure.subplots()), ONE_PANEL)
+    return Picture(name, caption, lambda figure: draw(figure.subplots()), _ONE_PANEL)
 
 
-def plot_lines(axes: "Axes", lines: Lines, **look: Any) -> None:
+def _plot(axes: "Axes", lines: Lines, **look: Any) -> None:
     for number, (label, line) in enumerate(lines.items()):
         axes.plot(line.x, line.y, label=label, color=style.COLOURS[number], ls=style.DASHES[number], **look)
 
@@ -38,11 +39,11 @@ def pictures(result: Verification) -> list[Picture]:
         one_panel(
             "figure2",
             "Figure 2. The baseline allocation. Circles mark the stations that the true optimum stocks otherwise.",
-            partial(_baseline, data["2"]),
+            partial(_baseline, result),
         ),
         one_panel(
             "figure3",
-            "Figure 3. The baseline allocation's fill rate within any window. The intervals are narrower than the dots.",
+            "Figure 3. The baseline allocation's fill rate within any window. An interval may hide behind its dot.",
             partial(_windows, result),
         ),
         one_panel(
@@ -95,7 +96,8 @@ def _station_axes(axes: "Axes", title: str | None = None) -> None:
     axes.legend(title=title, loc="upper left", alignment="left", handlelength=3)
 
 
-def _baseline(lines: Lines, axes: "Axes") -> None:
+def _baseline(result: Verification, axes: "Axes") -> None:
+    lines = result.figures["2"]
     greedy, best, tangent = lines["greedy"], lines["true optimum"], lines["tangent point"]
     axes.fill_between(greedy.x, greedy.y, step="mid", color=style.SKY, alpha=0.6, lw=0, label="greedy")
     axes.step(tangent.x, tangent.y, where="mid", color=style.INK, lw=1, label="tangent point")
@@ -103,6 +105,9 @@ def _baseline(lines: Lines, axes: "Axes") -> None:
     axes.plot(
         *zip(*moved, strict=True), "o", mfc="none", mew=1.4, color=style.RED, label="true optimum, where it differs"
     )
+    if short := result.baseline.partial:
+        said, point = f"station {short.name}:\n{short.spares} spares", (int(short.name), short.spares)
+        axes.annotate(said, point, (-22, 1), textcoords="offset points", ha="right", arrowprops=_POINTER)
     _station_axes(axes)
 
 
@@ -118,7 +123,7 @@ def _windows(result: Verification, axes: "Axes") -> None:
 
 
 def _allocations(lines: Lines, title: str, axes: "Axes") -> None:
-    plot_lines(axes, lines, lw=1.5)
+    _plot(axes, lines, lw=1.5)
     _station_axes(axes, title)
 
 
@@ -136,21 +141,22 @@ def _budgets(rates: Lines, allocations: Lines, figure: "Figure") -> None:
 
 def _targets(lines: Lines, axes: "Axes") -> None:
     labelled = {f"{target}: {line.slope:.0f} spares a minute": line for target, line in lines.items()}
-    plot_lines(axes, labelled, marker="o", ms=3.5)
+    _plot(axes, labelled, marker="o", ms=3.5)
     axes.set(xlabel="swap time t1 + t2, minutes", ylabel="budget, spares")
     style.as_counts(axes.yaxis)
     axes.legend(title="target fill rate", alignment="left", handlelength=3, reverse=True)
 
 
 def _prices(result: Verification, axes: "Axes") -> None:
-    plot_lines(axes, result.figures["8"])
+    _plot(axes, result.figures["8"])
     for number in result.numbers:
         kind, _, budget = number.key.partition(".")
         if kind == "price" and number.recomputed:
             point = number.recomputed, int(budget)
             axes.plot(*point, "o", ms=4.5, color=style.INK)
-            axes.annotate(f"${point[0]:,.0f}", point, (5, 5), textcoords="offset points", fontsize="small")
+            offset = (14, 20) if int(budget) > result.network.spares else (14, 4)  # clear of the line above
+            axes.annotate(f"${point[0]:,.0f}", point, offset, textcoords="offset points", arrowprops=_POINTER)
     axes.set(xlabel="price of a battery, dollars", ylabel="budget, spares")
     style.as_counts(axes.xaxis)
-    style.as_counts(axes.yaxis)
+    axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.legend(title="penalty for a\nlate customer", loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)

@@ -5,22 +5,22 @@ from swapfill.reports.parts import Table
 from swapfill.validation.paper.numbers import Quoted
 from swapfill.validation.paper.power import NO_FAULT, Planted
 from swapfill.validation.paper.study import Verification
-from swapfill.validation.paper.table import Criterion
+from swapfill.validation.paper.table import Cell, Criterion
 from swapfill.validation.wording import interval, percent, points
 
 
 def table1(result: Verification) -> Table:
+    def simulated(cell: Cell) -> str:
+        half = 100 * cell.half_width
+        return "–" if cell.simulated is None else f"{100 * cell.simulated:.2f} ±{half:.{2 if half >= 0.01 else 3}f}"
+
     rows = []
     for row in result.criteria:
         cells = [cell for cell in result.table1 if cell.criterion == row.window]
-        simulated = (
-            "–" if cell.simulated is None else f"{100 * cell.simulated:.2f} ±{100 * cell.half_width:.2f}"
-            for cell in cells
-        )
         rows.append(
             [f"F{row.window:g}", "formula", *(f"{100 * c.exact:.2f}" for c in cells), f"{100 * row.optimum:.2f}"]
         )
-        rows.append(["", "simulated", *simulated, ""])
+        rows.append(["", "simulated", *map(simulated, cells), ""])
     columns = ["for", "", *(f"F{row.window:g}" for row in result.criteria), "optimum"]
     return Table("Table 1, in percent, with 95% intervals", columns, rows, words=(0, 1))
 
