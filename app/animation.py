@@ -23,7 +23,7 @@ from swapfill.validation.allocate import stock
 from swapfill.validation.formulas import at, formulas
 from swapfill.validation.inside.checks import check_customers, duration
 from swapfill.validation.inside.history import History, history, opening
-from swapfill.validation.wording import counted, percent
+from swapfill.validation.wording import counted
 
 MOST_CUSTOMERS = 50_000  # in a page
 _USUAL_MOST = 20_000  # when no length is asked for
@@ -45,10 +45,16 @@ class Animation:
     @property
     def html(self) -> str:
         """A page that needs no server and no network."""
-        station = self.history.station
-        title, facts = short(station.name, 80), _facts(station, self.history.window)
-        data = _data(self.history)
-        return render("animation.html", title=title, facts=facts, data=data, stage=self.stage, seed=self.history.seed)
+        run, station = self.history, self.history.station
+        return render(
+            "animation.html",
+            title=short(station.name, 80),
+            facts=_facts(station, run.window),
+            exact=at(analytic.exact_curve(station, run.window), station.stock),
+            data=_data(run),
+            stage=self.stage,
+            seed=run.seed,
+        )
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         write_files({Path(path): self.html})
@@ -133,7 +139,6 @@ def _data(run: History) -> dict[str, Any]:
     """Times stay whole ticks, so that the page sees ties as the model did."""
     station, start = run.station, ticks(run.start)
     log = {name: (column - start if name in KINDS else column).tolist() for name, column in run.log.items()}
-    exact = at(analytic.exact_curve(station, run.window), station.stock)
     return {
         "log": log,
         "customers": run.customers,
@@ -145,7 +150,6 @@ def _data(run: History) -> dict[str, Any]:
         "spares": station.stock,
         "chargers": station.chargers,
         "bays": station.bays,
-        "longRun": "" if exact is None else f"exact in the long run: {percent(exact, 1)}",
         "first": _telling_customer(run),
     }
 

@@ -14,6 +14,7 @@ from swapfill.cli.compare import compare
 from swapfill.cli.evaluate import evaluate
 from swapfill.cli.fit import fit
 from swapfill.cli.init import init
+from swapfill.cli.lab import lab
 from swapfill.cli.paper import paper
 from swapfill.cli.simulate import simulate
 from swapfill.cli.stress import stress
@@ -28,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (validate, evaluate, simulate, allocate, paper, compare, stress, fit, init):
+for command in (validate, evaluate, simulate, allocate, paper, compare, stress, fit, lab, init):
     app.command()(command)
 
 

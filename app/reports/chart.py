@@ -95,6 +95,10 @@ class Chart:
     def mark(self, x: float, label: str = "", colour: str = "grey") -> Self:
         return self._add(lambda axes: axes.axvline(x, ls=":", lw=1.6, **_look(label, colour)))
 
+    def between(self, low: float, high: float) -> Self:
+        """Make the y axis reach both values."""
+        return self._add(lambda axes: axes.update_datalim([(0, low), (0, high)], updatex=False))
+
     def __or__(self, other: "Chart") -> "Chart":
         pair = Chart("", "", height=max(self._height, other._height))
         pair._beside = [*(self._beside or [self]), *(other._beside or [other])]
@@ -105,6 +109,7 @@ class Chart:
         for chart, axes in zip(charts, figure.subplots(1, len(charts), squeeze=False)[0], strict=True):
             for layer in chart._layers:
                 layer(axes)
+            axes.autoscale_view()
             axes.set(xlabel=chart._x, ylabel=chart._y, title=chart._title)
             axes.locator_params("x", integer=True, steps=[1, 2, 5, 10])
             if chart._percent:

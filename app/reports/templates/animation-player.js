@@ -15,7 +15,7 @@ function show(time, glide = 1) {
     "on-charge": whole(between("charging", "charged", now)),
     stock: whole(stockAt(now)),
     fill: share,
-    decided: [`${whole(inTimeAmong[decided])} of ${whole(decided)} in time`, run.longRun].filter(Boolean).join("; "),
+    decided: `${whole(inTimeAmong[decided])} of ${whole(decided)} in time`,
   };
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
   byId("scrub").value = (now / run.end) * byId("scrub").max;

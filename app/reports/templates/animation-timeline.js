@@ -11,7 +11,7 @@ function drawTimeline(chosen) {
   const bars = all.filter((n, k) => k % stride === 0 || n === chosen);
   const reach = Math.max(deadline - arrival, log.charged[chosen] - arrival, run.minute / 60);
   const from = Math.max(Math.min(log.arrives[bars[0]], arrival - reach / 4), arrival - 2 * reach);
-  const to = arrival + 1.45 * reach;
+  const to = Math.max(arrival + 1.45 * reach, deadline + (deadline - from) / 3);
   const x = (time) => Math.min(Math.max((time - from) / (to - from), 0), 1) * TIMELINE_WIDTH;
   const [top, bottom, own] = [42, TIMELINE_HEIGHT - 40, 16];
   const row = Math.min((bottom - top - own) / Math.max(bars.length - 1, 1), own);
@@ -52,7 +52,9 @@ function explain(chosen) {
   const [supply, demand] = [run.spares + z + n3, n2 + 1];
   const sums = `Supply b + Z + N₃ = ${whole(supply)} ${supply >= demand ? "≥" : "<"} ${whole(demand)} = N₂ + 1, the demand`;
   const served = log.takes[chosen] <= run.end + run.window;
-  const stay = served ? `leaves after ${minutes(log.leaves[chosen] - log.arrives[chosen])} min` : "still waits when the record ends";
+  const tenth = run.minute / 10; // rounded away from the window, so that a late stay never reads as in time
+  const length = (inTime(chosen) ? Math.floor : Math.ceil)((log.leaves[chosen] - log.arrives[chosen]) / tenth) * tenth;
+  const stay = served ? `leaves after ${minutes(length)} min` : "still waits when the record ends";
   const outcome = inTime(chosen) ? ": in time" : supply >= demand ? ", but the wait for a bay was too long: late" : ": late";
   byId("verdict").textContent = `${sums}${outcome}. Customer ${whole(chosen + 1)} ${stay}.`;
   byId("verdict").className = `headline ${inTime(chosen) ? "good" : "bad"}`;
