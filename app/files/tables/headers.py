@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from swapfill.files.tables.numerals import plain
 from swapfill.files.tables.table import MISSING, Grid, Mask, Table, Texts, squeezed, words
 from swapfill.model.arrays import Ints
 
@@ -15,11 +16,12 @@ _FOOT = 20
 
 _VALUE = re.compile(r"[-+(]?[.,]?\d[\d\s.,:/+eE)-]*|.*\d:\d\d.*|.*\d[-/. ]\w+[-/., ]+\d{2,4}\b.*")
 _FAMILIAR = re.compile(
-    r"\b(time|date|timestamp|hour|start|end|arrivals?|station|site|name|id|rate|spares|count|duration)\b"
+    r"\b(times?|date|timestamp|hours?|minutes?|seconds|start|end|arrivals?|station|site|name|id|rate|spares"
+    r"|count|duration)\b"
 )
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|(1?/|per )?(s|secs?|seconds|min|mins|minutes|h|hrs?|hours?|days?)|\w*/\w+|k?wh?|%|-|utc"
-    r"|pcs|units?|text|[ymdhs:/. -]{5,}",
+    r"[(\[].*[)\]]|(1?/|per )?(s|secs?|seconds|min|mins|minutes|h|hrs?|hours?|days?)|(?!n/a)\w*/\w+"
+    r"|k?wh?|%|-|utc|pcs|units?|text|[ymdhs:/. -]{5,}",
     re.I,
 )
 _TOTAL = re.compile(
@@ -28,12 +30,13 @@ _TOTAL = re.compile(
     re.I,
 )
 _REMARK = re.compile(r"# |#$|```|// ")
+_FAULTY = re.compile(r"^#|^[-+]?inf|\d", re.I)  # a spoiled first value, and no header
 _DATED = re.compile(r"\d:\d\d|\d[-/.]\d+[-/.]\d")
 
 
 def is_value(cell: str) -> bool:
     """A number, date or time, which no header would be."""
-    return len(cell) < 80 and bool(_VALUE.fullmatch(cell))
+    return len(cell) < 80 and bool(_VALUE.fullmatch(plain(cell)))
 
 
 def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
@@ -93,8 +96,8 @@ def _header(head: Texts, positions: Ints, named: Collection[str]) -> int | None:
         cells = {cell for cell in row if cell.lower() not in MISSING}
         asked = sum(squeezed(cell) in wanted and not is_value(cell) for cell in cells)
         familiar = sum(bool(_FAMILIAR.search(words(cell))) and len(cell) < 40 for cell in cells)
-        plain = not values[index] or (values[index] < filled[index] / 4 and values[index] < np.median(values))
-        if not (plain or asked) or (filled[index] < typical / 2 and not asked):
+        wordy = not values[index] or (values[index] < filled[index] / 4 and values[index] < np.median(values))
+        if not (wordy or asked) or (filled[index] < typical / 2 and not asked):
             continue
         if values[0] and filled[0] >= typical and not (asked or familiar):
             continue  # a stray line of text in a table with no header
@@ -105,7 +108,8 @@ def _header(head: Texts, positions: Ints, named: Collection[str]) -> int | None:
         score = min(len(cells), widest) + familiar / 2 + 3 * asked
         later = best is not None and not (row == head[best]).all()
         # On a tie the row nearer the data wins, if a gap parts them or the other could be a title.
-        named_too = len(cells) == 1 or (familiar and score == best_score and not _is_units(row, head[-1]))
+        lone = len(cells) == 1 and (familiar or score >= best_score) and not _FAULTY.search(max(cells))
+        named_too = lone or (familiar and score == best_score and not _is_units(row, head[-1]))
         nearer = later and not values[index - 1] and named_too and values[index:].any()
         gap = later and positions[index] > positions[index - 1] + 1 and index < len(head) - 1
         better = score > best_score or (len(cells) >= min(filled[best or 0], widest) and (nearer or (gap and familiar)))

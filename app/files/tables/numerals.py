@@ -57,11 +57,14 @@ def _assumed_mark(table: Table, header: str, texts: list[str], codes: np.ndarray
     if not doubtful:
         return "."
     commas = any("," in texts[n] for n in doubtful)
-    if not commas and table.separator in ("", ","):
+    if not commas and table.separator == ",":
         return "."
-    if mark := _shown_mark(plain(text) for other in table.headers for text in table.sample(other)):
+    mark = _shown_mark(plain(text) for other in table.headers for text in table.sample(other))
+    # A workbook's own numbers have a point whatever its text has, but they never end in 0.
+    typed = not table.separator and not commas and not any(texts[n].endswith("0") for n in doubtful)
+    if mark and not (typed and mark == ","):
         return mark
-    if not commas and table.separator != ";":
+    if not mark and not commas and table.separator != ";":
         return "."
     text = texts[doubtful[0]]
     cause = f"{brief(text)} may have a decimal mark or a thousands mark; write {re.sub('[.,]', '', text)}"

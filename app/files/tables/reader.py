@@ -19,6 +19,9 @@ from swapfill.files.tables.table import Grid, Table, check_size, squeezed
 from swapfill.files.text import MEGABYTE, MOST_BYTES, decode, read_bytes
 from swapfill.model.errors import InputError, brief
 
+MOST_JSON = 250 * MEGABYTE  # its rows cannot be counted before it is parsed
+
+_REMARKS = re.compile(r"(?:(?://|```).*\n)+")
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{"\]]|[-\d][-+\d.eE]*\s*[,\]]))')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.I)
 _OTHER_KINDS = {b"PAR1": "Parquet", b"%PDF": "PDF", b"SQLite format": "SQLite", b"ARROW1": "Arrow"}
@@ -72,7 +75,12 @@ def _open(
         raise InputError(f"{source}: is empty")
     if _MARKUP.match(text):
         raise InputError(f"{source}: is HTML or XML, not a table; save it as CSV or .xlsx")
-    if _JSON.match(text):
+    remarks = _REMARKS.match(text)
+    if _JSON.match(text, remarks.end() if remarks else 0):
+        if len(text) > MOST_JSON:
+            raise InputError(f"{source}: is larger than the limit of {MOST_JSON // MEGABYTE} MB for JSON")
+        if remarks:
+            text = "\n" * remarks[0].count("\n") + text[remarks.end() :].rstrip("`\n ")
         return json_levels(parse_json(text, source), source), "record", "", notes
     if sheet is not None:
         raise InputError(f"{source}: is a text file, so it has no sheet {brief(sheet)}")

@@ -41,7 +41,8 @@ def check_size(source: str, rows: int, columns: int = 1) -> None:
 def clean(text: str) -> str:
     text = text.strip()
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text.strip("\ufeff\u200b").encode(errors="replace").decode())
+        text = text.strip("\ufeff\u200b").replace("\xa0", " ").encode(errors="replace").decode()
+        text = unicodedata.normalize("NFC", text)
     if text.startswith(('="', "/Date(")):
         wrapped = _FORCED_TEXT.fullmatch(text) or _DOTNET_DATE.fullmatch(text)
         return wrapped[1] if wrapped else text

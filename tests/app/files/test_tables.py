@@ -73,6 +73,7 @@ FORMS = {
     "gzip": gzip.compress(CLEAN.encode()),
     "json": json.dumps(RECORDS),
     "json nested": json.dumps({"meta": {"page": 1}, "result": {"records": RECORDS}}),
+    "json after a remark": f"// exported today\n{json.dumps(RECORDS)}",
     "json lines": "\n".join(map(json.dumps, RECORDS)),
     "json columns": pd.DataFrame(RECORDS).to_json(),
     "json split": pd.DataFrame(RECORDS).to_json(orient="split"),
@@ -116,6 +117,9 @@ def test_typed_and_merged_cells_of_a_workbook(tmp_path):
     ("encoding", "names"),
     [
         ("gb18030", ["宝安换电站", "福田中心站", "龙华民治站", "南山科技园"]),
+        ("gb18030", ["北京", "东莞"]),
+        ("cp950", ["高雄", "台中", "新竹"]),
+        ("cp949", ["강남", "판교", "서울역"]),
         ("cp932", ["東京駅前", "しんじゅく", "品川ステーション"]),
         ("cp1251", ["Центральная", "Вокзал", "Северная станция"]),
         ("cp1252", ["Gare de l’Est", "Køge", "São João"]),
@@ -153,6 +157,23 @@ def test_lines_are_counted_past_blank_rows_and_quoted_breaks(read):
 def test_numbers_of_any_locale(read, cells, values):
     table = read("name;n\n" + "".join(f"a;{cell}\n" for cell in cells))
     np.testing.assert_equal(read_numbers(table, "n"), values)
+
+
+def test_text_in_a_workbook_follows_the_marks_of_its_other_columns():
+    table = read_table(pd.DataFrame({"rate": ["1.200,5", "3"], "text": ["1.000", "7"], "typed": [1.234, 7]}))
+    assert read_numbers(table, "text").tolist() == [1000, 7]
+    with pytest.raises(InputError, match="decimal mark or a thousands mark"):
+        read_numbers(table, "typed")
+
+
+@pytest.mark.parametrize("first", ["１２．５", "inf", "n/a", "#DIV/0!", "about 12"])
+def test_an_odd_first_value_is_not_taken_for_the_header(read, first):
+    table = read(f"x\n{first}\n14\n15\n")
+    assert (table.headers, len(table)) == (("x",), 3)
+
+
+def test_a_no_break_space_is_a_space(read):
+    assert set(read("name,rate\nOld Town,1\nOld\xa0Town,2\n")["name"]) == {"Old Town"}
 
 
 def test_a_mark_that_may_be_decimal_or_thousands_is_refused(read):
