@@ -21,7 +21,7 @@ _EXAMPLES = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """`examples` describes the first few of the `failures`."""
+    """`examples` describes a few of the `failures`."""
 
     where: str
     statement: str
@@ -34,6 +34,5 @@ class Claim:
         """Each case is something that describes it, and whether the statement holds there."""
         tried = list(cases)
         failed = [str(case) for case, holds in tried if not holds]
-        return cls(
-            where=where, statement=statement, cases=len(tried), failures=len(failed), examples=tuple(failed[:_EXAMPLES])
-        )
+        examples = tuple(failed[:: max(len(failed) // _EXAMPLES, 1)][:_EXAMPLES])
+        return cls(where=where, statement=statement, cases=len(tried), failures=len(failed), examples=examples)

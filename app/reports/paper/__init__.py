@@ -11,7 +11,7 @@ from swapfill.validation.paper.claims import LAWS
 from swapfill.validation.paper.power import BASELINE, NO_FAULT, SCENARIOS, escaped
 from swapfill.validation.paper.study import TABLES, Verification
 from swapfill.validation.verdict import FALSE_ALARMS
-from swapfill.validation.wording import counted, percent, points
+from swapfill.validation.wording import counted, percent
 
 
 def report(result: Verification) -> Report:
@@ -51,7 +51,7 @@ def _findings(result: Verification) -> list[str]:
     faults = {row.fault for row in result.power} - {NO_FAULT}
     broken = dict.fromkeys(claim.where for claim in claims if claim.failures)
     wrong = [number.what for number in numbers if not number.holds]
-    off = points(None if overall.simulated is None else overall.simulated - overall.exact)
+    off = tables.off_by(overall, overall.exact)
     return [
         f"Numbers: {sum(number.holds for number in numbers)} of {len(numbers)} hold as printed"
         + (f"; not {', '.join(wrong)}." if wrong else "."),
@@ -59,7 +59,7 @@ def _findings(result: Verification) -> list[str]:
         f"the true optimum is {percent(result.baseline.optimum, 4)}.",
         f"Claims: {sum(not claim.failures for claim in claims)} of {len(claims)} have no counter-example"
         + (f"; see {', '.join(broken)}." if broken else "."),
-        f"Proposition 1: mean error {off} ±{100 * overall.half_width:.2f} points over {overall.cases} other stations.",
+        f"Proposition 1: mean error {off} points over {overall.cases} other stations.",
         f"Planted faults: {len(faults) - len(result.escaped)} of {len(faults)} caught; "
         f"the baseline alone misses {len(escaped(result.power, BASELINE))}.",
         f"Slips: {', '.join(dict.fromkeys(slip.where for slip in result.slips))}; --out explains them.",
@@ -69,9 +69,10 @@ def _findings(result: Verification) -> list[str]:
 def _how_numbers_hold(result: Verification) -> str:
     return (
         "A number holds if the recomputed value rounds to the printed one. Fn is the fill rate within n minutes. Each "
-        f"allocation was simulated for about {result.options['customers']:,} customers. By chance about one 95% "
-        "interval in twenty misses, so a check counts as a contradiction only outside a far wider interval: one so "
-        f"wide that right formulas raise an alarm anywhere in at most {FALSE_ALARMS:.0%} of runs."
+        f"allocation was simulated for about {result.options['customers']:,} customers, the same ones each time, so "
+        "the cells err together. By chance about one 95% interval in twenty misses, so a check counts as a "
+        "contradiction only outside a far wider interval: one so wide that right formulas raise an alarm anywhere in "
+        f"at most {FALSE_ALARMS:.0%} of runs."
     )
 
 
@@ -110,7 +111,7 @@ def _power(result: Verification) -> Section:
     method = (
         "Four faults are planted in the formula. For the fifth, SimPy serves the last to come first, and is set "
         "against the right formula. Each cell is judged alone, as “validate” would judge it, and gives the simulated "
-        "value less the formula's, in points."
+        "value less the formula's, in points, with its 95% interval."
     )
     key = "; ".join(f"“{name}” has {scenario.name}" for name, scenario in SCENARIOS.items())
     parts: list[Part] = [method, tables.power(result), f"All but the baseline are single stations: {key}."]

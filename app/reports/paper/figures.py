@@ -106,8 +106,8 @@ def _baseline(result: Verification, axes: "Axes") -> None:
         *zip(*moved, strict=True), "o", mfc="none", mew=1.4, color=style.RED, label="true optimum, where it differs"
     )
     if short := result.baseline.partial:
-        said, point = f"station {short.name}:\n{short.spares} spares", (int(short.name), short.spares)
-        axes.annotate(said, point, (-22, 1), textcoords="offset points", ha="right", arrowprops=_POINTER)
+        said, point = f"station {short.name}: {short.spares} spares", (int(short.name), short.spares)
+        axes.annotate(said, point, (24, 12), textcoords="offset points", arrowprops=_POINTER)
     _station_axes(axes)
 
 

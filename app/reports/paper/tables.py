@@ -2,11 +2,19 @@
 
 from swapfill.reports import stations
 from swapfill.reports.parts import Table
+from swapfill.sim.estimates import Estimate
 from swapfill.validation.paper.numbers import Quoted
 from swapfill.validation.paper.power import NO_FAULT, Planted
 from swapfill.validation.paper.study import Verification
 from swapfill.validation.paper.table import Cell, Criterion
 from swapfill.validation.wording import interval, percent, points
+
+
+def off_by(estimate: Estimate, formula: float) -> str:
+    """The simulated value less the formula's, in points, with the half-width of its 95% interval."""
+    if estimate.simulated is None:
+        return "–"
+    return f"{points(estimate.simulated - formula)} ±{100 * estimate.half_width:.2f}"
 
 
 def table1(result: Verification) -> Table:
@@ -107,8 +115,7 @@ def claims(result: Verification) -> Table:
 def power(result: Verification) -> Table:
     def cell(row: Planted) -> str:
         alarm, quiet = ("FALSE ALARM", "no alarm") if row.fault == NO_FAULT else ("caught", "MISSED")
-        off = points(None if row.simulated is None else row.simulated - row.tested)
-        return f"{alarm if row.verdict == 'disagrees' else quiet} ({off})"
+        return f"{alarm if row.verdict == 'disagrees' else quiet} ({off_by(row, row.tested)})"
 
     rows: dict[str, list[str]] = {}
     for row in result.power:

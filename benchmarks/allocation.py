@@ -1,0 +1,57 @@
+"""The exact method against a general solver, and how the greedy grows with the network."""
+
+import time
+
+import numpy as np
+from scipy import optimize, sparse
+
+import swapfill as sf
+from benchmarks.timing import ratio, seconds
+
+_PERCENT = 100  # the solver's absolute gap of 1e-6 is then 1e-8 of the fill rate
+
+
+def by_milp(scenario: sf.Scenario, budget: int) -> float:
+    """Equation (6) with a 0-1 variable for each station and spare count, curves included."""
+    curves = [np.asarray(sf.fill_curve(station, scenario.window)) for station in scenario.stations]
+    values = np.concatenate([weight * curve for weight, curve in zip(scenario.weights, curves, strict=True)])
+    counts = np.concatenate([np.arange(len(curve)) for curve in curves])
+    one_each = sparse.block_diag([np.ones((1, len(curve))) for curve in curves], format="csr")
+    found = optimize.milp(
+        -_PERCENT * values,
+        integrality=np.ones(len(values)),
+        bounds=optimize.Bounds(0, 1),
+        constraints=[optimize.LinearConstraint(one_each, 1, 1), optimize.LinearConstraint(counts, 0, budget)],
+        options={"mip_rel_gap": 0},
+    )
+    if found.x is None:
+        raise RuntimeError(found.message)
+    return float(values @ np.round(found.x))
+
+
+def greedy_seconds(paper: sf.Scenario, size: int) -> float:
+    """The whole of `allocate`, on distinct rates over the paper's range, with its spares per station."""
+    first, last = paper.stations[0], paper.stations[-1]
+    rates = np.linspace(first.mean_rate, last.mean_rate, size).tolist()
+    stations = [first.replace(name=str(number), rate=rate) for number, rate in enumerate(rates)]
+    scenario = paper.replace(stations=stations, budget=(paper.budget or 0) * size // len(paper.stations))
+    return seconds(lambda: sf.allocate(scenario, workers=1))
+
+
+def main() -> None:
+    paper = sf.load_scenario("paper")
+    exact = sf.allocate(paper, method="exact")
+    ours = seconds(lambda: sf.allocate(paper, method="exact", workers=1))
+    start = time.perf_counter()
+    optimum = by_milp(paper, exact.network.spares)
+    theirs = time.perf_counter() - start
+    print(f"The baseline's optimum: exact {exact.fill_rate:.8f} in {ours:.3f} s, milp {optimum:.8f} in {theirs:.1f} s")
+    ratio("milp's time over the exact method's", theirs / ours, at_least=50)
+
+    small, large = greedy_seconds(paper, 1000), greedy_seconds(paper, 10_000)
+    print(f"The greedy: 1,000 distinct stations in {small:.2f} s, 10,000 in {large:.2f} s")
+    ratio("time for ten times the stations", large / small, at_most=15)
+
+
+if __name__ == "__main__":
+    main()

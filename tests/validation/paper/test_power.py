@@ -1,0 +1,69 @@
+"""The planted faults are what they say they are."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import swapfill as sf
+from swapfill.model.units import TICKS_PER_MINUTE, ticks
+from swapfill.sim import simpy_model
+from swapfill.sim.customers import FOREVER, customers
+from swapfill.validation.paper import last_first
+from swapfill.validation.paper.claims import LAWS
+from swapfill.validation.paper.power import FORMULAS, NO_FAULT, SCENARIOS, Planted, escaped
+
+
+def replayed(times, spares, recharge):
+    return sf.Station(arrivals=sf.Trace(times=times), spares=spares, recharge=recharge, removal=1, installation=1)
+
+
+def test_the_faulty_formulas_against_skellam():
+    station = SCENARIOS["long slack"].stations[0]
+
+    def formula(slack=35, spares=3, later=True, own=True):
+        law = stats.norm(40, 10)
+        left = law.expect(lambda x: x - slack, lb=slack)
+        done = law.expect(lambda x: slack - max(x, 0), ub=slack)
+        need = stats.skellam(left / 2, done / 2) if later else stats.poisson(left / 2)
+        return need.cdf(spares - 1) + own * law.cdf(slack) * need.pmf(spares)
+
+    expected = [formula(), formula(slack=37), formula(later=False), formula(own=False), formula(spares=4)]
+    assert [each(station, 37) for each in FORMULAS.values()] == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("fault", FORMULAS)
+def test_validate_itself_catches_each_faulty_formula(fault):
+    result = sf.validate(SCENARIOS["long slack"], against=FORMULAS[fault], engine="fast", customers=200_000, workers=1)
+    assert (result.verdict == "disagrees") == (fault != NO_FAULT)
+
+
+def test_the_last_to_come_is_served_first():
+    station = replayed([0, 1, 2], 0, sf.Deterministic(value=10))
+    _, leaves = last_first.departures(station, customers(station, 0, 0), ticks(5), ticks(60))
+    assert (leaves / TICKS_PER_MINUTE).tolist() == [14, 13, 12]
+
+
+def test_those_still_waiting_at_the_end_are_counted_as_late():
+    station = replayed([0, 1, 2, 6], 0, sf.Deterministic(value=10))
+    arrives, leaves = last_first.departures(station, customers(station, 0, 0), ticks(5), ticks(8.5))
+    assert len(arrives) == 3
+    assert leaves.tolist() == [FOREVER, FOREVER, ticks(13)]  # the fourth took the first battery
+
+
+@settings(max_examples=25)
+@given(st.lists(st.integers(0, 90), min_size=1, max_size=20), st.integers(0, 5), st.integers(0, 99))
+def test_the_order_changes_who_leaves_but_not_when(times, spares, seed):
+    station, end = replayed(sorted(times), spares, LAWS["exponential"]), ticks(100)
+    _, fair = next(simpy_model.departures(station, customers(station, seed, 0), end))
+    _, unfair = last_first.departures(station, customers(station, seed, 0), end, ticks(10_000))
+    assert np.array_equal(np.sort(unfair), fair)
+
+
+def test_a_fault_escapes_only_if_no_scenario_catches_it():
+    cells = [(NO_FAULT, "a", "agrees"), ("x", "a", "agrees"), ("x", "b", "disagrees"), ("y", "b", "inconclusive")]
+    estimate = {"simulated": 0.5, "ci_low": 0.4, "ci_high": 0.6, "customers": 9, "tested": 0.5}
+    rows = [Planted(**estimate, fault=fault, scenario=name, verdict=verdict) for fault, name, verdict in cells]
+    assert escaped(rows) == ("y",)
+    assert escaped(rows, "a") == ("x", "y")
