@@ -1,5 +1,6 @@
 import importlib.util
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -41,7 +42,10 @@ def lab(
             raise sf.InputError(f"the lab needs marimo: {_GET_MARIMO}")
         from swapfill.lessons.server import serve
 
-        serve(chosen, port, browser=browser, announce=_announce)
+        with suppress(KeyboardInterrupt):
+            serve(chosen, port, browser=browser, announce=_announce)
+        print("The lab has stopped.", flush=True)
+        os._exit(0)  # a normal exit would wait for ever on the threads of open notebooks, which hold nothing to save
 
 
 def _announce(address: str) -> None:

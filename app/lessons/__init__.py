@@ -19,7 +19,7 @@ class Notebook(NamedTuple):
 
 
 NOTEBOOKS = (
-    Notebook("playground", "Playground", "Move the sliders, and watch formula and simulation follow."),
+    Notebook("playground", "Playground", "Move a slider; formula and simulation follow."),
     Notebook("station", "The station, animated", "Cars queue and batteries charge. Play, pause and scrub."),
     Notebook("little", "How many batteries are on charge?", "M/G/∞, Little's law and Palm's theorem.", 1),
     Notebook("window", "What is a little patience worth?", "From the fill rate to the window fill rate.", 2),

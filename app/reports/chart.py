@@ -69,7 +69,7 @@ class Chart:
 
         def draw(axes: "Axes") -> None:
             axes.fill_between(x, table["ci_low"], table["ci_high"], alpha=0.25, lw=0, **_look("", colour))
-            axes.plot(x, table["simulated"], "o", ms=2.6, zorder=3, **_look(label, colour))
+            axes.plot(x, table["simulated"], "o", ms=3, zorder=3, **_look(label, colour))
 
         return self._add(draw)
 
@@ -129,7 +129,7 @@ class Chart:
     def _repr_html_(self) -> str:
         said = html.escape("; ".join(each._title or f"{each._y} by {each._x}" for each in self._beside or [self]))
         source = f"data:image/svg+xml;base64,{b64encode(self.svg).decode()}"
-        return f'<img alt="{said}" style="width: 100%; max-width: 1000px" src="{source}">'
+        return f'<img alt="{said}" style="display: block; margin: auto; width: 100%; max-width: 1000px" src="{source}">'
 
 
 def _look(label: str, colour: str) -> dict[str, Any]:

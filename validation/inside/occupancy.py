@@ -37,6 +37,14 @@ class Occupancy:
     at_arrivals: "pd.DataFrame"
     by_time: "pd.DataFrame"
 
+    @property
+    def peak(self) -> float | None:
+        """The minute of `by_time` with the highest mean count: by the formula, where there is one."""
+        if self.by_time.empty:
+            return None
+        means = self.by_time["exact"].fillna(self.by_time["simulated"]).to_numpy()
+        return float(self.by_time["minute"].iloc[int(means.argmax())])
+
     def __repr__(self) -> str:
         means = ("–" if each.simulated is None else f"{each.simulated:.4g}" for each in (self.mean, self.found))
         return "Occupancy({} over time, {} found by arrivals)".format(*means)

@@ -130,7 +130,7 @@ def _() -> None:
 
 
 @app.cell(hide_code=True)
-def exercises() -> tuple[int, float, int]:
+def exercises() -> tuple[float, int, int]:
     shift, precision, stations = 240, 0.001, 20
     mo.md(f"""
     ## Exercises

@@ -7,7 +7,6 @@ with app.setup:
     from typing import Any
 
     import marimo as mo
-    import numpy as np
 
     import swapfill as sf
 
@@ -85,7 +84,7 @@ def _(budget: mo.ui.slider, window: mo.ui.slider) -> None:
 
 
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio) -> None:
+def _(guess: mo.ui.radio) -> tuple[sf.Scenario]:
     twins, usual = network(STATION.mean_rate, STATION.mean_rate), sf.fill_curve(STATION, WINDOW)
     optimum, halves = (sf.allocate(twins, budget=BUDGET, method=each, workers=1) for each in ("exact", "equal"))
     mo.md(f"""
@@ -94,9 +93,9 @@ def _(guess: mo.ui.radio) -> None:
     Your prediction: *{guess.value or "none yet"}*. The best split of {BUDGET} is **{max(optimum.spares)} and
     {min(optimum.spares)}**. It serves {optimum.fill_rate:.0%} in time, where half each serves {halves.fill_rate:.0%}.
 
-    The curve is **S-shaped**. At a driver's deadline, about {sf.proposition1_terms(STATION, WINDOW).earlier:.0f} earlier
-    batteries are still charging (the $N_2$ of lesson 2). A stock far below that is nearly always empty, so the first
-    spares buy almost nothing. Better one station that works than two that do not.
+    The curve is **S-shaped**. At a driver's deadline, about {sf.proposition1_terms(STATION, WINDOW).earlier:.0f}
+    earlier batteries are still charging (the $N_2$ of lesson 2). A stock far below that is nearly always empty, so the
+    first spares buy almost nothing. Better one station that works than two that do not.
 
     ### Why plain greedy fails
 
@@ -109,7 +108,7 @@ def _(guess: mo.ui.radio) -> None:
     *as a block*. At most one station ends part of the way along its straight stretch. If none does, the result is
     optimal. This is the method of Dreyfuss and Giat (2017).
     """)
-    return
+    return (twins,)
 
 
 @app.cell

@@ -23,7 +23,7 @@ def with_burstiness(scv: float) -> sf.Station:
 
 
 @app.cell(hide_code=True)
-def _() -> None:
+def _() -> tuple[dict[str, float]]:
     patterns = {"even": 0.1, "Poisson": 1, "bursty": 4}
     samples = sf.Chart("minutes", "", title=f"Three ways to have {BASE.rate:g} customers an hour", height=1.9)
     samples.rows({name: sf.arrival_times(with_burstiness(scv), minutes=240) for name, scv in patterns.items()})
@@ -46,7 +46,7 @@ def _() -> None:
                 """),
         ]
     )
-    return
+    return (patterns,)
 
 
 @app.cell
@@ -104,7 +104,7 @@ def _(burstiness: mo.ui.slider, spares: mo.ui.slider) -> None:
 
 
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, patterns: dict[str, float]) -> None:
+def _(guess: mo.ui.radio, patterns: dict[str, float]) -> tuple[sf.Station, sf.Station]:
     even, bursty = (with_burstiness(patterns[name]) for name in ("even", "bursty"))
     finds = [sf.occupancy(each, customers=100).found.exact for each in (even, bursty)]
     mo.md(f"""
@@ -129,7 +129,7 @@ def _(guess: mo.ui.radio, patterns: dict[str, float]) -> None:
 
 
 @app.cell(hide_code=True)
-def exercises() -> tuple[sf.Station, float]:
+def exercises() -> tuple[float, sf.Station]:
     target = 0.95
     timetable = sf.Station(rate=6, recharge=sf.Deterministic(value=35), arrivals=sf.Renewal(gaps="deterministic"))
     mo.md(f"""

@@ -8,7 +8,6 @@ with app.setup:
 
     import marimo as mo
     import numpy as np
-    import pandas as pd
 
     import swapfill as sf
 
@@ -20,8 +19,8 @@ with app.setup:
 
 
 @app.function
-def clock(minute: float) -> str:
-    return f"{int(minute // 60):02d}:{int(minute % 60):02d}"
+def clock(minute: float | None) -> str:
+    return "no hour" if minute is None else f"{int(minute // 60):02d}:{int(minute % 60):02d}"
 
 
 @app.cell(hide_code=True)
@@ -71,9 +70,9 @@ def _() -> tuple[mo.ui.slider, ...]:
 @app.cell
 def _(mean: mo.ui.slider, spares: mo.ui.slider) -> None:
     station = BASE.replace(recharge=sf.Gamma(mean=mean.value, sd=20), spares=spares.value)
-    count = sf.occupancy(station, customers=60_000).by_time
-    hour, busiest = count["minute"] / 60, count["minute"][count["exact"].idxmax()]
-    load = sf.Chart("hour", "mean on charge", title=f"The count peaks near {clock(busiest)}", hours=True)
+    seen = sf.occupancy(station, customers=60_000)
+    count, hour = seen.by_time, seen.by_time["minute"] / 60
+    load = sf.Chart("hour", "mean on charge", title=f"The count peaks near {clock(seen.peak)}", hours=True)
     load.line(hour + hour[1] / 2, count["rate"] / 60 * mean.value, "rate × mean recharge", "grey", dashed=True)
     load.line(hour, count["exact"], "exact").band(hour, count).mark(PEAK, "peak of arrivals", "red")
     run = sf.simulate(station, WINDOW, customers=150_000, by_time=True, waits=False, workers=1)
@@ -89,13 +88,13 @@ def _(mean: mo.ui.slider, spares: mo.ui.slider) -> None:
 
 
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio) -> None:
-    usual = sf.occupancy(BASE, customers=100).by_time
+def _(guess: mo.ui.radio) -> tuple[sf.Occupancy]:
+    usual = sf.occupancy(BASE, customers=100)
     mo.md(rf"""
     ## Explanation
 
     Your prediction: *{guess.value or "none yet"}*. The count peaks **after the peak** of arrivals: near
-    {clock(usual["minute"][usual["exact"].idxmax()])}, for the station of the question.
+    {clock(usual.peak)}, for the station of the question.
 
     Batteries on charge now are those that came over the last recharge time. With $\lambda(s)$ the rate at time $s$,
     and $R(x)$ the chance that a recharge takes at most $x$, the count is still Poisson, as in lesson 1. Its mean is
@@ -125,11 +124,11 @@ def _() -> tuple[mo.ui.slider]:
 
 
 @app.cell
-def _(chargers: mo.ui.slider, usual: pd.DataFrame) -> None:
+def _(chargers: mo.ui.slider, usual: sf.Occupancy) -> None:
     limited = BASE.replace(chargers=chargers.value)
     backlog = sf.occupancy(limited, customers=60_000).by_time
     queue = sf.Chart("hour", "mean count", title="On charge, or waiting for a charger", hours=True)
-    queue.line(usual["minute"] / 60, usual["exact"], "ample chargers, exact").level(chargers.value, "chargers")
+    queue.line(backlog["minute"] / 60, usual.by_time["exact"], "ample chargers, exact").level(chargers.value, "chargers")
     queue.band(backlog["minute"] / 60, backlog, "limited, simulated with 95% band", "orange")
     ample = sf.simulate(BASE, WINDOW, customers=100, by_time=True, waits=False, workers=1).to_frame("by_time")
     tight = sf.simulate(limited, WINDOW, customers=150_000, by_time=True, waits=False, workers=1)
@@ -163,7 +162,7 @@ def answers(few: int, slow: int, target: float) -> None:
     flat = BASE.replace(arrivals=sf.Poisson())
     plans = (flat, flat.replace(rate=BASE.mean_rate * DAY.peak), BASE)
     needed = [np.searchsorted(sf.fill_curve(each, WINDOW), target) for each in plans]
-    slowly = sf.occupancy(BASE.replace(recharge=sf.Deterministic(value=slow)), customers=100).by_time
+    slowly = sf.occupancy(BASE.replace(recharge=sf.Deterministic(value=slow)), customers=100)
     scarce = sf.allocate(BASE.replace(chargers=few), WINDOW, target=target, customers=500_000, workers=1)
     mo.accordion(
         {
@@ -173,7 +172,7 @@ def answers(few: int, slow: int, target: float) -> None:
                 It really takes **{needed[2]}**.
                 """),
             "Answer 2": mo.md(f"""
-                At **{clock(slowly["minute"][slowly["exact"].idxmax()])}**. The count is the arrivals of the last {slow}
+                At **{clock(slowly.peak)}**. The count is the arrivals of the last {slow}
                 minutes, which are most when that stretch is centred on the peak.
                 """),
             "Answer 3": mo.md(f"""

@@ -77,10 +77,10 @@ def report(station: sf.Station, minutes: float) -> list[object]:
         return [mo.md(f"### Overloaded\n{work} Its queue grows without end, whatever the spares.")]
     if station.chargers and station.on_charge / station.chargers > 0.97:
         return [mo.md(f"### Nearly overloaded\n{work} Its queue settles too slowly for a quick run.")]
-    run = sf.simulate(station, minutes, customers=200_000, curve=True, waits=False, workers=1)
+    run = sf.simulate(station, minutes, customers=30_000, curve=True, waits=False, workers=1)
     found, curve = run.network, run.to_frame("curve")
     paper = sf.fill_curve(station, minutes, formula="proposition1")
-    last = max(station.stock, np.searchsorted(paper, 0.999), min((curve["simulated"] < 0.995).sum(), 400)) + 2
+    last = max(station.stock, int(np.searchsorted(paper, 0.999)), min(sum(curve["simulated"] < 0.995), 400)) + 2
     curve = curve[curve["spares"] <= last]
     chart = sf.Chart("spare batteries", "window fill rate", percent=True, height=2.7)
     chart.band(curve["spares"], curve).mark(station.stock, "your spares", "red")

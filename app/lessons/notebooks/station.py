@@ -24,7 +24,7 @@ def _() -> None:
 @app.cell
 def _() -> tuple[mo.ui.slider, ...]:
     rate = mo.ui.slider(5, 120, 5, value=30, label="Customers an hour", **SLIDER)
-    spares = mo.ui.slider(0, 100, value=17, label="Spare batteries", **SLIDER)
+    spares = mo.ui.slider(0, 100, value=19, label="Spare batteries", **SLIDER)
     window = mo.ui.slider(2, 60, value=10, label="Window, minutes", **SLIDER)
     chargers = mo.ui.slider(0, 100, value=0, label="Chargers (0: ample)", **SLIDER)
     bays = mo.ui.slider(0, 10, value=0, label="Bays (0: ample)", **SLIDER)
