@@ -55,9 +55,7 @@ def fit_profile(counts: Counts, prior: Profile, *, weekdays: bool) -> Profile:
 
 
 def _by_group(values: Floats, groups: Ints) -> Floats:
-    sums = np.zeros((7, *values.shape[1:]))
-    np.add.at(sums, groups, values)
-    return sums
+    return np.asarray((groups == np.arange(7)[:, None]) @ values)
 
 
 def _expected(counts: Counts, shapes: Floats) -> Floats:

@@ -55,4 +55,4 @@ def arrival_step(sieve: Sieve, written: Stamps, times: tuple[str, ...]) -> int:
         )
         raise InputError(f"{sieve.table.source}: column {brief(','.join(times))} {cause}")
     # A few round times are no sign of rounding.
-    return min(step, HOUR_TICKS if len(np.unique(clock)) > 3 else TICKS_PER_MINUTE)
+    return min(step, HOUR_TICKS if len(np.unique(clock[:: len(clock) // 1000 + 1])) > 3 else TICKS_PER_MINUTE)

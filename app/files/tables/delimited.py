@@ -4,18 +4,21 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
 
 from swapfill.files.tables.headers import is_value
-from swapfill.files.tables.table import Grid, Texts, as_cells, check_size, clean
+from swapfill.files.tables.table import Grid, Texts, as_cells, check_size, clean_all
+from swapfill.model.arrays import Ints
 from swapfill.model.errors import InputError
 
 _SEPARATORS = "\t;|,"  # the comma is last, as it also turns up inside numbers and dates
 _ONE_COLUMN = "\x1f"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)
+_BLOCK = re.compile(r"(?s:.{1,1000000}).*\n?")  # whole lines; a StringIO takes four bytes a character
+_UNCLOSED = 'a quote (") opens and is not closed'
 _CHUNK = 5_000
 _HEAD = 200
 
@@ -29,6 +32,7 @@ def read_delimited(text: str, source: str) -> tuple[Grid, str]:
     else:
         separator = _separator(text[:1_000_000])
     check_size(source, 1, text.count(separator, 0, text.find("\n") % (len(text) + 1)) + 1)
+    check_size(source, text.count(separator) // 100, 100)  # the cells, before any is made
     try:
         return _parse(text, source, separator, strict=True), separator
     except csv.Error:
@@ -59,33 +63,36 @@ def _separator(head: str) -> str:
 
 def _parse(text: str, source: str, separator: str, *, strict: bool) -> Grid:
     """Without `strict`, text may follow a closing quote, but then no field may span lines."""
-    lines = (match[0] for match in re.finditer(r".*\n|.+", text))
+    lines = chain.from_iterable(io.StringIO(block[0]) for block in _BLOCK.finditer(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
     chunks: list[Texts] = []
-    rows: list[list[str]] = []
-    ends, widths = [0], []
-    try:
-        for row in reader:
-            if not strict and (reader.line_num > ends[-1] + 1 or (row and "\n" in row[-1])):
-                raise csv.Error
-            rows.append(row)
-            ends.append(reader.line_num)
-            widths.append(len(row))
-            if len(rows) == _CHUNK:
-                chunks.append(_packed(rows, source, len(widths)))
-                rows = []
-    except csv.Error as error:
-        if strict:
-            raise
-        cause = "a field is too long" if "limit" in str(error) else 'a quote (") opens and is not closed'
-        raise InputError(f"{source}, line {ends[-1] + 1}: {cause}") from None
-    chunks.append(_packed(rows, source, len(widths)))
+    starts: list[Ints] = []
+    widths: list[int] = []
+    while not chunks or len(chunks[-1]) == _CHUNK:
+        rows: list[list[str]] = []
+        first, fault = reader.line_num + 1, None
+        try:
+            rows.extend(islice(reader, _CHUNK))
+        except csv.Error as error:
+            if strict:
+                raise
+            fault = "a field is too long" if "limit" in str(error) else _UNCLOSED
+        breaks = np.zeros(len(rows), dtype=np.int64)
+        if not strict or reader.line_num + 1 - first != len(rows):
+            breaks[:] = ["".join(row).count("\n") for row in rows]
+        if not strict and breaks.any():
+            raise InputError(f"{source}, line {first + np.flatnonzero(breaks)[0]}: {_UNCLOSED}")
+        if fault:
+            raise InputError(f"{source}, line {first + len(rows)}: {fault}")
+        starts.append(first + np.arange(len(rows)) + np.cumsum(breaks) - breaks)
+        widths += map(len, rows)
+        chunks.append(_packed(rows, source, len(widths)))
     width = max(chunk.shape[1] for chunk in chunks)
     check_size(source, len(widths), width)
     cells = np.full((len(widths), width), "", dtype=object)
     for number, chunk in enumerate(chunks):
         cells[number * _CHUNK : (number + 1) * _CHUNK, : chunk.shape[1]] = chunk
-    return Grid("", cells, np.array(ends[:-1], dtype=np.int64) + 1, np.array(widths, dtype=np.int64))
+    return Grid("", cells, np.concatenate(starts), np.array(widths, dtype=np.int64))
 
 
 def _packed(rows: list[list[str]], source: str, so_far: int) -> Texts:
@@ -93,4 +100,4 @@ def _packed(rows: list[list[str]], source: str, so_far: int) -> Texts:
     width = max(map(len, rows), default=0)
     check_size(source, so_far, width)
     codes, distinct = pd.factorize(as_cells(rows, width).ravel())
-    return np.array([clean(cell) for cell in distinct], dtype=object)[codes].reshape(len(rows), width)
+    return np.array(clean_all(distinct.tolist()), dtype=object)[codes].reshape(len(rows), width)

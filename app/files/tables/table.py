@@ -24,6 +24,7 @@ MISSING = frozenset(
 )
 _FORCED_TEXT = re.compile(r'="(.*)"')  # how exports keep Excel from dropping leading zeros
 _DOTNET_DATE = re.compile(r"/Date\((\d+)(?:[-+]\d{4})?\)/")  # epoch milliseconds
+_WRAPPERS = ('="', "/Date(")
 _PLACES_SHOWN = 5
 _COLUMNS_SHOWN = 25
 
@@ -43,10 +44,17 @@ def clean(text: str) -> str:
     if not text.isascii():
         text = text.strip("\ufeff\u200b").replace("\xa0", " ").encode(errors="replace").decode()
         text = unicodedata.normalize("NFC", text)
-    if text.startswith(('="', "/Date(")):
+    if text.startswith(_WRAPPERS):
         wrapped = _FORCED_TEXT.fullmatch(text) or _DOTNET_DATE.fullmatch(text)
         return wrapped[1] if wrapped else text
     return text
+
+
+def clean_all(texts: list[str]) -> list[str]:
+    whole = "".join(texts)
+    if any(wrapper in whole for wrapper in _WRAPPERS):
+        return list(map(clean, texts))
+    return [text.strip() if text.isascii() else clean(text) for text in texts]
 
 
 def words(header: str) -> str:

@@ -11,7 +11,7 @@ from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import TICKS_PER_MINUTE
 
 SECOND = TICKS_PER_MINUTE // 60
-_ZEROS = str.maketrans("123456789", "000000000")
+_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +41,11 @@ def read_fields(texts: Texts) -> Fields:
         offset=np.full(size, np.nan),
         unknown_zones=set(),
     )
-    lowered = np.array([plain(text).lower() if len(text) <= LONGEST else "" for text in texts], dtype=object)
-    codes, shapes = pd.factorize(np.array([text.translate(_ZEROS) for text in lowered], dtype=object))
+    # One long string is lowered and masked far sooner than a million short ones. No cell holds a NUL.
+    whole = plain("\0".join([text if len(text) <= LONGEST else "" for text in texts])).lower()
+    lowered = np.array(whole.split("\0")[:size], dtype=object)
+    masked = whole.encode().translate(_ZEROS).decode()
+    codes, shapes = pd.factorize(np.array(masked.split("\0")[:size], dtype=object))
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)))
     layouts = [layout_of(shape) for shape in shapes]
     american = any(layout and layout.zone == "cdt" for layout in layouts)

@@ -140,6 +140,11 @@ def test_blank_and_repeated_headers_get_names(read):
     assert read("time,,time\n1,2,3\n4,5,6\n").headers == ("time", "column 2", "time #2")
 
 
+def test_lines_are_counted_through_a_long_file(read):
+    table = read('name,rate\n"a\nb",1\n' + ("c" * 100 + ",2\n") * 14_998)
+    assert table.lines.tolist() == [2, *range(4, 15_002)] and set(table["rate"]) == {"1", "2"}
+
+
 def test_lines_are_counted_past_blank_rows_and_quoted_breaks(read):
     assert read('Title\n\nname,rate\n"a\nb",1\n\nc,2\nd,3\n').lines.tolist() == [4, 7, 8]
 
