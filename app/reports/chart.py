@@ -69,7 +69,7 @@ class Chart:
 
         def draw(axes: "Axes") -> None:
             axes.fill_between(x, table["ci_low"], table["ci_high"], alpha=0.25, lw=0, **_look("", colour))
-            axes.plot(x, table["simulated"], "o", ms=3, zorder=3, **_look(label, colour))
+            axes.plot(x, table["simulated"], "o-", lw=0.5, ms=3, zorder=3, **_look(label, colour))
 
         return self._add(draw)
 

@@ -71,8 +71,9 @@ def _(mean: mo.ui.slider, rate: mo.ui.slider) -> tuple[sf.Station]:
     rows = ["| recharge time | mean on charge, simulated | 95% interval | rate × mean recharge |", "|--|--:|--:|--:|"]
     for name, (law, colour) in laws.items():
         station = BASE.replace(rate=rate.value, recharge=law)
-        counts = sf.history(station, 0, minutes="24 h").counts(400)
-        one_day.steps(counts["minute"] / 60, counts["on_charge"], name, colour)
+        if name != "exponential":
+            counts = sf.history(station, 0, minutes="24 h").counts(400)
+            one_day.steps(counts["minute"] / 60, counts["on_charge"], name, colour)
         seen = sf.occupancy(station, customers=150_000)
         shares = seen.over_time[seen.over_time["poisson"] > 1e-4]
         long_run.band(shares["count"], shares, name, colour)

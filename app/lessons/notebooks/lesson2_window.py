@@ -39,7 +39,7 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.radio]:
-    guess = mo.ui.radio(["the spares", "the window", "neither: they tie"], label="Which keeps more promises?")
+    guess = mo.ui.radio(["the spares", "the window", "they tie"], label="Which keeps more promises?")
     mo.vstack([guess])
     return (guess,)
 
@@ -58,14 +58,17 @@ def _() -> None:
 def _() -> tuple[mo.ui.slider, ...]:
     spares = mo.ui.slider(0, 35, value=BASE.stock, label="Spare batteries", **SLIDER)
     window = mo.ui.slider(2, 60, value=WINDOW, label="Window, minutes", **SLIDER)
-    mo.hstack([spares, window], widths="equal", gap=2)
-    return spares, window
+    seed = mo.ui.slider(0, 20, value=0, label="Seed of the simulation", **SLIDER)
+    mo.hstack([spares, window, seed], widths="equal", gap=2)
+    return seed, spares, window
 
 
 @app.cell
-def _(spares: mo.ui.slider, window: mo.ui.slider) -> tuple[sf.Station]:
+def _(seed: mo.ui.slider, spares: mo.ui.slider, window: mo.ui.slider) -> None:
     station = BASE.replace(spares=spares.value)
-    run = sf.simulate(station, window.value, customers=100_000, curve=True, windows=range(2, 61, 2), workers=1)
+    run = sf.simulate(
+        station, window.value, customers=100_000, curve=True, windows=range(2, 61, 2), seed=int(seed.value), workers=1
+    )
     curve, windows = run.to_frame("curve"), run.to_frame("windows")
     at_once, exact = sf.fill_curve(station, station.swap_time)[:37], sf.fill_rate(station, window.value)
     by_spares = sf.Chart("spare batteries", "share in time", title=f"Within {window.value} minutes", percent=True)
@@ -74,8 +77,12 @@ def _(spares: mo.ui.slider, window: mo.ui.slider) -> tuple[sf.Station]:
     by_spares.dots([spares.value], [exact], "your station")
     by_window = sf.Chart("window, minutes", "", title=f"With {spares.value} spares", percent=True)
     by_window.line(windows["window"], windows["exact"]).band(windows["window"], windows).dots([window.value], [exact])
-    mo.vstack([by_spares | by_window, mo.md(f"Exact: **{exact:.2%}**. Simulated: {sf.interval(run.network)}.")])
-    return (station,)
+    finding = mo.md(f"""
+        Exact: **{exact:.2%}**. Simulated, with its 95% interval: {sf.interval(run.network)}. Such an interval misses
+        the exact value for about one seed in twenty; lesson 3 looks into that.
+        """)
+    mo.vstack([by_spares | by_window.between(0, 1), finding])
+    return
 
 
 @app.cell(hide_code=True)
@@ -101,15 +108,24 @@ def _(guess: mo.ui.radio) -> None:
     - $Z$, which is 1 if her *own* battery is charged, and otherwise 0.
 
     With $b$ spares, she is in time exactly when $b + Z + N_3 \ge N_2 + 1$. Step through some drivers, and count
-    the bars. $N_3$ and $Z$ appear when the window nears the recharge time.
+    the bars. The window is long here, since $N_3$ and $Z$ appear only when it nears the recharge time.
     """)
     return
 
 
 @app.cell
-def _(station: sf.Station, window: mo.ui.slider) -> None:
-    mo.vstack([sf.animate(station, window.value).timeline])
-    return
+def _() -> tuple[mo.ui.slider, ...]:
+    stock = mo.ui.slider(0, 35, value=2, label="Spare batteries", **SLIDER)
+    patience = mo.ui.slider(2, 60, value=40, label="Window, minutes", **SLIDER)
+    mo.hstack([stock, patience], widths="equal", gap=2)
+    return patience, stock
+
+
+@app.cell
+def _(patience: mo.ui.slider, stock: mo.ui.slider) -> tuple[sf.Station]:
+    watched = BASE.replace(spares=stock.value)
+    mo.vstack([sf.animate(watched, patience.value).timeline])
+    return (watched,)
 
 
 @app.cell(hide_code=True)
@@ -130,11 +146,11 @@ def _() -> None:
 
 
 @app.cell(hide_code=True)
-def _(station: sf.Station, window: mo.ui.slider) -> None:
-    terms = sf.proposition1_terms(station, window.value)
+def _(patience: mo.ui.slider, watched: sf.Station) -> None:
+    terms = sf.proposition1_terms(watched, patience.value)
     mo.md(f"""
-    At your settings $E[N_2]$ = {terms.earlier:.3f}, $E[N_3]$ = {terms.later:.3f} and $R(w)$ = {terms.own:.4f},
-    which give $F$ = {sf.fill_rate(station, window.value):.2%}.
+    For the station in the timeline, $E[N_2]$ = {terms.earlier:.3f}, $E[N_3]$ = {terms.later:.3f} and
+    $R(w)$ = {terms.own:.4f}, which give $F$ = {sf.fill_rate(watched, patience.value):.2%}.
     """)
     return
 

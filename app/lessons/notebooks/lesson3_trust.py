@@ -82,41 +82,47 @@ def _(batch: mo.ui.slider, length: mo.ui.slider) -> tuple[list[int], float]:
 
 
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, held: list[int], inflation: float) -> None:
+def _(guess: mo.ui.radio, held: list[int]) -> None:
+    mo.md(f"""
+    ## Explanation
+
+    Your prediction: *{guess.value or "none yet"}*. **{held[0]} of {RUNS}** textbook intervals held the
+    truth. The share of intervals that do is their **coverage**, and it should be 95%.
+
+    ### Customers are correlated
+
+    The textbook takes each customer as a fresh toss of a coin. But when the stock runs out, it runs out
+    for everyone who comes just then. Below, the same number of late customers is also dealt out at random.
+    """)
+    return
+
+
+@app.cell
+def _() -> None:
     day = sf.history(STATION, WINDOW, minutes="24 h").to_frame()
     late, hours = ~day["in_time"].to_numpy(), day["arrives"].to_numpy() / 60
     clumps = sf.Chart("hour", "", title="When the late customers arrived, in one day", hours=True, height=1.7)
     clumps.rows({"the station": hours[late], "if independent": hours[np.random.default_rng(0).permutation(late)]})
-    mo.vstack(
-        [
-            mo.md(f"""
-                ## Explanation
+    mo.vstack([clumps])
+    return
 
-                Your prediction: *{guess.value or "none yet"}*. **{held[0]} of {RUNS}** textbook intervals held the
-                truth. The share of intervals that do is their **coverage**, and it should be 95%.
 
-                ### Customers are correlated
+@app.cell(hide_code=True)
+def _(held: list[int], inflation: float) -> None:
+    mo.md(f"""
+    Across the runs above, the variance of $p$ is about {inflation:.0f} times what the textbook assumes, so
+    it takes that many customers to learn as much as from one toss. A longer run shrinks the true error
+    and the textbook's alike, and leaves the coverage as bad as it was.
 
-                The textbook takes each customer as a fresh toss of a coin. But when the stock runs out, it runs out
-                for everyone who comes just then. Below, the same number of late customers is also dealt out at random.
-                """),
-            clumps,
-            mo.md(f"""
-                Across the runs above, the variance of $p$ is about {inflation:.0f} times what the textbook assumes, so
-                it takes that many customers to learn as much as from one toss. A longer run shrinks the true error
-                and the textbook's alike, and leaves the coverage as bad as it was.
+    The cure is **independent replications**: split the effort over several runs that share no random
+    numbers, and take the error from how much *they* differ. Those intervals held the truth {held[1]}
+    times. They err on the wide side when a run is short.
 
-                The cure is **independent replications**: split the effort over several runs that share no random
-                numbers, and take the error from how much *they* differ. Those intervals held the truth {held[1]}
-                times. They err on the wide side when a run is short.
+    ### The start is not typical
 
-                ### The start is not typical
-
-                A run opens with every spare in stock, so the first customers are lucky. Repeating it does not help,
-                since every replication has the same **bias**. Each must drop a **warm-up**, as those above did.
-                """),
-        ]
-    )
+    A run opens with every spare in stock, so the first customers are lucky. Repeating it does not help,
+    since every replication has the same **bias**. Each must drop a **warm-up**, as those above did.
+    """)
     return
 
 

@@ -126,20 +126,28 @@ def _() -> None:
 
 
 @app.cell(hide_code=True)
-def _() -> None:
+def _() -> tuple[int, float]:
     goal, demand = 0.95, 120
+    mo.md(f"""
+    Greedy on the cover touches the best possible whenever it has just finished a station's straight stretch. In
+    between it can lose as much as that one station is worth: a lot among a few stations, little among hundreds.
+
+    ### Pooling
+
+    The same {demand} customers an hour can be served {goal:.0%} in time by many small stations or by a few large
+    ones. The mean on charge is the same in all, but the safety margin grows only as the square root of a station's
+    size (lesson 1). One large stock needs less margin than many small ones; the price is a longer drive.
+    """)
+    return demand, goal
+
+
+@app.cell
+def _(demand: int, goal: float) -> None:
     table = ["| stations | customers an hour at each | spares in all |", "|--:|--:|--:|"]
     for count in (12, 6, 3, 1):
         plan = sf.allocate(network(*[demand / count] * count), target=goal, workers=1)
         table.append(f"| {count} | {demand / count:g} | {sum(plan.spares)} |")
-    pooling = mo.md(f"""
-        ### Pooling
-
-        The same {demand} customers an hour can be served {goal:.0%} in time by many small stations or by a few large
-        ones. The mean on charge is the same in all, but the safety margin grows only as the square root of a station's
-        size (lesson 1). One large stock needs less margin than many small ones; the price is a longer drive.
-        """)
-    mo.vstack([pooling, mo.md("\n".join(table))])
+    mo.md("\n".join(table))
     return
 
 
@@ -163,12 +171,14 @@ def exercises() -> tuple[int, tuple[int, int]]:
 def answers(few: int, twins: sf.Scenario, unequal: tuple[int, int]) -> None:
     tried = (sf.allocate(twins, budget=each, method="exact", workers=1) for each in range(BUDGET, 100))
     turning = next(each for each in tried if min(each.spares))
-    plain, right = (sf.allocate(network(*unequal), budget=few, method=each) for each in ("plain-greedy", "exact"))
+    plain, right = (
+        sf.allocate(network(*unequal), budget=few, method=each, workers=1) for each in ("plain-greedy", "exact")
+    )
     mo.accordion(
         {
             "Answer 1": mo.md(f"""
-                **{sum(turning.spares)}**, and the split jumps straight to {max(turning.spares)} and
-                {min(turning.spares)}. A small change in the budget can move many batteries.
+                **{sum(turning.spares)}**, and the split jumps straight to
+                {max(turning.spares)} and {min(turning.spares)}. A small change in the budget can move many batteries.
                 """),
             "Answer 2": mo.md(f"""
                 Plain greedy gives {plain.spares[0]} and {plain.spares[1]}, for {plain.fill_rate:.1%}. The best is

@@ -23,30 +23,36 @@ def with_burstiness(scv: float) -> sf.Station:
 
 
 @app.cell(hide_code=True)
+def _() -> None:
+    mo.md("""
+    # 5. What if arrivals are not Poisson?
+
+    ## The question
+
+    So far drivers came independently. But a fleet on a timetable comes evenly, and a ferry unloads its
+    cars in bursts. If the mean rate is the same, does the pattern matter?
+    """)
+    return
+
+
+@app.cell
 def _() -> tuple[dict[str, float]]:
     patterns = {"even": 0.1, "Poisson": 1, "bursty": 4}
     samples = sf.Chart("minutes", "", title=f"Three ways to have {BASE.rate:g} customers an hour", height=1.9)
     samples.rows({name: sf.arrival_times(with_burstiness(scv), minutes=240) for name, scv in patterns.items()})
-    mo.vstack(
-        [
-            mo.md("""
-                # 5. What if arrivals are not Poisson?
-
-                ## The question
-
-                So far drivers came independently. But a fleet on a timetable comes evenly, and a ferry unloads its
-                cars in bursts. If the mean rate is the same, does the pattern matter?
-                """),
-            samples,
-            mo.md(f"""
-                ## Predict
-
-                Arrivals are bursty. A camera that watches all day counts {BASE.on_charge:.0f} batteries on charge on
-                average, as Little's law says. Each driver also counts them on arriving.
-                """),
-        ]
-    )
+    mo.vstack([samples])
     return (patterns,)
+
+
+@app.cell(hide_code=True)
+def _() -> None:
+    mo.md(f"""
+    ## Predict
+
+    Arrivals are bursty. A camera that watches all day counts {BASE.on_charge:.0f} batteries on charge on
+    average, as Little's law says. Each driver also counts them on arriving.
+    """)
+    return
 
 
 @app.cell
@@ -90,6 +96,8 @@ def _(burstiness: mo.ui.slider, spares: mo.ui.slider) -> None:
         views.band(shares["count"][:60], shares[:60], who, colour)
         ends = f"{mean.ci_low:.2f} to {mean.ci_high:.2f}"
         rows.append(f"| mean on charge, {who} | {mean.simulated:.2f} | {ends} | {mean.exact:.2f} |")
+    law = seen.over_time[:60]
+    views.line(law["count"], law["poisson"], "if Poisson", "proposition1", dashed=True)
     run = sf.simulate(station, WINDOW, customers=200_000, curve=True, waits=False, workers=1)
     curve, found = run.to_frame("curve")[:50], run.network
     service = sf.Chart("spare batteries", "", title=f"Share who leave within {WINDOW} minutes", percent=True)
@@ -123,7 +131,7 @@ def _(guess: mo.ui.radio, patterns: dict[str, float]) -> tuple[sf.Station, sf.St
     Bursts also **widen** the count, for camera and drivers alike, and that is the larger harm. Spares are there for
     the bad moments, which are now much worse. With {BASE.spares} spares the Poisson formula promises
     {sf.fill_rate(BASE, WINDOW):.0%}. Bursty arrivals get {sf.fill_rate(bursty, WINDOW):.0%}, and even ones
-    {sf.fill_rate(even, WINDOW):.1%}. The mean rate alone cannot size a station.
+    {sf.fill_rate(even, WINDOW):.2%}. The mean rate alone cannot size a station.
     """)
     return bursty, even
 
@@ -136,7 +144,7 @@ def exercises() -> tuple[float, sf.Station]:
     ## Exercises
 
     1. A van comes exactly every {60 / timetable.mean_rate:g} minutes, and every recharge takes exactly
-       {timetable.recharge.expectation:g}. On paper, find the mean on charge for the camera, and for the drivers.
+       {timetable.recharge.expectation:g} minutes. On paper, find the mean on charge for camera and drivers.
     2. How many spares give {target:.0%} within {WINDOW} minutes for each of the three patterns at the top?
     3. Are bursts always bad for the fill rate? Look at small stocks, and explain what you see.
     """)

@@ -33,7 +33,7 @@ def _() -> None:
     A station has {BASE.rate:g} customers an hour on average, but they are not spread evenly: at {clock(60 * PEAK)}
     the rate peaks at {BASE.mean_rate * DAY.peak:.0f} an hour. A recharge takes about
     {BASE.recharge.expectation:g} minutes. With a flat day, its {BASE.spares} spares would serve
-    {sf.fill_rate(BASE, WINDOW, formula="proposition1"):.2%} within {WINDOW} minutes. When does it come under most
+    {sf.fill_rate(BASE, WINDOW, formula="proposition1"):.3%} within {WINDOW} minutes. When does it come under most
     strain, and how bad does it get?
 
     ## Predict
@@ -104,8 +104,8 @@ def _(guess: mo.ui.radio) -> tuple[sf.Occupancy]:
     That is a moving average of the *past* rate, so its peak is later and lower. The **lag** is about the mean age
     of a battery on charge, $E[T^2] / 2E[T]$ for a recharge time $T$: half the recharge, if that hardly varies.
 
-    Quiet hours do not make up for the rush, because most drivers come when it is busy. The day's fill rate is
-    {sf.fill_rate(BASE, WINDOW):.0%}, far below what the mean rate promised.
+    Quiet hours do not make up for the rush, because far more drivers come when it is busy. The day's fill
+    rate is {sf.fill_rate(BASE, WINDOW):.0%}, far below what the mean rate promised.
 
     ### Limited chargers
 
@@ -128,7 +128,9 @@ def _(chargers: mo.ui.slider, usual: sf.Occupancy) -> None:
     limited = BASE.replace(chargers=chargers.value)
     backlog = sf.occupancy(limited, customers=60_000).by_time
     queue = sf.Chart("hour", "mean count", title="On charge, or waiting for a charger", hours=True)
-    queue.line(backlog["minute"] / 60, usual.by_time["exact"], "ample chargers, exact").level(chargers.value, "chargers")
+    queue.line(backlog["minute"] / 60, usual.by_time["exact"], "ample chargers, exact").level(
+        chargers.value, "chargers"
+    )
     queue.band(backlog["minute"] / 60, backlog, "limited, simulated with 95% band", "orange")
     ample = sf.simulate(BASE, WINDOW, customers=100, by_time=True, waits=False, workers=1).to_frame("by_time")
     tight = sf.simulate(limited, WINDOW, customers=150_000, by_time=True, waits=False, workers=1)

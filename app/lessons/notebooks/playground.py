@@ -33,14 +33,14 @@ def _() -> tuple[mo.ui.slider, ...]:
     burstiness = mo.ui.slider(steps=[0.1, 0.25, 0.5, 1, 2, 4, 8], value=1, label="Burstiness (1: Poisson)", **SLIDER)
     profile = mo.ui.slider(0, 1, 0.1, value=0, label="Daily profile (0: flat)", **SLIDER)
     chargers = mo.ui.slider(0, 120, value=0, label="Chargers (0: ample)", **SLIDER)
+    seed = mo.ui.slider(0, 20, value=0, label="Seed", **SLIDER)
     mo.vstack(
         [
-            mo.hstack([rate, spares, window], widths="equal", gap=2),
-            mo.hstack([swap, recharge, spread], widths="equal", gap=2),
-            mo.hstack([burstiness, profile, chargers], widths="equal", gap=2),
+            mo.hstack([rate, spares, window, swap, recharge], widths="equal", gap=1.5),
+            mo.hstack([spread, burstiness, profile, chargers, seed], widths="equal", gap=1.5),
         ]
     )
-    return burstiness, chargers, profile, rate, recharge, spares, spread, swap, window
+    return burstiness, chargers, profile, rate, recharge, seed, spares, spread, swap, window
 
 
 @app.cell
@@ -68,7 +68,7 @@ def _(
 
 
 @app.function
-def report(station: sf.Station, minutes: float) -> list[object]:
+def report(station: sf.Station, minutes: float, seed: int) -> list[object]:
     """The finding in words, and the fill rate at every number of spares."""
     if minutes < station.swap_time:
         return [mo.md("### Fill rate: 0%\nThe swap alone takes longer than the window, so nobody is in time.")]
@@ -77,12 +77,12 @@ def report(station: sf.Station, minutes: float) -> list[object]:
         return [mo.md(f"### Overloaded\n{work} Its queue grows without end, whatever the spares.")]
     if station.chargers and station.on_charge / station.chargers > 0.97:
         return [mo.md(f"### Nearly overloaded\n{work} Its queue settles too slowly for a quick run.")]
-    run = sf.simulate(station, minutes, customers=30_000, curve=True, waits=False, workers=1)
+    run = sf.simulate(station, minutes, customers=30_000, curve=True, waits=False, seed=seed, workers=1)
     found, curve = run.network, run.to_frame("curve")
     paper = sf.fill_curve(station, minutes, formula="proposition1")
     last = max(station.stock, int(np.searchsorted(paper, 0.999)), min(sum(curve["simulated"] < 0.995), 400)) + 2
     curve = curve[curve["spares"] <= last]
-    chart = sf.Chart("spare batteries", "window fill rate", percent=True, height=2.7)
+    chart = sf.Chart("spare batteries", "window fill rate", percent=True, height=3.0)
     chart.band(curve["spares"], curve).mark(station.stock, "your spares", "red")
     if found.exact is not None:
         chart.line(curve["spares"], curve["exact"], "exact")
@@ -93,8 +93,8 @@ def report(station: sf.Station, minutes: float) -> list[object]:
 
 
 @app.cell
-def _(station: sf.Station, window: mo.ui.slider) -> None:
-    mo.vstack(report(station, window.value))
+def _(seed: mo.ui.slider, station: sf.Station, window: mo.ui.slider) -> None:
+    mo.vstack(report(station, window.value, int(seed.value)))
     return
 
 
@@ -108,6 +108,7 @@ def _() -> None:
       more even than Poisson; above it they come in clumps.
     - **Daily profile** blends a flat day into an invented commuter day with two peaks. The mean rate stays the same.
     - Recharge times follow a gamma law. With limited **chargers**, batteries queue for them.
+    - The simulated figure comes with its 95% interval, which misses the exact value for about one **seed** in twenty.
     - There is no exact formula with limited chargers, or with a profile on arrivals that are not Poisson.
 
     **Try this.** Add a minute to both the window and the swap time. Make arrivals bursty, and find the spares at
