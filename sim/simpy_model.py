@@ -58,7 +58,10 @@ class SwapStation:
             self.note("enters", customer, customer)
             yield self.env.timeout(self.removal)
             self.note("removed", customer, customer)
-            self.env.process(self.charge(customer, recharge))
+            if self.chargers:
+                self.env.process(self.queue_for(self.chargers, customer, recharge))
+            else:
+                self.charge(customer, recharge)
             battery = yield self.stock.get()
             self.note("takes", customer, battery)
             yield self.env.timeout(self.installation)
@@ -66,12 +69,19 @@ class SwapStation:
         self.departures[customer] = int(self.env.now)
         del self.present[customer]
 
-    def charge(self, battery: int, recharge: int) -> Steps:
-        with self.chargers.request() if self.chargers else nullcontext() as charger:
-            if charger:
-                yield charger
-            self.note("charging", battery, battery)
-            yield self.env.timeout(recharge)
+    def queue_for(self, chargers: simpy.Resource, battery: int, recharge: int) -> Steps:
+        with chargers.request() as charger:
+            yield charger
+            yield self.charge(battery, recharge)
+
+    def charge(self, battery: int, recharge: int) -> simpy.Event:
+        self.note("charging", battery, battery)
+        charged = self.env.timeout(recharge, value=battery)
+        charged.callbacks.append(self.restock)
+        return charged
+
+    def restock(self, charged: simpy.Event) -> None:
+        battery: Any = charged.value
         self.note("charged", battery, battery)
         self.stock.put(battery)
 

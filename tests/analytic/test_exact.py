@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from reference import BEYOND_POISSON, NORMAL, SPARES_BY_SLACK, station
+
+import swapfill as sf
+from swapfill import analytic
+from swapfill.analytic.exact import TOLERANCE
+
+
+@pytest.mark.parametrize("name", BEYOND_POISSON)
+def test_against_reference_values(name):
+    arrivals, *rows = BEYOND_POISSON[name]
+    for (slack, spares), expected in zip(SPARES_BY_SLACK.items(), rows, strict=True):
+        curve = analytic.exact_curve(station(arrivals=arrivals), slack)
+        assert [curve.at(b) for b in spares] == pytest.approx(expected, abs=3e-4)
+        assert curve.error < TOLERANCE
+
+
+@pytest.mark.parametrize("slack", [0, 8, 35, 60])
+@pytest.mark.parametrize("recharge", [NORMAL, sf.Deterministic(value=40), sf.Lognormal(mean=40, sd=60)])
+@pytest.mark.parametrize(
+    "arrivals",
+    [
+        sf.Renewal(gaps="gamma", scv=1),
+        sf.Renewal(gaps="weibull", scv=1),
+        sf.Renewal(gaps="hyperexponential", scv=1),
+        sf.Batch(sizes=(1,)),
+        sf.MMPP(levels=(2, 2), sojourn=(90, 30)),
+        sf.Poisson(sinusoid=1e-9),
+    ],
+)
+def test_each_formula_reduces_to_proposition_1(arrivals, recharge, slack):
+    given = station(arrivals=arrivals, recharge=recharge)
+    exact, paper = analytic.exact_curve(given, slack), analytic.proposition1(given, slack)
+    assert max(abs(exact.at(b) - paper.at(b)) for b in range(60)) < TOLERANCE
+
+
+def test_time_of_day_averages_to_the_whole_day():
+    given = station(arrivals=sf.Poisson(profile=sf.COMMUTER_DAY))
+    by_hour = analytic.by_time_of_day(given, 8)
+    assert np.average(by_hour, weights=sf.COMMUTER_DAY) == pytest.approx(sf.fill_rate(given, 8), abs=TOLERANCE)
+
+
+def test_a_closed_hour_has_no_fill_rate():
+    by_hour = analytic.by_time_of_day(station(arrivals=sf.Poisson(profile=(1, 0))), 8, bins=2)
+    assert np.isnan(by_hour).tolist() == [False, True]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"chargers": 30},
+        {"bays": 3},
+        {"arrivals": sf.Poisson(day_cv=0.2)},
+        {"arrivals": sf.Renewal(scv=2, sinusoid=0.5)},
+        {"arrivals": sf.Trace(times=(1, 2))},
+    ],
+)
+def test_no_exact_value_is_claimed_where_there_is_none(changes):
+    assert sf.evaluate(station(**changes), 8).network.exact is None
+    with pytest.raises(sf.InputError, match="simulate"):
+        sf.fill_rate(station(**changes), 8)
+
+
+def test_the_day_factor_approximation_against_a_mixture_of_proposition_1():
+    from scipy import stats
+
+    factors = stats.gamma(1 / 0.3**2 + 1, scale=0.3**2).ppf((np.arange(400) + 0.5) / 400)  # size-biased
+    expected = np.mean([sf.fill_rate(station(rate=30 * factor), 8) for factor in factors])
+    found = sf.fill_rate(station(arrivals=sf.Poisson(day_cv=0.3)), 8, formula="approximation")
+    assert found == pytest.approx(expected, abs=2e-4)
+
+
+def test_a_large_numerical_error_earns_a_warning(monkeypatch):
+    monkeypatch.setattr("swapfill.analytic.exact.renewal._MOST_CELLS", 4)
+    result = sf.evaluate(station(rate=3000, spares=1600, arrivals=sf.Renewal(scv=0.25)), 8)
+    assert "numerical error" in result.warnings[0]
