@@ -1,19 +1,23 @@
 """The exact method against a general solver, and how the greedy grows with the network."""
 
-import time
-
 import numpy as np
 from scipy import optimize, sparse
 
 import swapfill as sf
 from benchmarks.timing import ratio, seconds
+from swapfill.analytic.allocation import Budget, solve
+from swapfill.validation.paper.plans import problem
 
 _PERCENT = 100  # the solver's absolute gap of 1e-6 is then 1e-8 of the fill rate
 
 
+def by_exact_method(scenario: sf.Scenario, budget: int) -> float:
+    return solve(problem(scenario), Budget(budget), "exact").fill_rate
+
+
 def by_milp(scenario: sf.Scenario, budget: int) -> float:
-    """Equation (6) with a 0-1 variable for each station and spare count, curves included."""
-    curves = [np.asarray(sf.fill_curve(station, scenario.window)) for station in scenario.stations]
+    """Equation (6) with a 0-1 variable for each station and spare count."""
+    curves = problem(scenario).curves
     values = np.concatenate([weight * curve for weight, curve in zip(scenario.weights, curves, strict=True)])
     counts = np.concatenate([np.arange(len(curve)) for curve in curves])
     one_each = sparse.block_diag([np.ones((1, len(curve))) for curve in curves], format="csr")
@@ -40,13 +44,15 @@ def greedy_seconds(paper: sf.Scenario, size: int) -> float:
 
 def main() -> None:
     paper = sf.load_scenario("paper")
-    exact = sf.allocate(paper, method="exact")
-    ours = seconds(lambda: sf.allocate(paper, method="exact", workers=1))
-    start = time.perf_counter()
-    optimum = by_milp(paper, exact.network.spares)
-    theirs = time.perf_counter() - start
-    print(f"The baseline's optimum: exact {exact.fill_rate:.8f} in {ours:.3f} s, milp {optimum:.8f} in {theirs:.1f} s")
+    budget = paper.budget or 0
+    ours = seconds(lambda: by_exact_method(paper, budget), 15)
+    whole = seconds(lambda: sf.allocate(paper, method="exact", workers=1), 15)
+    theirs = seconds(lambda: by_milp(paper, budget), 5)
+    print("The baseline's optimum, curves included:")
+    print(f"  exact method {by_exact_method(paper, budget):.8f} in {ours:.3f} s")
+    print(f"  milp         {by_milp(paper, budget):.8f} in {theirs:.3f} s")
     ratio("milp's time over the exact method's", theirs / ours, at_least=50)
+    ratio("over all of `allocate`, with its rows and baselines", theirs / whole)
 
     small, large = greedy_seconds(paper, 1000), greedy_seconds(paper, 10_000)
     print(f"The greedy: 1,000 distinct stations in {small:.2f} s, 10,000 in {large:.2f} s")
