@@ -1,0 +1,156 @@
+"""The pages, in a real Chromium."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from lab_server import running_lab
+from playwright.sync_api import expect, sync_playwright
+
+import swapfill as sf
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+pytestmark = [
+    pytest.mark.skipif(CHROMIUM is None, reason="no chromium, chromium-browser or google-chrome on PATH"),
+    pytest.mark.xdist_group("browser"),
+]
+FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+FLAGS += ["--disable-component-update", "--disable-sync"]
+STATION = sf.Station(rate=30, spares=3, recharge=sf.Normal(mean=40, sd=15), removal=1, installation=1)
+HOSTILE = "</script><img src=x onerror=alert(1)>{{ 7*7 }} \"'&<!--"
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        root = os.name == "posix" and os.geteuid() == 0
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS, chromium_sandbox=not root)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file or an address. A console error, a dialog or a request for anything else fails the test."""
+    page, faults, homes = browser.new_page(viewport={"width": 1366, "height": 768}), [], ["data:", "blob:"]
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("dialog", lambda dialog: faults.append(dialog))
+    for kind in ("request", "websocket"):
+        page.on(kind, lambda asked: asked.url.startswith(tuple(homes)) or faults.append(asked.url))
+
+    def go(place):
+        address = place.resolve().as_uri() if isinstance(place, Path) else place
+        homes.extend((address, address.replace("http:", "ws:")))
+        page.goto(address)
+        return page
+
+    yield go
+    page.close()
+    assert faults == []
+
+
+@pytest.fixture(scope="module")
+def lab():
+    with running_lab("--no-browser") as (_, address):
+        yield address
+
+
+def test_a_slider_changes_the_fill_rate_to_the_right_value(lab, visit):
+    page = visit(lab)
+    page.get_by_role("link", name="Playground").click()
+    station = STATION.replace(spares=20, recharge=sf.Gamma(mean=40, sd=10))
+    finding = page.get_by_role("heading", name="Fill rate:")
+    expect(finding).to_contain_text(f"exact {sf.fill_rate(station, 10):.2%}")
+    page.get_by_role("slider").nth(1).press("ArrowRight")
+    expect(finding).to_contain_text(f"exact {sf.fill_rate(station.replace(spares=21), 10):.2%}")
+
+
+def test_a_lesson_takes_a_prediction_and_unfolds_an_answer(lab, visit):
+    page = visit(lab)
+    page.get_by_role("link", name="patience").click()
+    page.get_by_role("radio").first.click()
+    expect(page.get_by_text("Your prediction:")).to_contain_text("the spares.")
+    expect(page.frame_locator("iframe").locator("#verdict")).to_contain_text("Supply")
+    answer = page.get_by_text("within 10 minutes.", exact=False).filter(has_text="29 at once")
+    expect(answer).to_be_hidden()
+    page.get_by_text("Answer 2").click()
+    expect(answer).to_be_visible()
+
+
+def test_the_animation_plays_pauses_and_scrubs(visit, tmp_path):
+    animation = sf.animate(STATION, 37, minutes=240)
+    page, table = visit(animation.save(tmp_path / "a.html")), animation.history.to_frame()
+    opening = page.locator("#stage").screenshot()
+    page.select_option("#speed", "4")
+    page.get_by_role("button", name="Play").click()
+    expect(page.locator("#on-charge")).not_to_have_text("0")
+    page.get_by_role("button", name="Pause").click()
+    paused = page.inner_text("#clock")
+    page.wait_for_timeout(300)
+    assert "00:00" < paused == page.inner_text("#clock")
+    assert page.locator("#stage").screenshot() != opening
+
+    page.locator("#scrub").fill("1500")
+    now, decided = animation.history.counts(5).iloc[3], table[table["arrives"] <= 180 - 37]
+    shown = [page.inner_text(f"#{name}") for name in ("clock", "waiting", "on-charge", "stock", "fill")]
+    counts = [f"{now[name]:.0f}" for name in ("waiting", "on_charge", "stock")]
+    assert shown == ["03:00", *counts, f"{decided['in_time'].mean():.1%}"]
+
+    page.get_by_role("button", name="Next late one").click()
+    customer = table.iloc[int(page.input_value("#number")) - 1]
+    assert not customer["in_time"]
+    assert [int(page.inner_text(f"#{term}")) for term in ("n2", "n3", "z")] == list(customer[["n2", "n3", "z"]])
+    assert ": late." in page.inner_text("#verdict")
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"spares": 0, "removal": 0, "installation": 0},
+        {"spares": 10**15},
+        {"bays": 1, "chargers": 2},
+        {"arrivals": sf.Trace(times=[90_000, 90_000, 90_001]), "recharge": sf.Deterministic(value=8)},
+        {"arrivals": sf.Poisson(profile=[0, 1])},
+        {"rate": 6000, "spares": 3250},
+        {"name": HOSTILE},
+    ],
+    ids=["no spares", "vast stock", "overloaded", "trace", "closed", "busy", "hostile name"],
+)
+def test_the_animation_copes(visit, tmp_path, changes):
+    station = STATION.replace(**changes)
+    animation = sf.animate(station, 10, minutes=60)
+    page = visit(animation.save(tmp_path / "a.html"))
+    assert page.inner_text("h1") == f"Animation: {station.name}"
+    page.locator("#scrub").fill("2000")
+    last = animation.history.counts(2).iloc[-1]
+    assert [page.inner_text(name) for name in ("#stock", "#waiting")] == [
+        f"{last[k]:,.0f}" for k in ("stock", "waiting")
+    ]
+    assert "NaN" not in page.inner_text("body")
+
+
+SMALL = ("--customers", 20_000, "--workers", 1)
+REPORTS = {
+    "validate": ("validate", "harbour", *SMALL),
+    "evaluate": ("evaluate", "harbour"),
+    "simulate": ("simulate", "harbour", "--curve", "--by-time", *SMALL),
+    "allocate": ("allocate", "harbour"),
+    "compare": ("compare", "harbour", "equal", *SMALL),
+    "stress": ("stress", "scooter", "--case", "bursty,commuter", *SMALL),
+    "sweep": ("stress", "scooter", "--sweep", "spares=16,18", *SMALL),
+    "paper": ("paper", *SMALL),
+    "fit": ("fit", Path(__file__).parents[2] / "examples" / "arrivals.csv", "--workers", 1),
+}
+
+
+@pytest.mark.parametrize("kind", REPORTS)
+def test_each_report_opens_with_its_pictures(cli, visit, kind):
+    done = cli(*REPORTS[kind], "--out", "out")
+    assert done.exit_code in (0, 3), done.output
+    page = visit(Path("out/report.html"))
+    assert page.inner_text(".headline")
+    widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
+    assert widths
+    assert all(widths)
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
