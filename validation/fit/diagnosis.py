@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from swapfill.model.log import DAY_TICKS, Log
 from swapfill.validation.fit.poisson import PoissonTests
 from swapfill.validation.fit.result import Fitted
 
@@ -31,14 +32,16 @@ def answer(network: Fitted, *, varies: bool) -> str:
     return f"Yes, as far as the tests can tell, {'but ' * varies}at {rate}."
 
 
-def findings(network: Fitted, *, dated: bool) -> tuple[str, ...]:
-    found = [_rate(network, dated), _minutes(network.tests), _days(network)]
+def findings(network: Fitted, log: Log) -> tuple[str, ...]:
+    found = [_rate(network, log), _minutes(network.tests), _days(network)]
     if network.group_mean > 1:
         found.append(f"Customers come in groups, of {network.group_mean:.2f} on average.")
     return tuple(found)
 
 
-def _rate(network: Fitted, dated: bool) -> str:
+def _rate(network: Fitted, log: Log) -> str:
+    if log.step >= DAY_TICKS:
+        return "Daily counts cannot show the busy hours, so all three curves are likely to be too hopeful."
     if len(network.profile) == 1:
         return "The log shows no daily pattern in the rate."
     days = np.reshape(network.profile, (-1, 24))
@@ -46,7 +49,7 @@ def _rate(network: Fitted, dated: bool) -> str:
     peak = int(hours.argmax())
     text = f"The busiest hour, from {peak:02d}:00, has {hours[peak]:.1f} times the mean rate."
     if np.ptp(levels) > 0.01:
-        names = WEEKDAYS if dated else [f"Day {number} of the week" for number in range(1, 8)]
+        names = WEEKDAYS if log.dated else [f"Day {number} of the week" for number in range(1, 8)]
         text += f" {names[levels.argmax()]} has {levels.max():.2f} times the mean and "
         return text + f"{names[levels.argmin()]} {levels.min():.2f}."
     return text + " The pattern differs by weekday." * (len(days) > 1)

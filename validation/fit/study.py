@@ -58,7 +58,7 @@ def fit_log(
         stations=tuple(rows),
         log=log,
         answer=diagnosis.answer(network, varies=any(len(row.profile) > 1 for row in rows)),
-        findings=diagnosis.findings(network, dated=log.dated),
+        findings=diagnosis.findings(network, log),
         warnings=(*_cautions(log, demand, rows, source), *scenario.warnings),
         seed=seed,
         options={"target": target, "replays": replays, "recharge": source},

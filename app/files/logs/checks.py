@@ -7,16 +7,18 @@ import pandas as pd
 
 from swapfill.files.logs.rows import Sieve
 from swapfill.files.tables import Table, Texts
+from swapfill.files.times.columns import is_end, is_start
 from swapfill.files.times.dates import civil_days
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import brief
 from swapfill.model.log import UNLIKELY_SILENCE, day_name
 
 _FAR = 365  # days between a stray date and the rest
+_FEW_KINDS = 6
 
 
-def sift_duplicates(sieve: Sieve, instant: Ints, *, drop: bool) -> None:
-    repeated = _duplicates(sieve.table, sieve.rows, instant)
+def sift_duplicates(sieve: Sieve, instant: Ints, used: set[str], *, drop: bool) -> None:
+    repeated = _duplicates(sieve.table, sieve.rows, instant, used)
     if drop:
         sieve.skip(np.isin(np.arange(len(instant)), repeated), "duplicate")
     elif len(repeated):
@@ -26,12 +28,12 @@ def sift_duplicates(sieve: Sieve, instant: Ints, *, drop: bool) -> None:
         )
 
 
-def _duplicates(table: Table, rows: Ints, instant: Ints) -> Ints:
+def _duplicates(table: Table, rows: Ints, instant: Ints, used: set[str]) -> Ints:
     """Those of `rows` that repeat an earlier one in every column but a row number."""
     suspects = rows[pd.Series(instant[rows]).duplicated(keep=False).to_numpy()]
     if not len(suspects):
         return suspects
-    telling = [n for n, header in enumerate(table.headers) if not _is_counter(table[header])]
+    telling = [n for n, h in enumerate(table.headers) if h in used or not _is_counter(table[h])]
     return suspects[pd.DataFrame(table.cells[suspects][:, telling], dtype=object).duplicated().to_numpy()]
 
 
@@ -90,6 +92,19 @@ def _outage_notes(days: Ints, daily: float) -> list[str]:
     if daily < 4:
         note += " In a log this thin they may be ordinary quiet days; --all-days counts them."
     return [note]
+
+
+def event_notes(table: Table, used: set[str]) -> list[str]:
+    """A log of events may have a row for each departure too."""
+    for header in table.headers:
+        if header not in used and len(kinds := set(table[header][:300])) <= _FEW_KINDS:
+            ends = set(filter(is_end, kinds))
+            if ends and any(map(is_start, kinds - ends)):
+                return [
+                    f"Column {brief(header)} seems to mark both arrivals and departures, but every row counts "
+                    "as an arrival. If so, keep only the rows of arrivals."
+                ]
+    return []
 
 
 def name_notes(names: tuple[str, ...]) -> list[str]:

@@ -34,7 +34,10 @@ def clock_notes(sieve: Sieve, written: Stamps, timezone: str | None) -> list[str
     offsets = written.offset[sieve.kept]
     bare, utc = np.isnan(offsets), offsets == 0
     if timezone and bare.all():
-        return [f"The times carry no offset, so they count as {timezone} time already, and were not shifted."]
+        return [
+            f"The times carry no offset, so they count as {timezone} time already, and were not shifted. If "
+            "they are UTC, add (UTC) to their header."
+        ]
     if timezone:
         return [f"Times were converted to {timezone}."]
     if utc.all():

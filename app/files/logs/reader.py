@@ -60,9 +60,9 @@ def read_log(
         sieve.skip(table[place] == "", "no station", place)
     stamps = written.converted(zone) if zone else written
     sieve.notes += [*stamps.notes, *moments.clock_notes(sieve, written, timezone)]
-    checks.sift_duplicates(sieve, stamps.instant, drop=drop_duplicates)
-
     taken = {*times, *ends, place or "", duration or ""}
+    checks.sift_duplicates(sieve, stamps.instant, taken, drop=drop_duplicates)
+
     tally = table.require(count) if count else tallies.find_tally(sieve, written, taken)
     if tally:
         counts, step = tallies.read_counts(sieve, tally), tallies.interval(sieve, written, times, place)
@@ -101,7 +101,7 @@ def read_log(
         all_days=all_days,
         columns={role: header for role, header in (used | {"end": ",".join(ends)}).items() if header},
         skipped=tuple(sieve.skipped),
-        notes=(*sieve.notes, *checks.name_notes(names)),
+        notes=(*sieve.notes, *checks.event_notes(table, taken), *checks.name_notes(names)),
     )
 
 

@@ -28,8 +28,12 @@ _TIME = re.compile(
 )
 
 
+def is_start(header: str) -> bool:
+    return bool(_START.search(words(header)))
+
+
 def is_end(header: str) -> bool:
-    return bool(_END.search(words(header))) and not _START.search(words(header))
+    return bool(_END.search(words(header))) and not is_start(header)
 
 
 def named_columns(table: Table, names: str | Sequence[str]) -> tuple[str, ...]:
@@ -63,7 +67,9 @@ def _found_columns(table: Table) -> tuple[str, ...]:
     def best(*wanted: str) -> str | None:
         return max((header for header in kinds if kinds[header] in wanted), key=_rank, default=None)
 
-    stamp, date, clock = best("stamp"), best("date"), best("clock") or best("number")
+    stamp, date, clock = best("stamp"), best("date"), best("clock")
+    if not clock and (not stamp or _rank(stamp) < 0):  # a column of hours is mostly made from the timestamp
+        clock = best("number")
     if date and clock:
         paired = _rank(clock) >= _rank(date) - 3 and is_end(clock) <= is_end(date)
         if paired and (not stamp or max(_rank(date), _rank(clock)) > _rank(stamp)):
@@ -97,7 +103,7 @@ def _earliest(table: Table, headers: list[str]) -> str:
 def _rank(header: str) -> int:
     text = words(header)
     against = is_end(header) + 2 * bool(_ASIDE.search(text))
-    return 2 * bool(_START.search(text)) + bool(_TIME.search(text)) - 3 * against
+    return 2 * is_start(header) + bool(_TIME.search(text)) - 3 * against
 
 
 def _kind(table: Table, header: str) -> str | None:
@@ -105,7 +111,7 @@ def _kind(table: Table, header: str) -> str | None:
     if not len(sample):
         return None
     if is_numeric(table, header):
-        started = _START.search(text) and not re.search(r"\b(soc|arrivals|rate|meter|id|kwh)\b", text)
+        started = is_start(header) and not re.search(r"\b(soc|arrivals|rate|meter|id|kwh)\b", text)
         if _LENGTH.search(text) or not (_TIME.search(text) or started or len(table.headers) == 1):
             return None
         numbers = [plain(cell).replace(",", ".") for cell in sample if is_number(cell)]

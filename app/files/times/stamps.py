@@ -23,6 +23,7 @@ NOMINAL_START = 11_323 * DAY_TICKS  # Monday 1 January 2001, for times that come
 _SERIAL_OF_1970 = 25_569
 _SERIALS = (32_874, 55_153)  # 1990 to 2050
 _EPOCH_SECONDS = (6.3e8, 4.2e9)  # 1990 to 2100
+_HEADER_ZONE = re.compile(r"(?:UTC|GMT|(?<![a-zA-Z])(?:utc|gmt)|Utc)(?: ?([-+])(1[0-4]|0?\d):?(\d\d)?)?")
 _FURTHEST = 2e17  # ticks either side of 1970, well inside what a calendar can show
 
 
@@ -114,6 +115,15 @@ def is_numeric(table: Table, header: str) -> bool:
 
 
 def read_stamps(table: Table, headers: Sequence[str], reading: Reading) -> Stamps:
+    """A header such as `Start (UTC)` or `Time UTC+8` gives the offset of times that carry none."""
+    stamps = _as_written(table, headers, reading)
+    if stamps.dated and (zone := _HEADER_ZONE.search(headers[-1])):
+        offset = int(f"{zone[1] or ''}1") * (60 * int(zone[2] or 0) + int(zone[3] or 0))
+        return replace(stamps, offset=np.where(np.isnan(stamps.offset), offset, stamps.offset))
+    return stamps
+
+
+def _as_written(table: Table, headers: Sequence[str], reading: Reading) -> Stamps:
     if len(headers) > 2:
         table = joined(table, headers)
         headers = table.headers

@@ -104,6 +104,22 @@ def test_duplicates_are_pointed_out_and_dropped_on_request(read):
     assert (len(read(frame)), len(read(frame, drop_duplicates=True))) == (92, 91)
 
 
+def test_consecutive_hours_or_stations_are_no_row_numbers(read):
+    rows = [(site, hour, 2) for hour in range(48) for site in range(1, 30)]
+    for frame in (pd.DataFrame(rows), pd.DataFrame(sorted(rows))):
+        log = read(frame.set_axis(["station", "hour", "count"], axis=1), drop_duplicates=True)
+        assert len(log) == 2 * len(rows)
+
+
+def test_rows_of_departures_are_pointed_out(read):
+    assert "both arrivals and departures" in said(read(pd.DataFrame({"t": MOMENTS, "what": ["In", "Out"] * 45})))
+
+
+def test_a_timestamp_is_preferred_to_the_date_and_hour_made_from_it(read):
+    frame = pd.DataFrame({"start_date": written("%Y-%m-%d"), "start_hour": written("%H"), "timestamp": MOMENTS})
+    assert read(frame).columns["time"] == "timestamp"
+
+
 def test_an_outage_is_pointed_out_and_not_observed(read):
     frame = pd.DataFrame({"time": MOMENTS + [at + timedelta(days=84) for at in MOMENTS]})
     log = read(frame)

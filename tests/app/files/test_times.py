@@ -167,6 +167,12 @@ def test_utc_is_pointed_out_and_bare_times_are_not_shifted():
         log_of(MOMENTS, timezone="Denver")
 
 
+@pytest.mark.parametrize(("header", "hours"), [("UTCStart", 8), ("start_utc", 8), ("Time (GMT-02:00)", 10)])
+def test_a_zone_in_the_header_counts(header, hours):
+    log = log_of({header: MOMENTS}, timezone="Asia/Shanghai")
+    assert clock(log) == [at + timedelta(hours=hours) for at in MOMENTS]
+
+
 def test_elapsed_numbers_need_a_unit():
     with pytest.raises(InputError, match="--time-unit"):
         log_of([0.5, 12, 47.25])
