@@ -110,7 +110,10 @@ def _customers_within(station: Station, minutes: float) -> float:
     arrivals = station.arrivals
     if isinstance(arrivals, Trace):
         return float(arrivals.sorted_times.searchsorted(opening(station) + minutes, side="right"))
-    return station.mean_rate / HOUR * minutes
+    periods, rest = divmod(minutes / arrivals.period, 1)
+    so_far = np.cumsum(np.append(0, arrivals.shape)) / len(arrivals.shape)
+    periods += float(np.interp(rest, np.linspace(0, 1, len(so_far)), so_far))
+    return station.mean_rate / HOUR * periods * arrivals.period
 
 
 def _usual_length(station: Station, window: float) -> float:
@@ -120,12 +123,13 @@ def _usual_length(station: Station, window: float) -> float:
         if not len(times):
             raise InputError(f"station {brief(station.name)}: has no customers to show")
         wanted = max(least, arrivals.day, times[:_USUAL_LEAST][-1] + 1)
-        length = min(wanted, times[-1] + station.recharge.expectation + window + 1)
-        longest = times[_USUAL_MOST] if len(times) > _USUAL_MOST else math.inf
+        wanted = min(wanted, times[-1] + station.recharge.expectation + window + 1)
     else:
-        gap = HOUR / station.mean_rate
-        length, longest = max(least, _USUAL_LEAST * gap, arrivals.period * arrivals.periodic), _USUAL_MOST * gap
-    return float(np.clip(min(math.ceil(length), longest), 1e-3, limits.TRACE_MINUTES))
+        wanted = max(least, _USUAL_LEAST * HOUR / station.mean_rate, arrivals.period * arrivals.periodic)
+    length = min(float(math.ceil(wanted)), limits.TRACE_MINUTES)
+    while length > 0.01 and _customers_within(station, length) > _USUAL_MOST:
+        length *= 0.9
+    return length
 
 
 def _facts(station: Station, window: float) -> str:

@@ -15,7 +15,7 @@ from typing import Any
 
 from swapfill.lessons import Notebook
 
-_STAND_INS = {"mo.md(": "text(", "mo.vstack(": "show(", "mo.accordion(": "fold("}
+_STAND_INS = {"md": "text", "vstack": "show", "accordion": "fold"}
 _THEIR_CODE = """\
 from inspect import cleandoc
 
@@ -68,7 +68,7 @@ def jupyter_form(source: str) -> str:
         for name in controls:
             text = re.sub(rf"\b{name}\.value\b", name, text)
         for call, stand_in in _STAND_INS.items():
-            text = text.replace(call, stand_in)
+            text = re.sub(rf"\bmo\.{call}\b", stand_in, text)
         return text
 
     def add(kind: str, text: str, **metadata: Any) -> None:

@@ -33,7 +33,7 @@ def test_station_minutes_and_window_are_followed(cli):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (("--animate", "a.html", "--station", "Quai"), "did you mean 'Quay'"),
+        (("--animate", "a.html", "--station", "Markt"), "did you mean 'Market'"),
         (("--animate", "a.html", "--minutes", "1 year"), "limit of 50,000"),
         (("--animate", "a.html", "--minutes", "soon"), "minutes: must be a time"),
         (("--animate", "a.html", "--records", "a.html"), "both"),
@@ -51,6 +51,8 @@ def test_bad_input_is_refused_before_the_run(cli, arguments, words):
 def test_the_length_suits_the_station():
     assert sf.animate(STATION.replace(arrivals=sf.Poisson(sinusoid=0.5)), 10).history.end == 1440
     assert sf.animate(STATION.replace(rate=0.01), 10).history.customers > 30
+    rush = sf.animate(STATION.replace(rate=3000, arrivals=sf.Poisson(profile=[1] + [0] * 23)), 10).history
+    assert 5000 < rush.customers < 21_000
     trace = sf.animate(STATION.replace(arrivals=sf.Trace(times=[500_000, 500_010])), 10).history
     assert (trace.start, trace.customers) == (499_980, 2)
     assert trace.end < 500_100

@@ -72,7 +72,7 @@ def test_a_lesson_takes_a_prediction_and_unfolds_an_answer(lab, visit):
     page.get_by_role("radio").first.click()
     expect(page.get_by_text("Your prediction:")).to_contain_text("the spares.")
     expect(page.frame_locator("iframe").locator("#verdict")).to_contain_text("Supply")
-    answer = page.get_by_text("within 10 minutes.", exact=False).filter(has_text="29 at once")
+    answer = page.get_by_role("region").get_by_text("29 at once")
     expect(answer).to_be_hidden()
     page.get_by_text("Answer 2").click()
     expect(answer).to_be_visible()
