@@ -112,12 +112,12 @@ def _replicate(job: Job, replication: int) -> dict[Figure, tuple[Floats, Floats]
             within += [np.count_nonzero(stays <= ticks(window)) for window in probe.windows]
             if probe.waits:
                 stays -= ticks(station.swap_time)
-                waited += float(stays.sum(dtype=float)) / TICKS_PER_MINUTE
+                waited += float(stays.sum(dtype=float))  # in ticks, where the sum is exact
                 tally.count(wait_bins(stays))
         if probe.windows:
             totals["windows"] = within
         if probe.waits:
-            totals["wait"], totals["within"] = np.array([waited]), np.cumsum(tally.histogram)
+            totals["wait"], totals["within"] = np.array([waited / TICKS_PER_MINUTE]), np.cumsum(tally.histogram)
         if probe.curve:
             alone = Job(station, job.plan, Probe(probe.window, curve=True), job.seed, "fast")
             found["curve"] = _replicate(alone, replication)["curve"]

@@ -1,6 +1,5 @@
 """Where tasks run: this process, local threads or processes, or any `concurrent.futures.Executor`."""
 
-import logging
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +10,7 @@ from typing import Any, Self, TypedDict, TypeVar
 import loky
 
 from swapfill.model import InputError
+from swapfill.sim.cluster import connect
 
 Progress = Callable[[str, float, float], None]  # what is being done, how much is done, and out of how much
 
@@ -20,7 +20,6 @@ _Result = TypeVar("_Result")
 _MOST_WORKERS = 1024
 _IN_FLIGHT = 512
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-_PATIENCE = 4  # seconds, for a scheduler and then for its first worker
 
 
 class Where(TypedDict, total=False):
@@ -55,7 +54,7 @@ class Workers:
 
     def __enter__(self) -> Self:
         if self._scheduler is not None:
-            self._given = self._stack.enter_context(_connect(self._scheduler))
+            self._given = self._stack.enter_context(connect(self._scheduler))
         if hasattr(self._given, "get_executor"):
             self._given = self._given.get_executor(pure=False)
         return self
@@ -145,23 +144,3 @@ def interrupt_deferred() -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
         if caught:
             signal.raise_signal(signal.SIGINT)
-
-
-@contextmanager
-def _connect(address: str) -> Iterator[Any]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("scheduler: Dask is not installed; install the extra: pip install '.[dask]'") from None
-    connect: Any = distributed.Client
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    try:
-        client = connect(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError, TypeError):
-        raise InputError(f"scheduler: no Dask scheduler answers at {address!r}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_PATIENCE)
-        except TimeoutError:
-            raise InputError(f"scheduler: the Dask scheduler at {address!r} has no workers") from None
-        yield client

@@ -1,0 +1,61 @@
+"""The examples in the README and the docs: `pycon` blocks, `swapfill` lines in `sh` blocks, and links."""
+
+import doctest
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import swapfill as sf
+from swapfill.cli import app
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], re.M | re.S)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    return [line for line in lines if line.startswith("swapfill ")]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page) or blocks(page, "pycon")])
+def test_examples_run_as_written(page, cli, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for line in commands(page):
+        done, status = cli(*shlex.split(line, comments=True)[1:]), re.search(r"# exit status (\d)", line)
+        assert done.exit_code == (int(status[1]) if status else 0), f"{line}\n{done.output}"
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
+    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(examples).failed
+
+
+def test_the_scenario_in_the_reference_loads():
+    (text,) = blocks("docs/scenarios.md", "toml")
+    assert sf.Scenario.model_validate(tomllib.loads(text)).rate == 75
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", PAGES[page]):
+        path = (ROOT / page).parent / target if target else ROOT / page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_page_command_and_public_name_is_listed():
+    assert not [page for page in PAGES if page != "README.md" and f"({page})" not in PAGES["README.md"]]
+    names = [command.callback.__name__ for command in app.registered_commands]
+    assert not [name for name in names if f"`{name}" not in PAGES["docs/commands.md"]]
+    assert not [name for name in sf.__all__ if name[0] != "_" and f"`{name}" not in PAGES["docs/python.md"]]

@@ -1,0 +1,76 @@
+import pytest
+from reference import BEYOND_POISSON, near, network, station
+
+import swapfill as sf
+
+
+def test_the_papers_network_on_a_commuter_day():
+    result = sf.stress(sf.load_scenario("paper"), ["commuter"], customers=1_500_000, workers=1)
+    case = result.cases[0]
+    assert (case.name, case.promised) == ("commuter", pytest.approx(0.884786, abs=1e-6))
+    assert (case.exact, case.reallocated) == pytest.approx((0.4144, 0.5475), abs=1e-4)
+    assert case.spares_needed == pytest.approx(14_700, abs=20) and near(case, 0.4144, 1e-4)
+    assert all(near(hour, hour.requested) for hour in case.arrivals)
+    assert max(hour.requested for hour in case.arrivals) == pytest.approx(2 * 14_050)
+
+
+def test_the_battery_against_reference_values():
+    result = sf.stress(station(), window=8, customers=300_000)
+    names = {"as given": "poisson", "batches": "batch", "surges": "mmpp", "wave": "sinusoid"}
+    for case in ("smooth", "bursty", "commuter", *names):
+        assert result.case(case).exact == pytest.approx(BEYOND_POISSON[names.get(case, case)][1][1], abs=3e-4)
+    assert all(near(case, case.exact, 1e-4) for case in result.cases if case.exact is not None)
+    assert [case.name for case in result.cases if case.exact is None] and len(result.cases) == 13
+    assert [case.harm for case in result.cases] == sorted((case.harm for case in result.cases), reverse=True)
+
+
+def test_the_spares_needed_are_the_fewest_that_keep_the_promise():
+    case = sf.stress(station(), ["bursty"], window=8, customers=1000).case("bursty")
+    curve = sf.fill_curve(station(arrivals=sf.Renewal(scv=4)), 8)
+    assert curve[case.spares_needed - 1] < case.promised <= curve[case.spares_needed]
+
+
+def test_no_number_of_spares_mends_too_few_bays():
+    given = station(rate=12, spares=20, removal=2, installation=2)
+    case = sf.stress(given, {"one bay": {"bays": 1}}, window=10, customers=1_000_000).case("one bay")
+    assert case.spares_needed is None and case.ceiling == pytest.approx(0.544677, abs=0.02)
+
+
+def test_a_case_keeps_what_it_does_not_change():
+    daily = sf.Poisson(profile=sf.COMMUTER_DAY)
+    case = sf.stress(station(arrivals=daily), ["batches"], window=8, customers=1000).case("batches")
+    both = sf.Batch(sizes=(0.5, 0.3, 0.2), profile=sf.COMMUTER_DAY)
+    assert case.exact == pytest.approx(sf.fill_rate(station(arrivals=both), 8))
+
+
+def test_a_sweep_finds_where_proposition_1_leaves_the_tolerance():
+    result = sf.sweep(station(), "arrivals.scv", ["1", "1.02", "1.2", "4"], window=8, customers=1000)
+    (crossing,) = result.crossings
+    assert [point.holds for point in result.points] == [True, True, False, False]
+    there = station(arrivals=sf.Renewal(scv=crossing.near))
+    assert sf.fill_rate(station(), 8) - sf.fill_rate(there, 8) == pytest.approx(0.005, abs=5e-4)
+
+
+def test_a_sweep_over_windows_gives_zero_below_the_swap_time():
+    short, usual = sf.sweep(network(), "window", [1, 10], customers=100_000).points
+    assert (short.proposition1, short.exact, short.simulated) == (0, 0, 0)
+    assert usual.exact == sf.fill_rate(network())
+
+
+def test_a_sweep_over_chargers_passes_from_overload_to_agreement():
+    points = sf.sweep(station(), "chargers", [19, 22, 60, "ample"], window=8, customers=3_000_000).points
+    assert [(p.overloaded, p.holds) for p in points] == [(True, False), (False, False), (False, True), (False, True)]
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "same"),
+    [
+        ("budget", 70, network(budget=70)),
+        ("spares", 9, network(spares=9)),
+        ("demand", 2, network(rates=(24, 60, 90)).with_spares(sf.allocate(network()).spares)),
+        ("recharge.kind", "gamma", sf.allocate(network()).allocated.with_stations(recharge=sf.Gamma(mean=40, sd=10))),
+        ("removal", "180 s", sf.allocate(network()).allocated.with_stations(removal=3)),
+    ],
+)
+def test_any_key_can_be_swept(key, value, same):
+    assert sf.sweep(network(), key, [value], customers=1000).points[0].exact == pytest.approx(sf.fill_rate(same))
