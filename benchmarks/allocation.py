@@ -20,10 +20,10 @@ def by_milp(scenario: sf.Scenario, budget: int) -> float:
     curves = problem(scenario).curves
     values = np.concatenate([weight * curve for weight, curve in zip(scenario.weights, curves, strict=True)])
     counts = np.concatenate([np.arange(len(curve)) for curve in curves])
-    one_each = sparse.block_diag([np.ones((1, len(curve))) for curve in curves], format="csr")
+    one_each = sparse.csr_array((np.ones(len(counts)), (np.cumsum(counts == 0) - 1, np.arange(len(counts)))))
     found = optimize.milp(
         -_PERCENT * values,
-        integrality=np.ones(len(values)),
+        integrality=np.ones(len(values), dtype=int),
         bounds=optimize.Bounds(0, 1),
         constraints=[optimize.LinearConstraint(one_each, 1, 1), optimize.LinearConstraint(counts, 0, budget)],
         options={"mip_rel_gap": 0},

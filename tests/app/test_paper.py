@@ -134,6 +134,7 @@ def test_the_summary_fits_one_screen_and_a_slip_is_no_failure(run):
     assert len(lines) <= 23
     assert max(map(len, lines)) <= 80
     assert "88.4959%" in done.stdout
+    assert "Too few customers to confirm" in lines[-1]
 
 
 def test_out_holds_the_page_the_tables_and_every_figure(run):

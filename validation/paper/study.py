@@ -26,6 +26,8 @@ from swapfill.validation.paper.table import Cell, Criterion, Needed, cells, crit
 from swapfill.validation.paper.trials import Family, Trial
 from swapfill.validation.results import Result, frame
 from swapfill.validation.rows import Validated
+from swapfill.validation.verdict import TOLERANCE
+from swapfill.validation.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,6 +125,7 @@ def verify(
         scenario=scenario,
         network=network,
         stations=tuple(rows),
+        warnings=_cautions(table1),
         seed=seed,
         options={"customers": customers},
         passed=not contradictions and not escaped(planted),
@@ -151,6 +154,12 @@ def _stations(run: NetworkRun, workers: Workers) -> list[Trial[Validated]]:
         Trial(partial(Validated, **vars(row), tested=row.proposition1), measured, row.proposition1)
         for row, measured in zip([network, *rows], run.fill_rates, strict=True)
     ]
+
+
+def _cautions(table1: Sequence[Cell]) -> tuple[str, ...]:
+    loose = sum(cell.verdict == "inconclusive" for cell in table1)
+    note = f"Too few customers to confirm {counted(loose, 'cell')} of Table 1 within {100 * TOLERANCE:g} points."
+    return (note,) if loose else ()
 
 
 def _cold_claim(rows: Sequence[ColdStart]) -> Claim:

@@ -36,7 +36,8 @@ class Family:
     def __init__(self, trials: Sequence[Trial[Any]]) -> None:
         found = verdicts([trial.measured for trial in trials], [trial.exact for trial in trials], TOLERANCE)
         self._verdicts: dict[object, Verdict] = dict(zip(trials, found, strict=True))
-        self.size, self.contradictions = len(found), found.count("disagrees")
+        self.size = sum(bool(trial.measured.customers[0]) for trial in trials)
+        self.contradictions = found.count("disagrees")
 
     def rows(self, trials: Iterable[Trial[Row]]) -> tuple[Row, ...]:
         return tuple(

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pytest
 
+from swapfill.sim.estimates import Ratios
 from swapfill.sim.workers import Workers
 from swapfill.validation.paper import cold, grid
-from swapfill.validation.paper.trials import Family
+from swapfill.validation.paper.trials import Family, Trial
 
 
 @pytest.fixture(scope="module")
@@ -48,6 +49,11 @@ def test_a_larger_family_needs_stronger_evidence(points_and_means):
     unlucky = replace(overall, exact=float(high))
     assert Family([unlucky]).contradictions == 1
     assert Family([unlucky, *points_and_means[0][:200]]).contradictions == 0
+
+
+def test_a_trial_without_customers_is_no_check():
+    family = Family([Trial(dict, Ratios.fixed(None), 0.5)])
+    assert (family.size, family.contradictions) == (0, 0)
 
 
 def test_cold_starts_against_equation_2_and_not_the_steady_state():
