@@ -76,10 +76,12 @@ def jupyter_form(source: str) -> str:
         cells.append({"cell_type": kind, "id": f"cell-{len(cells)}", "metadata": metadata, "source": text, **outputs})
 
     for node in ast.parse(source).body:
+        decorator = ast.unparse(node.decorator_list[0]) if isinstance(node, ast.FunctionDef) else ""
         if isinstance(node, ast.With):
+            add("markdown", "*Run all cells to see this page. Click a folded cell to read its code.*")
             add("code", _THEIR_CODE, jupyter={"source_hidden": True})
             add("code", _FOR_MARIMO.sub("", code(node.body[0], node.body[-1]) + "\n").strip())
-        elif isinstance(node, ast.FunctionDef) and ast.unparse(node.decorator_list[0]) == "app.function":
+        elif decorator == "app.function":
             add("code", code(node, node))
         elif isinstance(node, ast.FunctionDef):
             body = [each for each in node.body if not isinstance(each, ast.Return)]
@@ -89,7 +91,7 @@ def jupyter_form(source: str) -> str:
             elif prose := _prose(body):
                 add("markdown", prose)
             else:
-                add("code", code(body[0], body[-1]), jupyter={"source_hidden": node.name == "answers"})
+                add("code", code(body[0], body[-1]), jupyter={"source_hidden": "hide_code" in decorator})
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     notebook = {"nbformat": 4, "nbformat_minor": 5, "metadata": {"kernelspec": kernel}, "cells": cells}
     return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
@@ -110,5 +112,5 @@ def _control(statement: ast.stmt) -> tuple[str, str] | None:
             limits = [ast.unparse(each) for each in given] or [ast.unparse(options["steps"])]
             choices = f"{limits[0]} to {limits[1]}" if len(limits) > 1 else f"one of {limits[0]}"
             value = ast.unparse(options["value"]) if "value" in options else "None"
-            return name, f"{name} = {value}  # {ast.literal_eval(options['label'])}: {choices}"
+            return name, f"{name} = {value}  # {ast.literal_eval(options['label'])} ({choices})"
     return None

@@ -5,6 +5,7 @@ import socket
 import threading
 import webbrowser
 from collections.abc import Callable
+from pathlib import Path
 
 import marimo
 import uvicorn
@@ -25,6 +26,9 @@ _USUAL_PORT = 2718
 def serve(first: Notebook | None, port: int | None, *, browser: bool, announce: Callable[[str], None]) -> None:
     """Run until interrupted. Notebooks run in threads of this process, so none outlives it."""
     with _listener(port) as listener:
+        # Left alone, numba would keep its compiled kernels inside the installed package.
+        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        os.environ.setdefault("NUMBA_CACHE_DIR", str(cache / "swapfill"))
         config = uvicorn.Config(_local_only(_site()), log_level="warning", lifespan="off", timeout_graceful_shutdown=2)
         address = f"http://{HOST}:{listener.getsockname()[1]}/{f'{first.name}/' if first else ''}"
         announce(address)

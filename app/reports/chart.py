@@ -59,9 +59,6 @@ class Chart:
     def dots(self, x: ArrayLike, y: ArrayLike, label: str = "", colour: str = "red") -> Self:
         return self._add(lambda axes: axes.plot(x, y, "o", ms=6.5, zorder=5, **_look(label, colour)))
 
-    def bars(self, x: ArrayLike, y: ArrayLike, label: str = "", colour: str = "sky") -> Self:
-        return self._add(lambda axes: axes.bar(x, y, 0.7, **_look(label, colour)))
-
     def band(
         self, x: ArrayLike, table: "pd.DataFrame", label: str = "simulated, 95% band", colour: str = "simulated"
     ) -> Self:
