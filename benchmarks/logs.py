@@ -48,9 +48,7 @@ def _cost() -> None:
     with tempfile.TemporaryDirectory() as folder:
         small, large = _written(folder, 100_000), _written(folder, 1_000_000)
         short, long = (seconds(partial(sf.fit, path, workers=1), 2) for path in (small, large))
-        parsed = seconds(lambda: pd.read_csv(large, parse_dates=["start"]), 2)
     ratio("fit, 1,000,000 rows over 100,000", long / short, at_most=13)
-    ratio("fit of 1,000,000 rows over pandas reading them", long / parsed)
     print(f"  (the fit of 1,000,000 rows took {long:.1f} s on one core)")
 
 

@@ -44,7 +44,7 @@ def fit_groups(clock: Ints, step: int, counts: Counts, profile: Profile) -> Floa
         return SINGLE
     slots, filled = np.unique(clock // slot, return_counts=True)
     largest = min(int(filled.max()), limits.GROUP)
-    sizes: Floats = ((measured - 1) / (measured + 1)) ** np.arange(largest)  # geometric, with that clumping
+    sizes = np.asarray(((measured - 1) / (measured + 1)) ** np.arange(largest))  # geometric, with that clumping
     means = _slot_means(counts, profile, measured) * slot / HOUR_TICKS
     cells = np.searchsorted(counts.days, slots * slot // DAY_TICKS) * 24 + slots * slot // HOUR_TICKS % 24
     if np.average(means.ravel()[cells], weights=filled) < _CROWDED:
