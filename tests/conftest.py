@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -7,6 +8,8 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from swapfill.cli import app
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # as the command line does; NumPy is not imported yet
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -72,7 +72,7 @@ def validate(
     each = verdicts(run.fill_rates, tested, tolerance, errors)
     unsettled = [bool(run.unsettled), *(not outcome.settling.settled for outcome in run.outcomes)]
     for index, row in enumerate(rows):
-        if row.simpy and row.simpy.mismatches:
+        if row.overloaded or (row.simpy and row.simpy.mismatches):
             each[index] = "disagrees"
         elif unsettled[index]:
             each[index] = "inconclusive"

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import sys
 import traceback
 from typing import Annotated
@@ -51,6 +52,7 @@ def _options(
 
 
 def main() -> None:
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # our matrices are small, and the cores have work of their own
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a terminal that lacks a character still gets the rest

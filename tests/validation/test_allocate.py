@@ -62,7 +62,7 @@ def test_the_papers_network_in_batches():
 
 def test_simulated_curves_come_near_the_exact_optimum_and_are_scored_afresh():
     best = sf.allocate(network(), method="exact")
-    found = sf.allocate(network(chargers=500), customers=2_000_000)  # no limit in effect, but no formula either
+    found = sf.allocate(network(chargers=500), method="exact", customers=2_000_000)  # ample in effect
     truth = sf.fill_rate(network().with_spares(found.spares))
     assert found.curves == "simulated" and truth > best.fill_rate - 0.01 and near(found.network, truth)
     assert found.fill_rate == sf.simulate(found.allocated, customers=2_000_000, waits=False).simulated

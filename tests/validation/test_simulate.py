@@ -78,7 +78,7 @@ def test_slack_zero_against_ciw():
         number_of_servers=[float("inf")],
     )
     run = ciw.Simulation(queue)
-    run.simulate_until_time(61_000)
+    run.simulate_until_max_time(61_000)
     records = sorted(run.get_all_records(), key=lambda record: record.arrival_date)
     in_time = [record.queue_size_at_arrival < 22 for record in records if 500 < record.arrival_date < 60_000]
     batches = [part.mean() for part in np.array_split(np.array(in_time), 30)]

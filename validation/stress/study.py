@@ -193,8 +193,7 @@ def _mended(
     scenario, seed, workers = simulator.scenario, simulator.seed, simulator.workers
     budget = network.spares
     curves = own_curves(scenario, found, seed, workers, min(4 * effort.customers, 4 * _CUSTOMERS))
-    # The optimum of noisy curves is mostly their noise, so simulated ones get the greedy.
-    best = curves.solve(Budget(budget), "greedy" if curves.simulated else "exact")
+    best = curves.solve(Budget(budget), "exact")
     cells: dict[str, Any] = {"reallocated": best.fill_rate, "spares_needed": None}
     if curves.simulated:
         score: Estimate = network
@@ -204,5 +203,4 @@ def _mended(
         cells["reallocated_ci_high"] = score.ci_high
     if (ceiling := float(curves.network.reached[-1])) < promised - 1e-12:
         return cells | {"ceiling": ceiling}
-    needed = sum(curves.solve(Target(promised)).spares)
-    return cells | {"spares_needed": min(needed, budget) if best.fill_rate >= promised else needed}
+    return cells | {"spares_needed": sum(curves.solve(Target(promised), "exact").spares)}
