@@ -11,7 +11,7 @@ run: $(VENV)/installed
 	$(BIN)/swapfill validate --engine simpy --out out
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --quiet
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 _MOST_SHOWN = 3
+_MOST_LISTED = 30
 
 
 class InputError(ValueError):
@@ -16,8 +17,10 @@ class InputError(ValueError):
 def suggest(word: object, known: Iterable[str]) -> str:
     """The end of a message about an unknown `word`: the nearest known one, or else all of them."""
     known = list(known)
-    nearest = difflib.get_close_matches(str(word).lower(), known, n=1)
-    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+    folded = {each.lower(): each for each in known}
+    nearest = difflib.get_close_matches(str(word).lower(), folded, n=1)
+    listed = ", ".join(known[:_MOST_LISTED]) + (", ..." if len(known) > _MOST_LISTED else "")
+    return f"did you mean {folded[nearest[0]]!r}?" if nearest else f"choose from {listed}"
 
 
 def brief(value: object) -> str:

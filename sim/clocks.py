@@ -11,7 +11,8 @@ from swapfill.model.units import DAY, TICKS_PER_MINUTE, ticks
 
 Clock = Callable[[Ints], Ints]
 
-_STRETCHES = 512  # drawn at a time
+# Stretches drawn at a time. Short runs need few; at a quiet station, a long run needs many for each customer.
+_FIRST_STRETCHES, _MOST_STRETCHES = 128, 16_384
 
 
 def _through(times: Ints, source: Ints, target: Ints) -> Ints:
@@ -39,19 +40,21 @@ def profile_clock(arrivals: Stream) -> Clock:
     return lambda times: _repeating(times, even, real)
 
 
-def _random_clock(stretches: Callable[[], tuple[Ints, Floats]]) -> Clock:
-    """`stretches()` gives the lengths of the next spans of time, and the relative rate in each."""
+def _random_clock(stretches: Callable[[int, int], tuple[Ints, Floats]]) -> Clock:
+    """`stretches(first, count)` gives the lengths of the next spans of time, and the relative rate in each."""
     source = target = np.zeros(1, dtype=np.int64)
+    drawn = 0
 
     def clock(times: Ints) -> Ints:
-        nonlocal source, target
+        nonlocal source, target, drawn
         parts = []
         while len(times):
             if covered := int(np.searchsorted(times, source[-1])):
                 parts.append(_through(times[:covered], source, target))
                 times = times[covered:]
             else:
-                lengths, rates = stretches()
+                lengths, rates = stretches(drawn, min(drawn + _FIRST_STRETCHES, _MOST_STRETCHES))
+                drawn += len(lengths)
                 source = np.cumsum(np.append(source[-1], np.rint(lengths * rates).astype(np.int64)))
                 target = np.cumsum(np.append(target[-1], lengths))
         return np.concatenate(parts)
@@ -62,20 +65,22 @@ def _random_clock(stretches: Callable[[], tuple[Ints, Floats]]) -> Clock:
 def day_clock(arrivals: Stream, rng: np.random.Generator) -> Clock:
     """Scales each day by its own gamma factor. It comes before the profile's clock."""
     even, real = _profile_knots(arrivals)
-    variance, day = arrivals.day_cv**2, 0
+    variance = arrivals.day_cv**2
 
-    def stretches() -> tuple[Ints, Floats]:
-        nonlocal day
-        midnights = _repeating((day + np.arange(_STRETCHES + 1)) * ticks(DAY), real, even)
-        day += _STRETCHES
-        return np.diff(midnights), rng.gamma(1 / variance, variance, _STRETCHES)
+    def stretches(first: int, count: int) -> tuple[Ints, Floats]:
+        midnights = _repeating((first + np.arange(count + 1)) * ticks(DAY), real, even)
+        return np.diff(midnights), rng.gamma(1 / variance, variance, count)
 
     return _random_clock(stretches)
 
 
 def level_clock(arrivals: MMPP, rng: np.random.Generator) -> Clock:
     """Visits the levels in a cycle, from one drawn by its share of time."""
-    count = len(arrivals.levels)
-    levels = (rng.choice(count, p=arrivals.occupancy) + np.arange(_STRETCHES // count * count)) % count
-    means = np.array(arrivals.sojourn)[levels] * TICKS_PER_MINUTE
-    return _random_clock(lambda: (np.ceil(rng.exponential(means)).astype(np.int64), arrivals.relative[levels]))
+    means = np.array(arrivals.sojourn) * TICKS_PER_MINUTE
+    start = rng.choice(len(means), p=arrivals.occupancy)
+
+    def stretches(first: int, count: int) -> tuple[Ints, Floats]:
+        levels = (start + first + np.arange(count)) % len(means)
+        return np.ceil(rng.standard_exponential(count) * means[levels]).astype(np.int64), arrivals.relative[levels]
+
+    return _random_clock(stretches)

@@ -13,7 +13,7 @@ from swapfill.sim.arrivals import source
 from swapfill.sim.draws import recharge_ticks
 from swapfill.sim.streams import Streams
 
-BLOCK = 32_768  # customers; a block's arrays stay in the processor's cache
+BLOCK = 131_072  # customers; with fewer, threads spend their time passing the GIL to and fro
 FOREVER = 2**62  # ticks
 
 

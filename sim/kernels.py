@@ -10,6 +10,9 @@ from swapfill.model.arrays import Ints
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# Once glibc has freed this much at a time, it keeps each block's memory for the next, and saves its page faults.
+np.empty(2**21)
+
 
 def _compiled(function: _Function) -> _Function:
     try:

@@ -14,6 +14,8 @@ from swapfill.sim.workers import Workers
 # In customers: the size of a short task, and the fixed cost of a replication.
 _TASK = {"fast": 1e6, "simpy": 2e4}
 _START = {"fast": 3000, "simpy": 15}
+_WORTH_PROCESSES = {"fast": 1e8, "simpy": 1e5}
+_WORTH_THREADS = 20_000  # in a replication of the fast engine; a shorter one mostly runs Python
 _MOST = {"fast": 2 * limits.CUSTOMERS, "simpy": 1e9}
 _NAME = {"fast": "Fast engine", "simpy": "SimPy"}
 
@@ -75,7 +77,9 @@ def run(jobs: Sequence[Job], settlings: Sequence[Settling], workers: Workers) ->
             sizes[-1] += cost * len(replications)
             owners.append(index)
     sums: list[dict[Figure, Sums]] = [{} for _ in jobs]
-    results = workers.map(_measure_some, tasks, label=_NAME[engine], sizes=sizes, holds_gil=engine == "simpy")
+    holds_gil = engine == "simpy" or total < _WORTH_THREADS * sum(job.plan.replications for job in jobs)
+    brief = total < _WORTH_PROCESSES[engine]
+    results = workers.map(_measure_some, tasks, label=_NAME[engine], sizes=sizes, holds_gil=holds_gil, brief=brief)
     for index, found in zip(owners, (piece for task in results for piece in task), strict=True):
         sums[index] = {key: sums[index][key] + value for key, value in found.items()} if sums[index] else found
     return [Outcome(*pair) for pair in zip(settlings, sums, strict=True)]

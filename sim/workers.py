@@ -80,13 +80,18 @@ class Workers:
         label: str,
         sizes: Sequence[float] | None = None,
         holds_gil: bool = False,
+        brief: bool = False,
     ) -> Iterator[_Result]:
-        """The results, in the order of the tasks. Tasks that hold the GIL get processes, not threads."""
+        """The results, in the order of the tasks.
+
+        Tasks that hold the GIL get processes, not threads; unless they are `brief` or few, and so would be over
+        before new processes had started.
+        """
         sizes = sizes or [1.0] * len(tasks)
         total, done = sum(sizes), 0.0
         self.progress(label, done, total)
-        # A few short tasks are over before new processes have started.
-        local = self._given is None and (self.count == 1 or len(tasks) <= (4 if holds_gil else 1))
+        not_worth_starting = holds_gil and True not in self._pools and (brief or len(tasks) <= 4)
+        local = self._given is None and (self.count == 1 or len(tasks) <= 1 or not_worth_starting)
         results = map(function, tasks) if local else self._spread(function, tasks, holds_gil)
         for size, result in zip(sizes, results, strict=True):
             done += size

@@ -18,7 +18,7 @@ from swapfill.validation.effort import Effort
 from swapfill.validation.formulas import Formulas, cautions, evaluated, formulas
 from swapfill.validation.results import UNSTORED, Result
 from swapfill.validation.rows import Allocated
-from swapfill.validation.wording import percent
+from swapfill.validation.wording import counted, percent
 
 Basis = Literal["own", "proposition1"]
 
@@ -57,7 +57,7 @@ class Allocation(Result[Allocated]):
 
     def describe(self) -> str:
         bound = percent(self.upper_bound, 4)
-        return f"{self.network.spares:,} spares give {percent(self.fill_rate, 4)}, upper bound {bound}"
+        return f"{counted(self.network.spares, 'spare')} give {percent(self.fill_rate, 4)}, upper bound {bound}"
 
 
 def allocate(

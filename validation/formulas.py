@@ -14,7 +14,7 @@ from swapfill.sim.workers import Workers
 from swapfill.validation.rows import Evaluated
 from swapfill.validation.wording import named
 
-_CURVES_IN_A_TASK = 8
+_CURVES_IN_A_TASK = 4
 
 
 @dataclass(frozen=True)

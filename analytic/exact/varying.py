@@ -106,6 +106,8 @@ def by_time_of_day(station: Station, window: float, *, bins: int = 24) -> Floats
         raise InputError("the fill rate by time of day needs Poisson or batch arrivals, and no limits")
     if station.slack(window) < 0:
         return np.zeros(bins)
+    if not arrivals.periodic:
+        return np.full(bins, varying_curve(station, arrivals, window).at(station.stock))
     transform = _Transform(station, arrivals, window)
     support, slots = transform.support, len(arrivals.shape)
     cells = math.lcm(slots, bins)

@@ -50,8 +50,9 @@ def report(result: Validation) -> Report:
 def _formula(result: Validation) -> str:
     if result.against == "custom":
         return "your formula"
-    own = result.against != "proposition1" and stations.differs(result.stations)
-    return "the exact formula" if own else "Proposition 1"
+    if result.against == "proposition1" or not stations.differs(result.stations):
+        return "Proposition 1"
+    return "the exact formula" if result.against == "exact" else "the formulas (exact or Proposition 1, by station)"
 
 
 def _headline(result: Validation) -> str:
