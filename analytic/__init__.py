@@ -2,12 +2,13 @@
 
 from swapfill.analytic.curve import Curve
 from swapfill.analytic.exact import approximate_curve, by_time_of_day, exact_curve, is_papers_model
-from swapfill.analytic.poisson import Terms, mean_wait, proposition1, terms
+from swapfill.analytic.poisson import Terms, after_opening, mean_wait, proposition1, terms
 from swapfill.analytic.queues import md1_fill_rate, mmc_fill_rate
 
 __all__ = [
     "Curve",
     "Terms",
+    "after_opening",
     "approximate_curve",
     "by_time_of_day",
     "exact_curve",

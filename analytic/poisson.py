@@ -12,6 +12,8 @@ from swapfill.model import Law, Station
 from swapfill.model.arrays import Floats
 from swapfill.model.units import HOUR
 
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+
 
 @dataclass(frozen=True)
 class Terms:
@@ -49,6 +51,13 @@ def proposition1(station: Station, window: float, *, opened: float | None = None
     0.954067
     """
     return NEVER if station.slack(window) < 0 else terms(station, window, opened=opened).curve()
+
+
+def after_opening(station: Station, window: float, start: float, end: float) -> float:
+    """Equation (2) for all who arrive from `start` to `end` minutes after opening, over which they fall evenly."""
+    times = start + (end - start) * (_NODES + 1) / 2
+    values = [proposition1(station, window, opened=time).at(station.stock) for time in times.tolist()]
+    return float(np.average(values, weights=_WEIGHTS))
 
 
 def mean_wait(station: Station) -> float:

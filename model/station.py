@@ -31,7 +31,7 @@ def _as_recharge(value: Any) -> Any:
 def _as_arrivals(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {"kind": "poisson", **value}
-    if isinstance(value, ArrivalProcess) and not isinstance(value, Stream):
+    if not isinstance(value, Stream | Trace) and isinstance(value, ArrivalProcess):
         return Custom(process=value)
     return value
 

@@ -17,7 +17,7 @@ def connect(address: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
-        raise InputError("scheduler: Dask is not installed; install the extra: pip install '.[dask]'") from None
+        raise InputError("scheduler: needs the extra swapfill[dask], or pip install 'dask[distributed]'") from None
     dask: Any = distributed
     logger = logging.getLogger("distributed")
     level = logger.level

@@ -31,6 +31,7 @@ class Probe:
     waits: bool = False  # `wait`: the mean; `within`: the share within each bin
     curve: bool = False  # `curve`: the fill rate at every spare count, by the fast engine; needs ample bays
     bins: int = 0  # `hours`: the fill rate in so many parts of the period
+    period: float | None = None  # in minutes, if it is not that of the arrivals
     check: bool = False  # `mismatches`: customers for whom the fast engine differs from SimPy
 
 
@@ -68,7 +69,7 @@ def measure(job: Job, replications: Iterable[int]) -> dict[Figure, Sums]:
 
 class _Tally:
     def __init__(self, job: Job) -> None:
-        self.period = ticks(job.station.arrivals.day)
+        self.period = ticks(job.probe.period or job.station.arrivals.day)
         self.bins = job.probe.bins
         self.customers = self.in_time = 0
         self.by_hour, self.in_time_by_hour = np.zeros((2, self.bins))
@@ -78,7 +79,7 @@ class _Tally:
         self.customers += len(arrivals)
         self.in_time += int(np.count_nonzero(in_time))
         if self.bins:
-            hours = arrivals % self.period * self.bins // self.period
+            hours = arrivals % self.period // -(-self.period // self.bins)
             self.by_hour += np.bincount(hours, minlength=self.bins)
             self.in_time_by_hour += np.bincount(hours, in_time, self.bins)
 

@@ -15,7 +15,7 @@ from swapfill.sim.workers import Workers
 _TASK = {"fast": 1e6, "simpy": 2e4}
 _START = {"fast": 3000, "simpy": 15}
 _WORTH_PROCESSES = {"fast": 1e8, "simpy": 1e5}
-_WORTH_THREADS = 20_000  # in a replication of the fast engine; a shorter one mostly runs Python
+_WORTH_THREADS = 12_000  # in a replication of the fast engine; a shorter one mostly runs Python
 _MOST = {"fast": 2 * limits.CUSTOMERS, "simpy": 1e9}
 _NAME = {"fast": "Fast engine", "simpy": "SimPy"}
 

@@ -2,8 +2,10 @@
 
 import hashlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
 
 
 @dataclass(frozen=True)
@@ -14,5 +16,16 @@ class Streams:
 
     def __call__(self, purpose: str) -> np.random.Generator:
         key = f"{self.seed}\0{self.replication}\0{purpose}\0{self.station}".encode(errors="surrogatepass")
-        entropy = np.frombuffer(hashlib.blake2b(key, digest_size=16).digest(), dtype="<u4")
-        return np.random.Generator(np.random.SFC64(entropy))
+        return np.random.Generator(np.random.SFC64(_Hashed(key)))  # type: ignore[arg-type]  # NumPy's stubs lag
+
+
+@dataclass(frozen=True)
+class _Hashed(ISeedSequence):
+    """A hash needs no further mixing, and NumPy's own would be a third of the cost of a short replication."""
+
+    key: bytes
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        word = np.dtype(dtype)
+        digest = hashlib.shake_128(self.key).digest(n_words * word.itemsize)
+        return np.frombuffer(digest, word.newbyteorder("<")).astype(word)

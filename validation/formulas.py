@@ -40,19 +40,17 @@ class Formulas:
 def formulas(scenario: Scenario, workers: Workers, window: float | None = None) -> list[Formulas]:
     """For each station, at the scenario's window unless another is given."""
     window = scenario.window if window is None else window
-
-    def key(station: Station) -> Hashable:
-        return station.mean_rate, station.recharge, station.slack(window), station.arrivals, station.ample
-
-    distinct = list({key(station): station for station in scenario.stations}.values())
+    numbers: dict[Hashable, int] = {}
+    keys = ((s.mean_rate, s.recharge, s.slack(window), s.arrivals, s.ample) for s in scenario.stations)
+    alike = [numbers.setdefault(key, len(numbers)) for key in keys]
+    distinct = list(dict(zip(alike, scenario.stations, strict=True)).values())
     compute = partial(_of_some, window=window)
     if any(s.ample and isinstance(s.arrivals, Stream) and not analytic.is_papers_model(s) for s in distinct):
         parts = [distinct[i : i + _CURVES_IN_A_TASK] for i in range(0, len(distinct), _CURVES_IN_A_TASK)]
         found = [each for part in workers.map(compute, parts, label="Formulas", holds_gil=True) for each in part]
     else:
         found = compute(distinct)
-    by_key = dict(zip(map(key, distinct), found, strict=True))
-    return [by_key[key(station)] for station in scenario.stations]
+    return [found[number] for number in alike]
 
 
 def _of_some(stations: Sequence[Station], window: float) -> list[Formulas]:

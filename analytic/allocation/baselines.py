@@ -1,12 +1,10 @@
 """Rules of thumb for spreading a budget, to compare the paper's method with."""
 
-import heapq
 from fractions import Fraction
 
 import numpy as np
 
 from swapfill.analytic.allocation.network import Network
-from swapfill.analytic.curve import value_at
 from swapfill.model.arrays import Ints
 
 
@@ -28,19 +26,9 @@ def equal(network: Network, budget: int) -> Ints:
 
 def plain_greedy(network: Network, budget: int) -> Ints:
     """Each spare to where it alone adds most, with no cover. It stalls on the flat start of an S-shape."""
-    spares = [0] * len(network.curves)
-
-    def offer(station: int) -> tuple[float, int]:
-        curve, count = network.curves[station], spares[station]
-        return -float(network.weights[station]) * (value_at(curve, count + 1) - value_at(curve, count)), station
-
-    heap = [offer(int(s)) for s in np.flatnonzero(network.weights) if len(network.curves[s]) > 1]
-    heapq.heapify(heap)
-    for _ in range(budget):
-        if not heap:
-            break
-        station = heapq.heappop(heap)[1]
-        spares[station] += 1
-        if spares[station] < len(network.curves[station]) - 1:
-            heapq.heappush(heap, offer(station))
-    return network.topped_up(np.array(spares), budget)
+    active = np.flatnonzero(network.weights)
+    gains = [network.weights[station] * np.diff(network.curves[station]) for station in active]
+    # A spare is reached only after those before it, so it ranks by the least gain up to it.
+    ranks = np.concatenate([np.minimum.accumulate(each) for each in gains])
+    owners = np.repeat(active, [len(each) for each in gains])[np.argsort(-ranks, kind="stable")]
+    return network.topped_up(np.bincount(owners[:budget], minlength=len(network.curves)), budget)

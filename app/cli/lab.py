@@ -10,7 +10,7 @@ import swapfill as sf
 from swapfill.cli.common import guarded, say
 from swapfill.lessons import NOTEBOOKS, Notebook, find
 
-_GET_MARIMO = 'pip install "swapfill[lab]", or in a checkout, pip install ".[lab]"'
+_GET_MARIMO = 'it is the extra swapfill[lab]. In a checkout, pip install ".[lab]"; elsewhere, pip install marimo'
 
 
 def lab(

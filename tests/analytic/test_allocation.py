@@ -55,6 +55,20 @@ def test_every_method_spends_the_budget_on_stations_with_customers(network, budg
     assert spares.sum() == budget and (spares >= 0).all() and not spares[network.weights == 0].any()
 
 
+@given(networks, st.integers(0, 16))
+def test_plain_greedy_against_its_definition(network, budget):
+    spares = [0] * len(network.curves)
+    gains = [
+        list(weight * np.diff(curve)) * bool(weight)
+        for weight, curve in zip(network.weights, network.curves, strict=True)
+    ]
+    for _ in range(budget := min(budget, sum(map(len, gains)))):
+        best = max((station for station, left in enumerate(gains) if left), key=lambda station: gains[station][0])
+        gains[best].pop(0)
+        spares[best] += 1
+    assert solve(network, Budget(budget), "plain-greedy").spares == tuple(spares)
+
+
 @given(steps)
 def test_the_cover_is_the_least_concave_curve_above(increments):
     values = np.cumsum(increments, dtype=float)

@@ -46,7 +46,7 @@ def test_without_the_extra(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "marimo", None)
     done = cli("lab")
     assert done.exit_code == 2
-    assert 'pip install "swapfill[lab]"' in done.stderr
+    assert 'pip install ".[lab]"' in done.stderr
     assert cli("lab", "--copy", "here").exit_code == 0
 
 

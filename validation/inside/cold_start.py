@@ -2,14 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from swapfill import analytic
 from swapfill.model import InputError, Station, Trace, as_scenario, limits
-from swapfill.model.arrays import Floats
 from swapfill.model.units import HOUR, ticks
-from swapfill.sim.estimates import Sums
-from swapfill.sim.measure import Job, Probe
+from swapfill.sim.measure import Job, Probe, measure
 from swapfill.sim.plan import Plan
 from swapfill.validation import options
 from swapfill.validation.inside.checks import check_customers, duration
@@ -17,8 +13,6 @@ from swapfill.validation.results import frame
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_NODES = 8  # at which the exact value is averaged over a part
 
 
 def cold_start(
@@ -41,24 +35,16 @@ def cold_start(
     runs, parts = options.count("runs", runs, least=2, most=20_000), options.count("parts", parts, least=1, most=200)
     if runs * station.mean_rate / HOUR * (span + window) > 10 * limits.RECORDS:
         raise InputError(f"runs: together they have more customers than the limit of {10 * limits.RECORDS:,}")
-    job = Job(station, Plan(runs, 0, ticks(span)), Probe(window), seed, "fast")
-
-    def tally(replication: int) -> tuple[Floats, Floats]:
-        arrives, leaves = np.concatenate([np.array(pair) for pair in job.departures(replication)], axis=1)
-        part = np.minimum(arrives / job.plan.end * parts, parts - 1).astype(np.intp)
-        in_time = np.bincount(part, leaves - arrives <= ticks(window), parts)
-        return in_time.astype(float), np.bincount(part, minlength=parts).astype(float)
+    job = Job(station, Plan(runs, 0, ticks(span)), Probe(window, bins=parts, period=span), seed, "fast")
+    step = span / parts
 
     def exact(part: int) -> float | None:
-        if not analytic.is_papers_model(station):
-            return None
-        nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-        times = (part + (nodes + 1) / 2) * span / parts
-        return float(weights @ [analytic.proposition1(station, window, opened=s).at(station.stock) for s in times]) / 2
+        fits = analytic.is_papers_model(station)
+        return analytic.after_opening(station, window, part * step, (part + 1) * step) if fits else None
 
-    clump = 1 + station.mean_rate / HOUR * min(span / parts, station.recharge.expectation)
-    estimates = Sums.of([tally(replication) for replication in range(runs)]).ratios(clump).estimates()
+    clump = 1 + station.mean_rate / HOUR * min(step, station.recharge.expectation)
+    estimates = measure(job, range(runs))["hours"].ratios(clump).estimates()
     return frame(
-        {"minute": (part + 0.5) * span / parts, **vars(estimate), "exact": exact(part)}
+        {"minute": (part + 0.5) * step, **vars(estimate), "exact": exact(part)}
         for part, estimate in enumerate(estimates)
     )

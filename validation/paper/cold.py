@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
-from swapfill.analytic import proposition1
+from swapfill.analytic import after_opening, proposition1
 from swapfill.model import Station
-from swapfill.model.units import DAY, ticks
+from swapfill.model.units import ticks
 from swapfill.sim.measure import Probe
 from swapfill.sim.plan import Plan
 from swapfill.sim.workers import Workers
@@ -16,8 +14,6 @@ from swapfill.validation.paper.figures import Line, Lines
 from swapfill.validation.paper.trials import Checked, Trial, simulate_each
 
 SPAN, BIN = 100, 5  # minutes
-
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,24 +32,21 @@ def _case(law: str, rate: float, slack: float, spares: int) -> tuple[Station, fl
 CASES = (_case("normal", 30, 8, 16), _case("exponential", 15, 20, 6), _case("lognormal", 106, 30, 13))
 
 
-def _after(station: Station, window: float, minute: float) -> float:
-    return proposition1(station, window, opened=minute).at(station.stock)
-
-
 def cold_starts(starts: int, seed: int, workers: Workers) -> list[Trial[ColdStart]]:
-    probed = [(station, Probe(window, bins=round(DAY / BIN))) for station, window in CASES]
+    probed = [(station, Probe(window, bins=SPAN // BIN, period=SPAN)) for station, window in CASES]
     outcomes = simulate_each(probed, Plan(starts, 0, ticks(SPAN)), seed, workers)
     trials = []
     for (station, window), outcome in zip(CASES, outcomes, strict=True):
         measured = outcome.ratios("hours")
         for column, minute in enumerate(range(0, SPAN, BIN)):
-            # Poisson arrivals fall evenly in a bin, so its value is the formula's mean over it.
-            values = [_after(station, window, at) for at in (minute + BIN * (_NODES + 1) / 2).tolist()]
             row = partial(ColdStart, case=station.name, minute=minute)
-            trials.append(Trial(row, measured.column(column), float(np.average(values, weights=_WEIGHTS))))
+            trials.append(Trial(row, measured.column(column), after_opening(station, window, minute, minute + BIN)))
     return trials
 
 
 def cold_lines() -> Lines:
     minutes = range(SPAN + 1)
-    return {s.name: Line.of(minutes, (_after(s, window, minute) for minute in minutes)) for s, window in CASES}
+    return {
+        s.name: Line.of(minutes, (proposition1(s, window, opened=m).at(s.stock) for m in minutes))
+        for s, window in CASES
+    }
