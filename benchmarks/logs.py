@@ -23,7 +23,7 @@ def _poisson(rate: float, days: int, day_cv: float = 0.0) -> Floats:
     """Minutes of arrival, at a rate that changes all through the day."""
     factors = _RNG.gamma(day_cv**-2, day_cv**2, days) if day_cv else np.ones(days)
     counts = _RNG.poisson(np.outer(factors, _SHAPE).ravel() * rate / 60)
-    return np.repeat(np.arange(len(counts)), counts) + _RNG.random(counts.sum())
+    return np.asarray(np.repeat(np.arange(len(counts)), counts) + _RNG.random(counts.sum()))
 
 
 def _bursty(rate: float, days: int, scv: float) -> Floats:
@@ -32,7 +32,9 @@ def _bursty(rate: float, days: int, scv: float) -> Floats:
 
 
 def _stamps(minutes: Floats, unit: str) -> np.ndarray:
-    return (np.datetime64("2024-01-01") + (minutes * 60).astype("timedelta64[s]")).astype(f"datetime64[{unit}]")
+    return np.asarray(
+        (np.datetime64("2024-01-01") + (minutes * 60).astype("timedelta64[s]")).astype(f"datetime64[{unit}]")
+    )
 
 
 def _written(folder: str, rows: int) -> Path:
