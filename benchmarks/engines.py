@@ -30,12 +30,12 @@ _KINDS: dict[str, dict[str, Any]] = {
 }
 
 
-def speed(station: sf.Station, customers: float, repeats: int = 3, **options: Any) -> float:
+def speed(system: sf.Station | sf.Scenario, customers: float, repeats: int = 3, **options: Any) -> float:
     """Customers a second through `simulate`, with sampling, warm-up, formulas and intervals included."""
     counts = []
 
     def run() -> None:
-        counts.append(sf.simulate(station, 10, customers=int(customers), waits=False, **options).customers)
+        counts.append(sf.simulate(system, 10, customers=int(customers), waits=False, **options).customers)
 
     taken = seconds(run, repeats)
     return counts[0] / taken
@@ -74,7 +74,11 @@ def main() -> None:
     print("Two workers / one")
     for engine, customers, repeats in (("fast", 100e6, 3), ("simpy", 1.5e6, 1)):
         one, two = (speed(STATION, customers, repeats, engine=engine, workers=count) for count in (1, 2))
-        ratio(engine, two / one, at_least=1.6)
+        ratio(f"{engine}, one station", two / one, at_least=1.6)
+    paper = sf.allocate(sf.load_scenario("paper")).allocated
+    for customers in (40e6, 400e6):
+        one, two = (speed(paper, customers, 2, workers=count) for count in (1, 2))
+        ratio(f"fast, the paper's network, {customers:,.0f} customers", two / one)
     print("Fast engine / SimPy, one core")
     for name, changes in _KINDS.items():
         station = STATION.replace(**changes)

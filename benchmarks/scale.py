@@ -39,5 +39,5 @@ def main() -> None:
     print(f"validate: {few:.1f} s for 1,000 stations, {many:.1f} s for 10,000")
     ratio("10,000 stations / 1,000", many / few, at_most=12)
     print("Whole commands on the paper's network")
-    for arguments in (["--help"], ["validate"], ["validate", "--engine", "simpy"], ["stress"]):
+    for arguments in (["--help"], ["validate"], ["validate", "--engine", "simpy"], ["stress"], ["paper"]):
         print(f"  swapfill {' '.join(arguments)}: {_command(*arguments):.2f} s", flush=True)

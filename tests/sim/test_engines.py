@@ -1,5 +1,7 @@
 """The fast engine against SimPy, customer for customer."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -75,12 +77,14 @@ def test_the_event_log_obeys_the_rules(given, customers):
     assert served == list(range(sum(len(block.arrivals) for block in customers[0])))
 
 
-@pytest.mark.parametrize("limits", [{}, {"chargers": 28, "bays": 6, "spares": 40}])
+@pytest.mark.parametrize("limits", [{}, {"chargers": 35, "bays": 6, "spares": 40}])
 @pytest.mark.parametrize("name", BEYOND_POISSON)
 def test_a_seed_gives_both_engines_the_same_result(name, limits):
     given = station(arrivals=BEYOND_POISSON[name][0].replace(day_cv=0.1), removal=1, installation=1, **limits)
     quick, model = (sf.simulate(given, 10, engine=e, customers=3000, workers=1) for e in ("fast", "simpy"))
-    assert quick.network == model.network
+    assert replace(quick.network, mean_wait=None) == replace(model.network, mean_wait=None)
+    # Each engine cuts the work into its own tasks, so this one sum of fractions is added in another order.
+    assert vars(quick.network.mean_wait) == pytest.approx(vars(model.network.mean_wait), rel=1e-12)
 
 
 def test_a_fault_in_the_fast_engine_fails_the_run(monkeypatch, cli):
