@@ -81,6 +81,8 @@ def poisson_range(mean: float) -> tuple[int, int]:
 
 
 def _poisson(mean: float) -> tuple[int, Floats]:
+    if mean == 0:
+        return 0, np.ones(1)
     first, last = poisson_range(mean)
     counts = np.arange(first, last + 1.0)
-    return first, np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
+    return first, np.exp(counts * math.log(mean) - mean - special.gammaln(counts + 1))

@@ -45,9 +45,15 @@ def greedy_seconds(paper: sf.Scenario, size: int) -> float:
 def main() -> None:
     paper = sf.load_scenario("paper")
     budget = paper.budget or 0
-    ours = seconds(lambda: by_exact_method(paper, budget), 15)
-    whole = seconds(lambda: sf.allocate(paper, method="exact", workers=1), 15)
-    theirs = seconds(lambda: by_milp(paper, budget), 5)
+    rounds = [  # in turns, so that a slow spell of the machine does not fall on one side alone
+        (
+            seconds(lambda: by_exact_method(paper, budget)),
+            seconds(lambda: sf.allocate(paper, method="exact", workers=1)),
+            seconds(lambda: by_milp(paper, budget), 1),
+        )
+        for _ in range(7)
+    ]
+    ours, whole, theirs = map(min, zip(*rounds, strict=True))
     print("The baseline's optimum, curves included:")
     print(f"  exact method {by_exact_method(paper, budget):.8f} in {ours:.3f} s")
     print(f"  milp         {by_milp(paper, budget):.8f} in {theirs:.3f} s")
@@ -57,7 +63,3 @@ def main() -> None:
     small, large = greedy_seconds(paper, 1000), greedy_seconds(paper, 10_000)
     print(f"The greedy: 1,000 distinct stations in {small:.2f} s, 10,000 in {large:.2f} s")
     ratio("time for ten times the stations", large / small, at_most=15)
-
-
-if __name__ == "__main__":
-    main()

@@ -2,22 +2,34 @@
 
 import subprocess
 import sys
+import time
+from contextlib import suppress
+
+import psutil
 
 import swapfill as sf
 from benchmarks.timing import ratio, seconds
 
-_PEAK = """
-import resource, sys
+_RUN = """
+import sys
 import swapfill as sf
-from benchmarks.engines import STATION
 
-sf.simulate(STATION, 10, customers=sys.argv[1], curve=True)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+station = sf.Station(rate=106, spares=70, recharge=sf.Normal(mean=40, sd=10))
+sf.simulate(station, 8, customers=sys.argv[1], curve=True)
 """
 
 
-def _peak_memory(customers: str) -> int:
-    return int(subprocess.run([sys.executable, "-c", _PEAK, customers], capture_output=True, check=True).stdout)
+def _peak_memory(customers: str) -> float:
+    """Megabytes, by watching: the kernel's own figure for a child starts at the size of its parent."""
+    peak = 0
+    with psutil.Popen([sys.executable, "-c", _RUN, customers]) as run:
+        while run.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(each.memory_info().rss for each in [run, *run.children()]))
+            time.sleep(0.01)
+    if run.returncode:
+        raise RuntimeError("the run failed")
+    return peak / 2**20
 
 
 def _validate(count: int) -> float:
@@ -33,7 +45,7 @@ def _command(*arguments: str) -> float:
 
 def main() -> None:
     short, long = _peak_memory("1e7"), _peak_memory("1e9")
-    print(f"Peak memory: {short / 1024:,.0f} MB at ten million customers, {long / 1024:,.0f} MB at a billion")
+    print(f"Peak memory: {short:,.0f} MB at ten million customers, {long:,.0f} MB at a billion")
     ratio("a billion / ten million", long / short, at_most=1.2)
     few, many = _validate(1000), _validate(10_000)
     print(f"validate: {few:.1f} s for 1,000 stations, {many:.1f} s for 10,000")

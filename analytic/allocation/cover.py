@@ -11,7 +11,7 @@ def slopes(values: Floats) -> Floats:
     if len(values) < 2:
         return np.empty(0)
     # The hull's slopes are the best falling fit to the curve's own.
-    return np.asarray(isotonic_regression(np.diff(values), increasing=False).x)
+    return np.asarray(isotonic_regression(np.subtract(values[1:], values[:-1]), increasing=False).x)
 
 
 def cover(values: Floats) -> Floats:

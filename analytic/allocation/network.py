@@ -27,7 +27,7 @@ class Network:
         self.curves = [_checked(curve, number) for number, curve in enumerate(curves, 1)]
         pairs = list(zip(self.weights, self.curves, strict=True))
         on_cover = np.concatenate([weight * slopes(curve) for weight, curve in pairs])
-        on_curve = np.concatenate([weight * np.diff(curve) for weight, curve in pairs])
+        on_curve = np.concatenate([weight * (curve[1:] - curve[:-1]) for weight, curve in pairs])
         # A stable sort finishes one straight stretch before it starts an equally steep one.
         order = np.argsort(-on_cover, kind="stable")[: np.count_nonzero(on_cover > 0)]
         start = math.fsum(weight * curve[0] for weight, curve in pairs)
@@ -61,6 +61,10 @@ class Network:
 
 def _checked(curve: ArrayLike, number: int) -> Floats:
     values = np.asarray(curve, dtype=float)
-    if values.ndim != 1 or not len(values) or not np.isfinite(values).all() or (np.diff(values) < 0).any():
+    if values.ndim != 1 or not len(values) or not math.isfinite(values[-1] - values[0]) or _falls(values):
         raise InputError(f"curve {number}: must be a list of finite values that never fall")
     return values
+
+
+def _falls(values: Floats) -> bool:
+    return not (values[1:] >= values[:-1]).all()  # NaN counts as a fall
