@@ -41,7 +41,7 @@ class Frozen(BaseModel):
         return hash(tuple(self._fields().values()))
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
-        shown = {k: v for k, v in self._fields().items() if k != "kind" and v is not None}
+        shown = {k: v for k, v in self._fields().items() if v != type(self).model_fields[k].default}
         return [(k, _Elided(v) if isinstance(v, tuple) and len(v) > 6 else v) for k, v in shown.items()]
 
 

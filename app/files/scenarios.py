@@ -103,7 +103,8 @@ def _lines(table: dict[str, Any]) -> str:
 def _inline(value: Any) -> str:
     """As people write them: tables and lists on one line, where tomli-w would give each item its own."""
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items()) + " }"
+        keys = sorted(value, key=lambda key: key != "kind")
+        return "{ " + ", ".join(f"{key} = {_inline(value[key])}" for key in keys) + " }"
     if isinstance(value, list):
         return "[" + ", ".join(map(_inline, value)) + "]"
     if isinstance(value, float):

@@ -50,19 +50,19 @@ def _findings(result: Verification) -> list[str]:
     numbers, claims, overall = result.numbers, result.claims, result.bias[0]
     faults = {row.fault for row in result.power} - {NO_FAULT}
     broken = dict.fromkeys(claim.where for claim in claims if claim.failures)
-    wrong = [number.what for number in numbers if not number.holds]
+    wrong = [f"{number.where}, {number.what}" for number in numbers if not number.holds]
     off = tables.off_by(overall, overall.exact)
     return [
-        f"Numbers: {sum(number.holds for number in numbers)} of {len(numbers)} hold as printed"
-        + (f"; not {', '.join(wrong)}." if wrong else "."),
+        f"Numbers: {len(numbers) - len(wrong)} of {len(numbers)} hold as printed."
+        + (f" Wrong: {'; '.join(wrong)}." if wrong else ""),
         f"Greedy: {percent(result.baseline.greedy, 4)} at the baseline; "
         f"the true optimum is {percent(result.baseline.optimum, 4)}.",
         f"Claims: {sum(not claim.failures for claim in claims)} of {len(claims)} have no counter-example"
-        + (f"; see {', '.join(broken)}." if broken else "."),
+        + (f"; {', '.join(broken)} has." if broken else "."),
         f"Proposition 1: mean error {off} points over {overall.cases} other stations.",
         f"Planted faults: {len(faults) - len(result.escaped)} of {len(faults)} caught; "
         f"the baseline alone misses {len(escaped(result.power, BASELINE))}.",
-        f"Slips: {', '.join(dict.fromkeys(slip.where for slip in result.slips))}; --out explains them.",
+        f"Slips, explained in the report: {', '.join(dict.fromkeys(slip.where for slip in result.slips))}.",
     ]
 
 
