@@ -18,7 +18,7 @@ DASHES = ("-", "--", "-.", ":")  # so that lines can be told apart in grey too
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
 # One meaning for each colour, in every report.
-PROPOSITION1, EXACT, SIMULATED, SIMPY = INK, GREEN, BLUE, ORANGE
+PROPOSITION1, EXACT, SIMULATED = INK, GREEN, BLUE
 
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "PingFang SC", "Microsoft YaHei", "Arial Unicode MS")
 
@@ -77,9 +77,3 @@ def as_counts(axis: "Axis") -> None:
 
     axis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     axis.set_major_formatter("{x:,.0f}")
-
-
-def as_plain_log(axis: "Axis") -> None:
-    """Labels for a logarithmic axis, whose own need the maths parser that is switched off."""
-    axis.set_major_formatter("{x:,.10g}")
-    axis.set_minor_formatter("")

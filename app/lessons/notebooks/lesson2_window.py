@@ -58,7 +58,7 @@ def _() -> None:
 def _() -> tuple[mo.ui.slider, ...]:
     spares = mo.ui.slider(0, 35, value=BASE.stock, label="Spare batteries", **SLIDER)
     window = mo.ui.slider(2, 60, value=WINDOW, label="Window, minutes", **SLIDER)
-    seed = mo.ui.slider(1, 20, value=1, label="Seed of the simulation", **SLIDER)
+    seed = mo.ui.slider(0, 20, value=0, label="Seed of the simulation", **SLIDER)
     mo.hstack([spares, window, seed], widths="equal", gap=2)
     return seed, spares, window
 

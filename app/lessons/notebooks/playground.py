@@ -33,7 +33,7 @@ def _() -> tuple[mo.ui.slider, ...]:
     burstiness = mo.ui.slider(steps=[0.1, 0.25, 0.5, 1, 2, 4, 8], value=1, label="Burstiness (1: Poisson)", **SLIDER)
     profile = mo.ui.slider(0, 1, 0.1, value=0, label="Daily profile (0: flat)", **SLIDER)
     chargers = mo.ui.slider(0, 120, value=0, label="Chargers (0: ample)", **SLIDER)
-    seed = mo.ui.slider(1, 20, value=1, label="Seed", **SLIDER)
+    seed = mo.ui.slider(0, 20, value=0, label="Seed", **SLIDER)
     mo.vstack(
         [
             mo.hstack([rate, spares, window, swap, recharge], widths="equal", gap=1.5),
