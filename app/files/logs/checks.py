@@ -7,8 +7,8 @@ import pandas as pd
 
 from swapfill.files.logs.rows import Sieve
 from swapfill.files.tables import Table, Texts
-from swapfill.files.times.columns import is_end, is_start
 from swapfill.files.times.dates import civil_days
+from swapfill.files.times.ends import is_end, is_start
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import brief
 from swapfill.model.log import UNLIKELY_SILENCE, day_name
@@ -110,8 +110,8 @@ def event_notes(table: Table, used: set[str]) -> list[str]:
 def name_notes(names: tuple[str, ...]) -> list[str]:
     spellings = defaultdict(list)
     for name in names:
-        spellings["".join(name.casefold().split())].append(name)
+        spellings["".join(name.casefold().split()).removesuffix(".0")].append(name)
     alike = next((group for group in spellings.values() if len(group) > 1), None)
     if alike is None:
         return []
-    return [f"{brief(alike[0])} and {brief(alike[1])} differ only in case or spaces, and count as two stations."]
+    return [f"{brief(alike[0])} and {brief(alike[1])} differ only in how they are typed, and count as two stations."]

@@ -8,18 +8,22 @@ import re
 import numpy as np
 import pandas as pd
 
-from swapfill.files.tables import Table, words
-from swapfill.files.times.stamps import is_numeric
+from swapfill.files.tables import Table, is_numeric, words
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import InputError, brief
 
 MOST_STATIONS = 2_000
 
 _PLACES = (  # the best first
-    r"stations?|stn|estaci[oó]n|stazione|(lade|wechsel|swap)station|.*站点?(名称|名|编号|id)?|ステーション名?",
+    r"stations?|stn|estaci[oó]n|stazione|(lade|wechsel|swap)station|.*站[点點]?(名称|名稱|名|编号|編號|id)?"
+    r"|ステーション名?|(충전소|교환소|스테이션) ?(명|id)?|(ciclo )?estaci[oó]n (retiro|origen)|estação",
     r"site|location|depot|hub|cabinet|kiosk|branch|store|shop|facility|standort|lieu|place|garage|lot",
-    r"cp|cpid|charge ?point|point|charger|evse|evseid|ladepunkt|borne|pdc",
-    r"(?!.*\b(end|to|user|customer|driver|home|type|status|lat\w*|lon\w*)\b).*(station|location|\bsite)",
+    r"cp|cpid|charge ?point|point|charger|evse|evseid|ladepunkt|borne|pdc|laadpaal|充电桩(编号)?|充電器名?",
+    r"(?!.*\b(type|status|lat\w*|lon\w*)\b).*(station|location|\bsite|kiosk)",
+)
+_ELSEWHERE = re.compile(  # where a trip ends, or a customer lives
+    r"\b(end|to|return|dest\w*|drop ?off|user|customer|driver|rider|member|home)\b"
+    r"|还车|還車|终点|终到|结束|目的|会员|會員|用户|常用"
 )
 _QUALIFIER = re.compile(
     r"\b(name|id|no|nr|number|num|code|ref|key|label|title|identifier|swap|swapping|battery|charging|charge"
@@ -37,8 +41,9 @@ def station_column(table: Table) -> str | None:
         text = re.sub(r"(?<=station)(?=name|id)|(?<=site)(?=name|id)", " ", words(re.sub(r"[(\[].*", "", header)))
         return " ".join(dict.fromkeys(_QUALIFIER.sub("", text).split()))
 
+    headers = [header for header in table.headers if not _ELSEWHERE.search(words(header))]
     for place in _PLACES:
-        found = [h for h in table.headers if re.fullmatch(place, bare(h)) and (table[h] != "").mean() > 0.5]
+        found = [h for h in headers if re.fullmatch(place, bare(h)) and (table[h] != "").mean() > 0.5]
         if found:
             return max(found, key=lambda header: ("name" in words(header), not is_numeric(table, header)))
     return None

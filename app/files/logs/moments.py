@@ -23,6 +23,9 @@ def sift_times(sieve: Sieve, stamps: Stamps, times: tuple[str, ...]) -> None:
     allowed = 2 + 10 * (rounding_step(stamps.clock[sieve.kept]) / DAY_TICKS) * sieve.kept.sum()
     if dates_alone.sum() > allowed:
         sieve.skip(dates_alone, "no time of day", *times)
+    hours = stamps.clock[sieve.kept] // HOUR_TICKS % 24
+    if len(hours) >= 50 and hours.min() == 1 and hours.max() == 12:
+        sieve.notes.append("Every hour is from 1 to 12. If the log has lost its AM and PM, export it again.")
     plausible = (stamps.clock >= _PLAUSIBLE[0]) & (stamps.clock < _PLAUSIBLE[1])
     if plausible[sieve.kept].mean() > 0.5:
         sieve.skip(~plausible, "implausible date, outside 1990 to 2099")

@@ -12,9 +12,10 @@ from swapfill.files.logs import checks, lengths, moments, tallies
 from swapfill.files.logs.columns import station_codes, station_column
 from swapfill.files.logs.rows import Sieve
 from swapfill.files.tables import Table, read_table
-from swapfill.files.times.columns import arrival_columns, has_times, is_end, named_columns
+from swapfill.files.times.columns import arrival_columns, has_times, named_columns
 from swapfill.files.times.dates import date_order_named
 from swapfill.files.times.durations import read_durations, unit_minutes
+from swapfill.files.times.ends import is_end
 from swapfill.files.times.stamps import Reading, read_stamps, zone_named
 from swapfill.model.errors import InputError, brief
 from swapfill.model.log import DAY_TICKS, Log
@@ -79,7 +80,11 @@ def read_log(
     elif ends:
         stop = read_stamps(table, ends, replace(reading, date_order=written.date_order))
         spoiled = lengths.spoiled_by_transposing(written, stop) if transposed else None
-        minutes = lengths.usable_durations(sieve, lengths.minutes_until(stamps, stop, zone), ends[0], spoiled)
+        if np.isnan(stop.offset).all() and not np.isnan(written.offset).all():
+            minutes = lengths.minutes_until(written, stop, None)  # the end is on the start's clock
+        else:
+            minutes = lengths.minutes_until(stamps, stop, zone)
+        minutes = lengths.usable_durations(sieve, minutes, ends[0], spoiled)
 
     codes, names = station_codes(table, rows, place)
     days = checks.days_on_record(sieve, stamps.clock[rows] // DAY_TICKS, int(counts[rows].sum()), all_days)
@@ -141,8 +146,10 @@ def _choose(sieve: Sieve, time: Columns | None, station: str | None, pool: bool)
     if not (times := arrival_columns(table, time)):
         raise InputError(f"{table.source}: no column holds timestamps; name one with --time; {table.listing}")
     if not time and is_end(times[-1]):
-        sieve.notes.append(f"{brief(times[-1])} looks like an end time, but no column holds a start.")
+        sieve.notes.append(f"{brief(times[-1])} looks like an end time, and no column is headed as a start.")
     place = None if pool else table.require(station) if station else station_column(table)
     if not pool and not place and len(table.headers) > len(times):
-        sieve.notes.append("No column is headed as a station, so all rows count as one. --station names one.")
+        joined = table.headers[-1] == "sheet" and table.sheets[0] != table.sheets[-1]
+        fix = "--station sheet makes a station of each sheet or key" if joined else "--station names one"
+        sieve.notes.append(f"No column is headed as a station, so all rows count as one. {fix}.")
     return times, place

@@ -5,8 +5,8 @@ import pandas as pd
 
 from swapfill.files.logs.columns import count_column, station_column
 from swapfill.files.logs.rows import Sieve
-from swapfill.files.tables import read_numbers
-from swapfill.files.times.stamps import Stamps, is_numeric
+from swapfill.files.tables import is_numeric, read_numbers
+from swapfill.files.times.stamps import Stamps
 from swapfill.model import limits
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import InputError, brief

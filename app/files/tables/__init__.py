@@ -1,6 +1,6 @@
 """Tables from delimited text, workbooks, JSON and data frames."""
 
-from swapfill.files.tables.numerals import is_number, plain, read_numbers
+from swapfill.files.tables.numerals import is_number, is_numeric, plain, read_numbers
 from swapfill.files.tables.reader import read_table
 from swapfill.files.tables.table import Mask, Table, Texts, is_missing, squeezed, words
 
@@ -10,6 +10,7 @@ __all__ = [
     "Texts",
     "is_missing",
     "is_number",
+    "is_numeric",
     "plain",
     "read_numbers",
     "read_table",

@@ -29,6 +29,11 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(plain(text)) for pattern in _WRITTEN.values())
 
 
+def is_numeric(table: Table, header: str) -> bool:
+    sample = table.sample(header)
+    return sum(map(is_number, sample)) > len(sample) / 2
+
+
 def read_numbers(table: Table, header: str) -> Floats:
     """The column's numbers, with NaN for each cell that holds none."""
     codes, distinct = pd.factorize(table[header])

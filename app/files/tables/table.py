@@ -133,6 +133,11 @@ class Table:
             overfull=self.overfull[rows],
         )
 
+    def with_column(self, header: str, texts: Texts) -> Self:
+        cells = self.cells.copy()
+        cells[:, self.headers.index(header)] = texts
+        return replace(self, cells=cells)
+
     def find(self, name: str) -> str | None:
         """The header that a user means by `name`, whatever its case and spaces, or by its number from 1."""
         if name in self.headers:

@@ -5,35 +5,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swapfill.files.tables import Table, is_number, plain, words
+from swapfill.files.tables import Table, is_number, is_numeric, plain, words
+from swapfill.files.times.clocks import HOUR_RANGE
 from swapfill.files.times.durations import header_unit
+from swapfill.files.times.ends import is_end, is_start
 from swapfill.files.times.fields import read_fields
 from swapfill.files.times.parts import MOST_PARTS, clock_parts, date_parts
-from swapfill.files.times.stamps import is_numeric, number_kind
+from swapfill.files.times.stamps import number_kind
 from swapfill.model.errors import InputError
 
-_START = re.compile(
-    r"\b(start|arriv|begin|plug ?in|check ?in|connect(ed|ion)|ankunft|d[eé]but|inicio|llegada|entry|in\b)"
-    r"|beginn|pick ?up|开始|到达|进站"
-)
-_END = re.compile(
-    r"\b(end|stop|depart|finish|done|leav|left|exit|out\b|disconnect|unplug|plug ?out|complet|fin\b|abfahrt)"
-    r"|ende\b|drop ?off|结束|离开"
-)
 _ASIDE = re.compile(r"\b(updat|modif|export|import|birth|regist|install|expir|load|member|sign|bill|paid)")
 _LENGTH = re.compile(r"\b(dur(ation|ée|aci)|dauer|stay|wait|elapsed|total|charg(e|ing) time|length)|时长")
 _TIME = re.compile(
-    r"time|date|stamp|epoch|\b(ts|t|at|when|day|hours?|minutes|hr|period|interval|slot|created)\b"
+    r"time|date|stamp|epoch|\b(ts|t|at|when|day|hours?|minutes|hr|period|interval|slot|hod|created)\b"
     r"|zeit|datum|stunde|heure|fecha|hora|时间|日期|時|时"
 )
-
-
-def is_start(header: str) -> bool:
-    return bool(_START.search(words(header)))
-
-
-def is_end(header: str) -> bool:
-    return bool(_END.search(words(header))) and not is_start(header)
 
 
 def named_columns(table: Table, names: str | Sequence[str]) -> tuple[str, ...]:
@@ -64,18 +50,24 @@ def _found_columns(table: Table) -> tuple[str, ...]:
     """A timestamp column, or the columns of a date and a time, or nothing."""
     kinds = {header: _kind(table, header) for header in table.headers}
 
-    def best(*wanted: str) -> str | None:
-        return max((header for header in kinds if kinds[header] in wanted), key=_rank, default=None)
+    def best(kind: str) -> str | None:
+        found = [header for header in kinds if kinds[header] == kind]
+        if (top := max(found, key=_rank, default=None)) is None or kind not in ("stamp", "clock"):
+            return top
+        # "Departure" and "Return" both sound like ends.
+        ends = [h for h in found if is_end(top) and not _ASIDE.search(words(h))]
+        return _earliest(table, [top, *(h for h in found if _rank(h) == _rank(top) or h in ends)])
 
     stamp, date, clock = best("stamp"), best("date"), best("clock")
     if not clock and (not stamp or _rank(stamp) < 0):  # a column of hours is mostly made from the timestamp
         clock = best("number")
     if date and clock:
         paired = _rank(clock) >= _rank(date) - 3 and is_end(clock) <= is_end(date)
+        paired = paired or (is_end(clock) and not stamp and not is_start(date))  # "Date, Hour ending"
         if paired and (not stamp or max(_rank(date), _rank(clock)) > _rank(stamp)):
             return date, *clock_parts(table, clock)
     if stamp:
-        return (_earliest(table, [h for h in kinds if kinds[h] == "stamp" and _rank(h) == _rank(stamp)]),)
+        return (stamp,)
     if date:
         return (date,)
     if parts := date_parts(table):
@@ -92,10 +84,12 @@ def _found_columns(table: Table) -> tuple[str, ...]:
 def _earliest(table: Table, headers: list[str]) -> str:
     """Where the headers do not tell a start from an end, the times themselves do."""
     best = headers[0]
-    for header in headers[1:]:
+    for header in list(dict.fromkeys(headers))[1:]:
         one, other = (read_fields(table[each][:300]) for each in (best, header))
-        same_day = one.has_date & other.has_date & (one.date == other.date).all(axis=1)
-        if same_day.mean() > 0.5 and (other.clock < one.clock)[same_day].mean() > 0.8:
+        same_day = one.has_clock & other.has_clock & (one.date == other.date).all(axis=1)
+        # Beside a time of day, small clock readings may be durations.
+        near = one.has_date.any() or np.median(one.clock - other.clock) < np.median(other.clock)
+        if near and same_day.mean() > 0.5 and (other.clock < one.clock)[same_day].mean() > 0.8:
             best = header
     return best
 
@@ -121,6 +115,8 @@ def _kind(table: Table, header: str) -> str | None:
             return None if (header_unit(header) or 0) > 60 else "number"
         whole_days = (values % 1 == 0).all() and kind == "serial"
         return "date" if whole_days or (kind == "digits" and values.max() < 1e8) else "stamp"
+    if all(map(HOUR_RANGE.fullmatch, sample)) and _TIME.search(text):
+        return "number"
     fields = read_fields(sample)
     if fields.has_date.mean() > 0.5:
         clocks = np.unique(fields.clock[fields.has_date])

@@ -12,13 +12,15 @@ from swapfill.model.units import DAY, HOUR, to_minutes
 
 _HEADER_UNITS = {
     r"ms|msec|millis|milliseconds?": 1 / 60_000,
-    r"s|secs?|seconds?|sekunden|secondes|segundos|秒": 1 / 60,
-    r"mins?|minutes?|minuten|minutos|分钟|分": 1.0,
-    r"h|hrs?|hours?|std|stunden?|heures?|horas?|小时": HOUR,
-    r"d|days?|tage?|天": DAY,
+    r"s|secs?|seconds?|sekunden|secondes|segundos|秒钟?|초": 1 / 60,
+    r"mins?|minutes?|minuten|minutos|分钟|分鐘|分|분": 1.0,
+    r"h|hrs?|hours?|std|stunden?|heures?|horas?|小[时時]": HOUR,
+    r"d|days?|tage?|jours?|días?|天": DAY,
 }
-_CLOCK = re.compile(r"(-)?(?:(\d+)(?: ?days?,? |d |\.))?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?", re.A)
-_PART = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([^\W\d_]+)[.,]? ?")
+_CLOCK = re.compile(
+    r"(-)?(?:(\d+)(?: ?days?,? |d |\.|:(?=\d+:\d+:)| (?=\d+:\d+:)))?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?", re.A
+)
+_PART = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([^\W\d_]+)[.,]? ?(?:and )?")
 _DAY_ZERO = re.compile(r"(?:1899-12-3[01]|1900-01-(\d\d))[t ]")  # a duration in a cell formatted as a date
 
 
@@ -38,7 +40,8 @@ def header_unit(header: str) -> float | None:
     >>> header_unit("Stay (min)"), header_unit("chargeTimeHrs"), header_unit("Charging time (hh:mm:ss)")
     (1.0, 60.0, None)
     """
-    parts = words(re.sub(r"['’]s\b", "", header)).split()
+    text = re.sub(r"(?<=[^\x00-\x7f])(?=分钟|分鐘|小时|小時|秒)", " ", header)  # Chinese has no spaces
+    parts = words(re.sub(r"['’]s\b", "", text)).split()
     found = [size for unit, size in _HEADER_UNITS.items() if any(re.fullmatch(unit, part) for part in parts)]
     return found[0] if len(found) == 1 else None
 
@@ -54,9 +57,18 @@ def read_durations(table: Table, header: str, unit: str | None, option: str) -> 
     minutes = numbers * size if size else np.where(numbers == 0, 0.0, np.nan)
     codes, distinct = pd.factorize(table[header][~bare])
     texts = [plain(text).lower() for text in distinct]
-    short = "mm ss" in words(header) and "h mm" not in words(header)
-    short = short or (size is not None and size <= 1 and unit is not None)
+    if re.search(r"\bdd? hh? mm(?! ss)", words(header)):
+        texts = [f"{text}:00" if text.count(":") == 2 else text for text in texts]
+    short = "mm ss" in words(header) or (size is not None and size <= 1 and unit is not None)
+    short = short and "h mm" not in words(header)
     minutes[~bare] = np.array([_spelled(text, short) for text in texts], dtype=float)[codes]
+    # Leaving out every duration of one form, such as those over an hour, would bias the rest.
+    unread = np.zeros(len(table), dtype=bool)
+    unread[~bare] = np.array([bool(re.search("[1-9]", text)) for text in texts], dtype=bool)[codes]
+    unread = np.isnan(minutes) & (unread | bare)
+    if unread.sum() > max(5, 0.1 * len(table)) and not np.isnan(minutes).all():
+        cause = f"{brief(table[header][unread.argmax()])} and {unread.sum() - 1:,} more are no durations"
+        raise table.fault(int(unread.argmax()), header, f"{cause}; write them as h:mm:ss, or with a unit")
     unsure = unit is None and "mm" not in words(header).split()
     if unsure and any(re.fullmatch(r"\d+:\d\d", text) for text in texts):
         return minutes, [f"Durations such as 1:30 were read as h:mm. If they are m:ss, give {option} min."]
@@ -75,6 +87,8 @@ def _spelled(text: str, short: bool) -> float:
         return (-1 if clock[1] else 1) * (total / 60 if short and clock[5] is None else total)
     if re.fullmatch(r"p(\d+d)?t[\d.hms]+", text):
         text = text[1:].replace("t", "")
+    text = re.sub("小?[时時][间間]?|시간", "h", text)  # in a header these also mean "time"
+    text = re.sub(r"^(\d+ ?h ?[0-5]\d)$", r"\1 min", text)
     if not text or _PART.sub("", text):
         return np.nan
     try:

@@ -9,14 +9,16 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
-from swapfill.files.tables import Mask, Table, is_number, read_numbers, words
+from swapfill.files.tables import Mask, Table, is_numeric, read_numbers
+from swapfill.files.times.beside import with_half_days, zone_column
+from swapfill.files.times.clocks import time_of_day, with_range_starts
 from swapfill.files.times.dates import read_days
 from swapfill.files.times.durations import header_unit, unit_minutes
 from swapfill.files.times.fields import SECOND, read_fields
 from swapfill.files.times.parts import joined
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.errors import InputError, brief, suggest
-from swapfill.model.log import DAY_TICKS, HOUR_TICKS
+from swapfill.model.log import DAY_TICKS
 from swapfill.model.units import TICKS_PER_MINUTE
 
 NOMINAL_START = 11_323 * DAY_TICKS  # Monday 1 January 2001, for times that come without a date
@@ -40,7 +42,10 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Stamps:
-    """`clock` is ticks since 1970 on the clock as written, and `offset` minutes ahead of UTC or NaN."""
+    """`clock` is ticks since 1970 on the clock as written, and `offset` minutes ahead of UTC or NaN.
+
+    With `numbered`, the times came from numbers of intervals that count from 1, and are their starts.
+    """
 
     clock: Ints
     offset: Floats
@@ -49,6 +54,7 @@ class Stamps:
     dated: bool = True
     date_order: str | None = None
     notes: tuple[str, ...] = ()
+    numbered: bool = False
 
     @property
     def instant(self) -> Ints:
@@ -109,17 +115,19 @@ def _epoch_scale(value: float) -> int | None:
     return next((k for k in (1, 10**3, 10**6, 10**9) if _EPOCH_SECONDS[0] <= value / k < _EPOCH_SECONDS[1]), None)
 
 
-def is_numeric(table: Table, header: str) -> bool:
-    sample = table.sample(header)
-    return sum(map(is_number, sample)) > len(sample) / 2
-
-
 def read_stamps(table: Table, headers: Sequence[str], reading: Reading) -> Stamps:
-    """A header such as `Start (UTC)` or `Time UTC+8` gives the offset of times that carry none."""
-    stamps = _as_written(table, headers, reading)
+    """A header such as `Start (UTC)` or `Time UTC+8` gives the offset of times that carry none.
+
+    Failing that, a column of zones does.
+    """
+    stamps = _as_written(with_half_days(table, headers[-1]), headers, reading)
     if stamps.dated and (zone := _HEADER_ZONE.search(headers[-1])):
         offset = int(f"{zone[1] or ''}1") * (60 * int(zone[2] or 0) + int(zone[3] or 0))
         return replace(stamps, offset=np.where(np.isnan(stamps.offset), offset, stamps.offset))
+    bare = np.isnan(stamps.offset)
+    if stamps.dated and bare[stamps.valid].any() and (found := zone_column(table, headers[-1])):
+        notes = (*stamps.notes, f"Column {brief(found[0])} gives the zone of each time.")
+        return replace(stamps, offset=np.where(bare, found[1], stamps.offset), notes=notes)
     return stamps
 
 
@@ -133,14 +141,15 @@ def _as_written(table: Table, headers: Sequence[str], reading: Reading) -> Stamp
     if read_fields(table.sample(time)).has_date.any() and not read_fields(table.sample(date)).has_date.any():
         date, time = (date, time) if is_numeric(table, date) and _is_calendar(table, date) else (time, date)
     days = _one_column(table, date, replace(reading, unit=None))
-    clock, valid, offset, notes = _time_of_day(table, time)
+    clock, valid, offset, numbering = time_of_day(table, time)
     return replace(
         days,
         clock=days.clock // DAY_TICKS * DAY_TICKS + clock,
         offset=offset,
         valid=days.valid & valid,
         timed=valid,
-        notes=(*days.notes, *notes),
+        notes=(*days.notes, *numbering),
+        numbered=bool(numbering),
     )
 
 
@@ -150,7 +159,7 @@ def _is_calendar(table: Table, header: str) -> bool:
 
 
 def _one_column(table: Table, header: str, reading: Reading) -> Stamps:
-    if is_numeric(table, header):
+    if is_numeric(table := with_range_starts(table, header), header):
         values = read_numbers(table, header)
         kind = number_kind(values[~np.isnan(values)], header) if not np.isnan(values).all() else "digits"
         if kind != "digits":
@@ -169,7 +178,7 @@ def _one_column(table: Table, header: str, reading: Reading) -> Stamps:
 
 
 def _from_numbers(values: Floats, kind: str, table: Table, header: str, reading: Reading) -> Stamps:
-    offset, notes = np.full(len(values), np.nan), []
+    offset, notes, numbered = np.full(len(values), np.nan), [], False
     if kind == "epoch":
         ticks = values * (SECOND / (_epoch_scale(float(np.nanquantile(values, 0.5, method="nearest"))) or 1))
         offset[:] = 0
@@ -182,37 +191,10 @@ def _from_numbers(values: Floats, kind: str, table: Table, header: str, reading:
             row = int(np.argmax(~np.isnan(values)))
             cause = f"{brief(table[header][row])} is no date; if it counts time from a start, give"
             raise table.fault(row, header, f"{cause} {reading.unit_option} s, min or h")
-        if size == 60 and np.array_equal(np.unique(values), np.arange(1, 25)):
+        if numbered := size == 60 and np.array_equal(np.unique(values), np.arange(1, 25)):
             values = values - 1
             notes.append("Hours run from 1 to 24, so hour 1 was read as 00:00 to 01:00.")
         ticks = np.where(values >= 0, values, np.nan) * (size or 1) * TICKS_PER_MINUTE
     valid = np.abs(ticks) < _FURTHEST
     clock = np.rint(np.where(valid, ticks, 0)).astype(np.int64) + NOMINAL_START * (kind == "elapsed")
-    return Stamps(clock, offset, valid, valid, dated=kind != "elapsed", notes=tuple(notes))
-
-
-def _time_of_day(table: Table, header: str) -> tuple[Ints, Mask, Floats, list[str]]:
-    if not is_numeric(table, header):
-        fields = read_fields(table[header])
-        return fields.clock, fields.has_clock, fields.offset, []
-    values, notes = read_numbers(table, header), []
-    known = values[~np.isnan(values)]
-    high, whole = np.quantile(known, 0.98), bool((known % 1 == 0).all())
-    if high <= 1 and not whole:  # a spreadsheet's fraction of a day
-        seconds = values * 86_400
-    elif high > 24 and whole and header_unit(header) in (None, 60):  # 815 or 81500
-        packed = values * (100 if high <= 2400 else 1)
-        hour, minute, second = packed // 10_000, packed // 100 % 100, packed % 100
-        seconds = np.where((minute < 60) & (second < 60), hour * 3600 + minute * 60 + second, np.nan)
-    elif whole or (header_unit(header) and "hh" not in words(header)):
-        seconds = values * (header_unit(header) or 60) * 60
-        if known.min() >= 1 and known.max() == 24:
-            seconds -= 3600
-            notes.append("Hours run from 1 to 24, so hour 1 was read as 00:00 to 01:00.")
-    else:
-        row = int(np.argmax(values % 1 > 0))
-        cause = f"{brief(table[header][row])} may be hours or h.mm; write it as h:mm, or put (h) in the header"
-        raise table.fault(row, header, cause)
-    valid = (seconds >= 0) & (seconds * SECOND <= 24 * HOUR_TICKS)
-    clock = np.rint(np.where(valid, seconds, 0)).astype(np.int64) * SECOND
-    return clock, valid, np.full(len(values), np.nan), notes
+    return Stamps(clock, offset, valid, valid, dated=kind != "elapsed", notes=tuple(notes), numbered=numbered)

@@ -1,0 +1,70 @@
+"""The time of day, from a column that stands beside the date."""
+
+import re
+
+import numpy as np
+
+from swapfill.files.tables import Mask, Table, is_numeric, read_numbers, words
+from swapfill.files.times.durations import header_unit
+from swapfill.files.times.fields import SECOND, read_fields
+from swapfill.model.arrays import Floats, Ints
+from swapfill.model.errors import brief
+
+HOUR_RANGE = re.compile(r"([01]?[0-9]|2[0-3]) ?h? ?[-–~] ?(?:[01]?[0-9]|2[0-4]) ?[h时点]?")
+_DAY = 86_400
+_SLOTS = (48, 96, 144, 288)  # in a day
+
+
+def with_range_starts(table: Table, header: str) -> Table:
+    """The table with `8` for `8-9`, if the column holds such ranges of hours."""
+    if not len(sample := table.sample(header)) or not all(map(HOUR_RANGE.fullmatch, sample)):
+        return table
+    return table.with_column(header, np.array([HOUR_RANGE.sub(r"\1", cell) for cell in table[header]], dtype=object))
+
+
+def time_of_day(table: Table, header: str) -> tuple[Ints, Mask, Floats, list[str]]:
+    """Ticks since midnight, which rows have them, their offsets, and a note if the column numbers intervals."""
+    if not is_numeric(table := with_range_starts(table, header), header):
+        fields = read_fields(table[header])
+        return fields.clock, fields.has_clock, fields.offset, []
+    seconds, notes = _seconds(table, header)
+    valid = (seconds >= 0) & (seconds <= _DAY)
+    clock = np.rint(np.where(valid, seconds, 0)).astype(np.int64) * SECOND
+    return clock, valid, np.full(len(seconds), np.nan), notes
+
+
+def _seconds(table: Table, header: str) -> tuple[Floats, list[str]]:
+    values, unit = read_numbers(table, header), header_unit(header)
+    known = values[~np.isnan(values)]
+    high, whole = np.quantile(known, 0.98), bool((known % 1 == 0).all())
+    if high <= 1 and not whole:  # a spreadsheet's fraction of a day
+        return values * _DAY, []
+    if whole and unit is None:
+        first, last = int(known.min()), int(known.max())
+        if first in (0, 1) and (slots := last - first + 1) in _SLOTS:
+            note = f"{brief(header)} was read as the number of each {1440 // slots} min of the day, from {first}."
+            return (values - first) * (_DAY / slots), [note]
+    if high > 24 and whole and unit in (None, 60):  # 815 or 81500
+        seconds = _unpacked(values * (100 if high <= 2400 else 1))
+        if high >= 100 and np.isnan(seconds[~np.isnan(values)]).mean() < 0.1:
+            return seconds, []
+        row = int(np.nanargmax(values))
+        cause = "is no time of day such as 815; write it as h:mm, or put (min) or (s) in the header"
+    elif whole or (unit and "hh" not in words(header)):
+        seconds = values * (unit or 60) * 60
+        if known.min() >= 1 and known.max() == 24:
+            return seconds - 3600, ["Hours run from 1 to 24, so hour 1 was read as 00:00 to 01:00."]
+        return seconds, []
+    else:
+        # Fractions of an hour would not keep to two places, and stay under .60, this many times.
+        minutes = np.unique(np.round(known * 100, 6) % 100)
+        if len(minutes) >= 20 and minutes.max() < 60 and (minutes % 1 == 0).all():
+            return _unpacked(np.rint(values * 100) * 100), []
+        row = int(np.argmax(values % 1 > 0))
+        cause = "may be hours or h.mm; write it as h:mm, or put (h) in the header"
+    raise table.fault(row, header, f"{brief(table[header][row])} {cause}")
+
+
+def _unpacked(packed: Floats) -> Floats:
+    hour, minute, second = packed // 10_000, packed // 100 % 100, packed % 100
+    return np.where((minute < 60) & (second < 60), hour * 3600 + minute * 60 + second, np.nan)
