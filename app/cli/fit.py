@@ -19,7 +19,7 @@ def fit(
     time: Annotated[str | None, _text("COL[,COL]", "The arrival time, or its date and time.")] = None,
     station: Annotated[str | None, _text("COL", "The column that names the station.")] = None,
     pool: Annotated[bool, Option("--pool", help="Treat all rows as one station.")] = False,
-    count: Annotated[str | None, _text("COL", "The arrivals in the interval that each row starts.")] = None,
+    count: Annotated[str | None, _text("COL[,COL]", "Arrivals per interval; or a column for each station.")] = None,
     timezone: Annotated[str | None, _text("ZONE", "Convert to this clock, such as America/Denver.")] = None,
     date_order: Annotated[str | None, _text("ORDER", "day-first, month-first or year-first.")] = None,
     time_unit: Annotated[str | None, _text("s|min|h", "For times that count from a start.")] = None,

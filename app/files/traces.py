@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swapfill.files.logs.columns import count_column, station_column
+from swapfill.files.logs.columns import count_columns, station_column
 from swapfill.files.references import Reference, reference, warn
 from swapfill.files.tables import Table
 from swapfill.files.tables.table import clean
@@ -91,8 +91,8 @@ def _read(source: Reference) -> _File:
     if zone := source.option("timezone"):
         stamps = stamps.converted(zone_named(zone))
     warn(table, stamps.notes)
-    if counts := count_column(table, set(headers)):
-        warn(table, [f"Each row is one arrival; {brief(counts)} is not used. `swapfill fit` reads counts."])
+    if counts := count_columns(table, set(headers)):
+        warn(table, [f"Each row is one arrival; {brief(counts[0])} is not used. `swapfill fit` reads counts."])
     column = named.get("station", station_column(table))
     column = column and table.require(column)
     rows = None

@@ -32,6 +32,7 @@ _QUALIFIER = re.compile(
 _COUNT = re.compile(
     r"((total|hourly|daily|n|num|no|number|nb)( of)? )?"
     r"(counts?|n|cnt|arrivals|swaps|sessions|customers|visits|vehicles|cars|events|transactions|orders|demand"
+    r"|pick ?ups|rides|trips|rentals|(arrivals|swaps|sessions) (started|completed)|(rented )?bike count"
     r"|volume|anzahl|次数|数量|换电次数|(arrival|swap|session|customer|vehicle|order)s? counts?)( per \w+)?"
 )
 
@@ -49,9 +50,9 @@ def station_column(table: Table) -> str | None:
     return None
 
 
-def count_column(table: Table, taken: set[str]) -> str | None:
+def count_columns(table: Table, taken: set[str]) -> list[str]:
     found = (h for h in table.headers if h not in taken and _COUNT.fullmatch(words(re.sub(r"[(\[].*", "", h))))
-    return next((header for header in found if is_numeric(table, header)), None)
+    return [header for header in found if is_numeric(table, header)]
 
 
 def station_codes(table: Table, rows: Ints, header: str | None) -> tuple[Ints, tuple[str, ...]]:

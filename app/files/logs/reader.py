@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from swapfill.files.logs import checks, lengths, moments, tallies
+from swapfill.files.logs import checks, lengths, moments, tallies, wide
 from swapfill.files.logs.columns import station_codes, station_column
 from swapfill.files.logs.rows import Sieve
 from swapfill.files.tables import Table, read_table
+from swapfill.files.tables.headers import hour_columns
 from swapfill.files.times.columns import arrival_columns, has_times, named_columns
 from swapfill.files.times.dates import date_order_named
 from swapfill.files.times.durations import read_durations, unit_minutes
@@ -50,6 +51,14 @@ def read_log(
     reading = Reading(date_order_named(date_order), time_unit)
     origin = source if isinstance(source, pd.DataFrame) else Path(source)
     table = _open(origin, time, [station, count, duration, end], sheet, encoding)
+    if count and "," in count and not table.find(count):
+        if station:
+            raise InputError("give --station, or a --count column for each station, not both")
+        table = wide.by_station(table, list(dict.fromkeys(table.require(name.strip()) for name in count.split(","))))
+        count, station = wide.COUNT, None if pool else wide.STATION
+    elif not count and (hourly := wide.by_hour(table)):
+        table, count = hourly[0], wide.COUNT
+        time = (*named_columns(table, time), wide.HOUR) if time else hourly[1]
     sieve = Sieve(table)
     times, place = _choose(sieve, time, station, pool)
     duration, ends = duration and table.require(duration), named_columns(table, end) if end else ()
@@ -67,8 +76,11 @@ def read_log(
     tally = table.require(count) if count else tallies.find_tally(sieve, written, taken)
     if tally:
         counts, step = tallies.read_counts(sieve, tally), tallies.interval(sieve, written, times, place)
+        written, stamps = (tallies.from_starts(each, times, step) for each in (written, stamps))
     else:
         counts, step = np.ones(len(table), dtype=np.int64), moments.arrival_step(sieve, written, times)
+        if not time and is_end(times[-1]):
+            sieve.notes.append(f"{brief(times[-1])} looks like an end time, and no column is headed as a start.")
     rows = sieve.rows
     transposed = stamps.dated and checks.note_transposed(sieve, written.clock[rows] // DAY_TICKS)
 
@@ -137,7 +149,11 @@ def _open(
 ) -> Table:
     given = [name for name in (time, *others) if name]
     named = [part for name in given for part in ((name, *name.split(",")) if isinstance(name, str) else name)]
-    return read_table(origin, sheet=sheet, encoding=encoding, named=named, usable=lambda t: has_times(t, time))
+
+    def usable(table: Table) -> bool:
+        return has_times(table, time) or hour_columns(table.headers) is not None
+
+    return read_table(origin, sheet=sheet, encoding=encoding, named=named, usable=usable)
 
 
 def _choose(sieve: Sieve, time: Columns | None, station: str | None, pool: bool) -> tuple[tuple[str, ...], str | None]:
@@ -145,11 +161,9 @@ def _choose(sieve: Sieve, time: Columns | None, station: str | None, pool: bool)
     table = sieve.table
     if not (times := arrival_columns(table, time)):
         raise InputError(f"{table.source}: no column holds timestamps; name one with --time; {table.listing}")
-    if not time and is_end(times[-1]):
-        sieve.notes.append(f"{brief(times[-1])} looks like an end time, and no column is headed as a start.")
     place = None if pool else table.require(station) if station else station_column(table)
     if not pool and not place and len(table.headers) > len(times):
-        joined = table.headers[-1] == "sheet" and table.sheets[0] != table.sheets[-1]
+        joined = "sheet" in table.headers and table.sheets[0] != table.sheets[-1]
         fix = "--station sheet makes a station of each sheet or key" if joined else "--station names one"
         sieve.notes.append(f"No column is headed as a station, so all rows count as one. {fix}.")
     return times, place

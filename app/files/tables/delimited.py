@@ -52,7 +52,7 @@ def _separator(head: str) -> str:
             continue
         width, count = widths.most_common(1)[0]
         wordy = any(len(row) > 1 and not any(is_value(cell.strip()) for cell in row) for row in rows)
-        if separator == "," and len(rows[0]) == 1 and not wordy:
+        if separator == "," and len(rows[0]) == 1 and not wordy and width <= 4:
             continue  # one column of decimal commas, or of dates such as "May 5, 2024"
         # Rows of unlike length count for less: some exports leave out empty fields at the end.
         share = (count + widths.total()) / 2 / len(rows) + 0.2 * wordy * (width > 1)

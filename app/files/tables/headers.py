@@ -29,6 +29,11 @@ _TOTAL = re.compile(
     r"|合计|总计|小计|合計|итого)( ?[:：(].*| \d.*)?",
     re.I,
 )
+_HOUR = re.compile(
+    r"(?:h|hr|hour|he|count|volume)?[ _]?([0-9]{1,2})(?:[:_.]?00(?::00)?)? ?(?:([ap])\.?m\.?|[h时点時]|uhr)?"
+    r"(?: ?(?:[-–~_]|to) ?[0-9][0-9:. ]*(?:[ap]m|[h时点時]|uhr)?)?",
+    re.I,
+)
 _REMARK = re.compile(r"# |#$|```|// ")
 _FAULTY = re.compile(r"^#|^[-+]?inf|\d", re.I)  # a spoiled first value, and no header
 _DATED = re.compile(r"\d:\d\d|\d[-/.]\d+[-/.]\d")
@@ -37,6 +42,25 @@ _DATED = re.compile(r"\d:\d\d|\d[-/.]\d+[-/.]\d")
 def is_value(cell: str) -> bool:
     """A number, date or time, which no header would be."""
     return len(cell) < 80 and bool(_VALUE.fullmatch(plain(cell)))
+
+
+def is_total(name: str) -> bool:
+    """Whether a name starts as that of a total does. It may still be a station's: Total sells fuel."""
+    return bool(_TOTAL.fullmatch(name) or re.match(r"((grand |sub-? ?)?totals?|all|network|overall)\b", name, re.I))
+
+
+def hour_columns(row: Sequence[str]) -> dict[int, int] | None:
+    """The hour that each of 24 neighbouring columns starts at, if they are headed 0 to 23, `1 PM` or the like."""
+    found = [_HOUR.fullmatch(plain(cell)) for cell in row] if len(row) >= 24 else []
+    hours = [-9 if not m else int(m[1]) % 12 + 12 * (m[2] in "pP") if m[2] else int(m[1]) for m in found]
+    for start in range(len(hours) - 23):
+        run = hours[start : start + 24]
+        if run[0] >= 0 and all((hour - run[0] - k) % 24 == 0 <= hour for k, hour in enumerate(run)):
+            # Hours 1 to 24 name their ends. A run that goes on counts something else, such as days.
+            if hours[start + 24 : start + 25] == [run[-1] + 1] or max(run) > 24:
+                return None
+            return {start + k: hour - (max(run) == 24) for k, hour in enumerate(run)}
+    return None
 
 
 def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
@@ -86,6 +110,8 @@ def _comments(cells: Texts, rows: Ints) -> list[int]:
 def _header(head: Texts, positions: Ints, named: Collection[str]) -> int | None:
     if not len(head):
         return None
+    if (hourly := next((n for n, row in enumerate(head[:_HEAD]) if hour_columns(list(row))), None)) is not None:
+        return hourly
     filled = (head != "").sum(axis=1)
     values = np.array([sum(map(is_value, row)) for row in head])
     typical = float(np.median(filled[len(head) // 2 :]))
@@ -101,6 +127,11 @@ def _header(head: Texts, positions: Ints, named: Collection[str]) -> int | None:
             continue
         if values[0] and filled[0] >= typical and not (asked or familiar):
             continue  # a stray line of text in a table with no header
+        if (
+            not (asked or familiar or values[index])
+            and ((head[values > 0] == row) & (row != "")).any(axis=0).sum() >= len(cells) / 2
+        ):
+            continue  # a row that lacks its time, since rows with values repeat its text
         # In a table of nothing but text, only a gap tells a title from the header.
         after_gap = best is not None and index == best + 1 and positions[index] > positions[best] + 1
         if best is not None and not (asked or values.any() or after_gap) and filled[best] >= typical:

@@ -13,6 +13,7 @@ from swapfill.files.tables.workbooks import cell_text
 from swapfill.model.errors import InputError
 
 _DEEPEST = 4
+_MOST_FIELDS = 20  # in an object that wraps a table
 
 _Lists = dict[str, list[tuple[Any, dict[str, Any]]]]  # by key: each item, with the fields of its parents
 
@@ -45,6 +46,7 @@ def json_levels(document: Any, source: str) -> Iterator[list[Grid]]:
     lists: _Lists = defaultdict(list)
     _gather(document, "", {}, lists)
     for _ in range(_DEEPEST):
+        _name_columns(lists)
         yield [_grid(key, items, source) for key, items in lists.items() if items]
         inner: _Lists = defaultdict(list)
         for items in lists.values():
@@ -52,6 +54,20 @@ def json_levels(document: Any, source: str) -> Iterator[list[Grid]]:
                 if isinstance(item, dict) and any(isinstance(value, list | dict) for value in item.values()):
                     _gather(item, "", inherited | _flat(item), inner)
         lists = inner
+
+
+def _name_columns(lists: _Lists) -> None:
+    """Portals list the columns apart from the rows. Socrata's own columns start with a colon."""
+    for key in [key for key in lists if key.rpartition(".")[2] in ("columns", "fields")]:
+        entries = [item if isinstance(item, dict) else {"name": item} for item, _ in lists[key]]
+        names = [entry.get("name", entry.get("id")) for entry in entries]
+        if not names or not all(isinstance(name, str) for name in names):
+            continue
+        own = [n for n, entry in enumerate(entries) if not str(entry.get("fieldName")).startswith(":")]
+        for other, rows in list(lists.items()):
+            if other != key and rows and all(isinstance(row, list) and len(row) == len(names) for row, _ in rows):
+                lists[other] = [({names[n]: row[n] for n in own}, inherited) for row, inherited in rows]
+                lists[key] = []
 
 
 def _gather(node: Any, key: str, inherited: dict[str, Any], lists: _Lists) -> None:
@@ -71,6 +87,8 @@ def _as_records(node: dict[str, Any]) -> list[Any] | None:
     columns = list(node.values())
     if columns and all(isinstance(c, dict) and c and all(map(str.isdecimal, c)) for c in columns):
         return [{name: column.get(row) for name, column in node.items()} for row in columns[0]]
+    if len(columns) > _MOST_FIELDS and all(isinstance(c, dict) and c for c in columns):  # records under their ids
+        return columns if not any(isinstance(value, list) for value in columns[0].values()) else None
     plain = all(isinstance(c, list) and c and not isinstance(c[0], dict | list) for c in columns)
     if columns and plain and len(set(map(len, columns))) == 1:
         return [dict(zip(node, row, strict=True)) for row in zip(*columns, strict=True)]

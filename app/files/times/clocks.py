@@ -19,7 +19,8 @@ def with_range_starts(table: Table, header: str) -> Table:
     """The table with `8` for `8-9`, if the column holds such ranges of hours."""
     if not len(sample := table.sample(header)) or not all(map(HOUR_RANGE.fullmatch, sample)):
         return table
-    return table.with_column(header, np.array([HOUR_RANGE.sub(r"\1", cell) for cell in table[header]], dtype=object))
+    starts = [found[1] if (found := HOUR_RANGE.fullmatch(cell)) else cell for cell in table[header]]
+    return table.with_column(header, np.array(starts, dtype=object))
 
 
 def time_of_day(table: Table, header: str) -> tuple[Ints, Mask, Floats, list[str]]:

@@ -46,6 +46,14 @@ def has_times(table: Table, names: str | Sequence[str] | None) -> bool:
         return False
 
 
+def day_columns(table: Table) -> tuple[str, ...]:
+    """The columns of the date alone, or of the day's number, or nothing."""
+    dates = [header for header in table.headers if _kind(table, header) in ("date", "stamp")]
+    if dates:
+        return (max(dates, key=_rank),)
+    return date_parts(table) or tuple(h for h in table.headers if words(h) == "day" and is_numeric(table, h))[:1]
+
+
 def _found_columns(table: Table) -> tuple[str, ...]:
     """A timestamp column, or the columns of a date and a time, or nothing."""
     kinds = {header: _kind(table, header) for header in table.headers}

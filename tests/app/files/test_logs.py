@@ -74,6 +74,11 @@ def test_a_file_without_a_header_loses_no_row(read):
     assert (len(log), log.names) == (90, ("Quay", "007", "NA"))
 
 
+def test_a_first_row_without_its_time_is_no_header(read):
+    log = read("u7,Quay,\n" + "".join(f"u{k},Quay,{at}\n" for k, at in enumerate(MOMENTS)))
+    assert (len(log), log.skipped[0].lines, log.columns) == (90, (1,), {"time": "column 3"})
+
+
 def test_json_records_under_a_key_or_inside_their_stations(read):
     mail = written("%a, %d %b %Y %H:%M:%S GMT")
     items = [{"connectionTime": at, "siteID": "0002", "userInputs": [{"userID": 7}]} for at in mail]

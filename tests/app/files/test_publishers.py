@@ -1,5 +1,6 @@
 """Logs in the layouts that portals and operators export."""
 
+import json
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -99,3 +100,16 @@ def test_durations(header, cell):
 def test_durations_of_one_form_are_not_all_left_out():
     with pytest.raises(InputError, match="'1 tunti' and 44 more are no durations"):
         read({"start": STARTS, "stay": ["20 min", "1 tunti"] * 45}, duration="stay")
+
+
+def test_json_of_portals_and_of_records_under_their_ids(tmp_path):
+    rows = [[site, str(at)] for site, at in zip(SITES, STARTS, strict=True)]
+    columns = [{"name": "created_at", "fieldName": ":created_at"}, {"name": "Site"}, {"name": "Date"}]
+    for document in (
+        {"result": {"fields": [{"id": "Site"}, {"id": "Start"}], "records": rows}},
+        {"meta": {"view": {"columns": columns}}, "data": [[1_700_000_000, *row] for row in rows]},
+        {"swaps": {f"-N{k}": {"site": site, "time": at} for k, (site, at) in enumerate(rows)}},
+    ):
+        (tmp_path / "log.json").write_text(json.dumps(document))
+        log = read_log(tmp_path / "log.json")
+        assert (log.names, log.counts_by_hour.tolist()) == (("Quay", "Depot", "Mill"), HOURS)
