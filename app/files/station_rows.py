@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
+from swapfill.files.rate_units import rate_period
 from swapfill.files.references import reference, warn
 from swapfill.files.tables import Table, is_missing, plain, read_numbers, squeezed, words
+from swapfill.files.tables.headers import is_total
 from swapfill.files.times.durations import header_unit, read_durations
 from swapfill.model import limits
 from swapfill.model.errors import InputError, brief, explain
-from swapfill.model.units import DAY, HOUR, Minutes, Number, PerHour, PositiveMinutes, Servers, Spares
+from swapfill.model.units import HOUR, Minutes, Number, PerHour, PositiveMinutes, Servers, Spares
 
 # For each key: its type, and the headers that stand for it without being named.
 _COLUMNS: dict[str, tuple[Any, str]] = {
@@ -35,7 +37,14 @@ _NESTED = {
     "day_cv": ("arrivals", "day_cv"),
 }
 _UNIT_ENDING = re.compile(r"( (per|in|1))* (s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|week|month|year)$")
-_LONG_UNITS = {"daily": DAY, "week": 7 * DAY, "month": 365 * DAY / 12, "year": 365 * DAY, "annual": 365 * DAY}
+_HINTS = {
+    "recharge_mean": r"\b(re)?charg(e|ing) (time|duration)|^recharge$",
+    "chargers": r"\bchargers\b",
+    "bays": r"\bbays\b",
+    "spares": r"\bspares?\b",
+    "rate": r"\b(arrivals|swaps|customers|demand)\b",
+    "installation": r"\bswap (time|duration)",
+}
 
 
 def read_stations(data: Mapping[str, Any], folder: Path) -> list[dict[str, Any]]:
@@ -51,6 +60,7 @@ def read_stations(data: Mapping[str, Any], folder: Path) -> list[dict[str, Any]]
     if len(table) > limits.STATIONS:
         raise InputError(f"{table.source}: has more than the limit of {limits.STATIONS:,} stations")
     columns = _columns(table, named)
+    table = _without_totals(table, columns)
     stations: list[dict[str, Any]] = [{"name": name} for name in _names(table, columns.pop("name"))]
     for key, header in columns.items():
         for row, value in _values(table, header, key).items():
@@ -93,9 +103,28 @@ def _columns(table: Table, named: dict[str, str]) -> dict[str, str]:
     absent = [key for key in _COLUMNS if key not in columns and key not in named]
     for header in table.headers:
         near = difflib.get_close_matches(_bare(header), absent, n=1, cutoff=0.8)
+        near += [key for key in absent if key in _HINTS and re.search(_HINTS[key], words(header))]
         if near and header not in columns.values():
             warn(table, [f"Column {brief(header)} is not used. If it is `{near[0]}`, {_how(near[0])}."])
     return columns
+
+
+def _without_totals(table: Table, columns: dict[str, str]) -> Table:
+    """Without rows that are named as totals, and hold the sum of the other rows or of those just above."""
+    named = np.array([is_total(name) for name in table[columns["name"]]])
+    summed = [columns[key] for key in ("rate", "spares", "chargers") if key in columns]
+    if not named.any() or not summed:
+        return table
+    values = np.nan_to_num(np.column_stack([read_numbers(table, header) for header in summed]))
+    running = np.cumsum(np.vstack([np.zeros(len(summed)), values * ~named[:, None]]), axis=0)
+    found, start = np.zeros(len(table), dtype=bool), 0
+    for row in np.flatnonzero(named).tolist():
+        sums, given = (running[-1], running[row] - running[start]), values[row] > 0
+        found[row] = given.any() and any(np.allclose(values[row][given], each[given], rtol=0.005) for each in sums)
+        start = row
+    if found.any():
+        warn(table, [f"Left out as totals: {table.rows(np.flatnonzero(found))}."])
+    return table.only(~found)
 
 
 def _how(key: str) -> str:
@@ -115,10 +144,16 @@ def _names(table: Table, header: str) -> list[str]:
 def _values(table: Table, header: str, key: str) -> dict[int, Any]:
     texts, numbers = table[header], read_numbers(table, header)
     if key == "rate":
-        longer = (size for word, size in _LONG_UNITS.items() if word in words(header))
-        numbers = numbers * (HOUR / (header_unit(header) or next(longer, HOUR)))
+        period = rate_period(header)
+        if period is None and words(header) not in _COLUMNS[key][1].split("|") and not np.isnan(numbers).all():
+            warn(table, [f"{brief(header)} was read as per hour. If it is not, add a unit to it, such as (per day)."])
+        numbers = numbers * (HOUR / (period or HOUR))
     elif _COLUMNS[key][0] in (Minutes, PositiveMinutes):
         unit = None if header_unit(header) else "min"
+        short = [row for row, text in enumerate(texts) if re.fullmatch(r"\d+:\d\d", text)]
+        if short and unit and key in _NESTED and "mm" not in words(header).split():
+            cause = f"{brief(texts[short[0]])} may be h:mm or m:ss; put (hh:mm) or (mm:ss) in the header"
+            raise table.fault(short[0], header, cause)
         numbers, notes = read_durations(table, header, unit, "the unit in the header, such as")
         warn(table, notes)
     adapter: TypeAdapter[Any] = TypeAdapter(_COLUMNS[key][0])

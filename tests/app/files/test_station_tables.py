@@ -111,3 +111,45 @@ def test_the_columns_and_date_order_of_a_trace_can_be_named(load):
 def test_a_trace_skips_nothing(load, table, cause):
     with pytest.raises(InputError, match=cause):
         load(TRACE + TWO, table)
+
+
+@pytest.mark.parametrize(
+    ("header", "hours"),
+    [
+        ("Arrivals (per 15 min)", 0.25),
+        ("Swaps per 30min", 0.5),
+        ("Arrivals (24h)", 24),
+        ("Rate (per 8 h shift)", 8),
+        ("Rate (weekday)", 24),
+        ("Swaps per day (7-day mean)", 24),
+        ("Swaps per hour (weekday)", 1),
+        ("Swaps/wk", 168),
+        ("Echanges par jour", 24),
+        ("日均换电次数", 24),
+        ("swaps_per_yr", 8760),
+    ],
+)
+def test_a_rate_counts_over_the_period_in_its_header(load, header, hours):
+    keys = f'spares = 1\nstations = {{ file = "t.csv", columns = {{ rate = "{header}" }} }}'
+    assert load(keys, f"name,{header}\nA,240\n").stations[0].rate == pytest.approx(240 / hours)
+
+
+def test_a_rate_with_no_period_and_an_unused_recharge_time_are_pointed_out(load):
+    with pytest.warns(FileWarning, match="'Swaps in 2023' was read as per hour"):
+        load('spares = 1\nstations = { file = "t.csv", columns = { rate = "2" } }', "name,Swaps in 2023\nA,240\n")
+    with pytest.warns(FileWarning, match="'Charging time' is not used. If it is `recharge_mean`"):
+        load('spares = 1\nstations = "t.csv"', "name,rate,Charging time\nA,2,90\n")
+
+
+def test_totals_are_left_out_wherever_they_stand(load):
+    table = "name,rate,spares\nAll stations,9,6\nA,2,1\nB,3,2\nSubtotal,5,3\nC,4,3\nSubtotal,4,3\n"
+    with pytest.warns(FileWarning):
+        assert [station.name for station in load('stations = "t.csv"', table).stations] == ["A", "B", "C"]
+    assert len(load('stations = "t.csv"', "name,rate,spares\nTotal Lyon,4,1\nA,2,1\nB,3,2\n").stations) == 3
+
+
+def test_a_recharge_time_of_two_parts_needs_its_form(load):
+    with pytest.raises(InputError, match="'0:40' may be h:mm or m:ss"):
+        load('stations = "t.csv"', "name,rate,spares,recharge mean\nA,2,1,0:40\n")
+    table = "name,rate,spares,recharge mean (hh:mm)\nA,2,1,0:40\n"
+    assert load('stations = "t.csv"', table).stations[0].recharge.mean == 40
