@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 from swapfill.model.errors import brief, suggest
 
+_OF_ARRIVALS = ("profile", "sinusoid", "period", "day_cv", "scv")
+
 
 class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -22,7 +24,9 @@ class Frozen(BaseModel):
             allowed = cls.keys_allowed()
             for key in data:
                 if key not in allowed:
-                    raise ValueError(f"unknown key {brief(key)}; {suggest(key, allowed)}")
+                    misplaced = key in _OF_ARRIVALS and "arrivals" in allowed
+                    hint = "it belongs inside `arrivals`" if misplaced else suggest(key, allowed)
+                    raise ValueError(f"unknown key {brief(key)}; {hint}")
         return data
 
     def _fields(self) -> dict[str, Any]:

@@ -6,18 +6,19 @@ from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from swapfill.model import limits
 from swapfill.model.arrays import Floats
 from swapfill.model.arrivals import Trace, trace_span
-from swapfill.model.errors import InputError, brief
+from swapfill.model.errors import InputError, brief, explain
 from swapfill.model.frozen import Frozen
 from swapfill.model.station import Arrivals, Name, Recharge, Station
 from swapfill.model.units import HOUR, Minutes, PerHour, Servers, Spares, to_count
 from swapfill.model.version import FORMAT
 
 _CLIPPING_WORTH_A_WARNING = 0.01
+_LIKE_HOURS = (24, 168)  # periods that were hardly meant as minutes
 
 
 class _Shared(Frozen):
@@ -29,8 +30,8 @@ class _Shared(Frozen):
     removal: Minutes | None = None
     installation: Minutes | None = None
     arrivals: Arrivals | None = None
-    chargers: Servers | None = None
-    bays: Servers | None = None
+    chargers: Servers = None
+    bays: Servers = None
 
 
 SHARED_KEYS = tuple(_Shared.model_fields)
@@ -122,13 +123,22 @@ class Scenario(Frozen):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        notes = []
         worst = max(self.stations, key=lambda station: station.recharge.clipped)
-        if worst.recharge.clipped <= _CLIPPING_WORTH_A_WARNING:
-            return ()
-        return (
-            f"{worst.recharge.clipped:.1%} of the recharge times at station {worst.name!r} are negative and "
-            "count as 0 (clipped); a gamma or lognormal law has none.",
-        )
+        if worst.recharge.clipped > _CLIPPING_WORTH_A_WARNING:
+            notes.append(
+                f"{worst.recharge.clipped:.1%} of the recharge times at station {worst.name!r} are negative and "
+                "count as 0 (clipped); a gamma or lognormal law has none."
+            )
+        streams = [s.arrivals for s in self.stations if not isinstance(s.arrivals, Trace)]
+        if odd := [each.period for each in streams if each.periodic and each.period in _LIKE_HOURS]:
+            notes.append(f'The period of the arrivals is {odd[0]:g} minutes; for hours, write "{odd[0]:g} h".')
+        if streams and (traced := [s for s in self.stations if isinstance(s.arrivals, Trace)]):
+            notes.append(
+                f"Beside the other stations, the trace at {brief(traced[0].name)} weighs as {traced[0].mean_rate:.4g} "
+                "customers an hour; its `rate` sets that."
+            )
+        return tuple(notes)
 
     def with_spares(self, spares: Iterable[int] | Mapping[str, int]) -> "Scenario":
         """The same network with these spares, in station order or by name, and no budget."""
@@ -175,12 +185,14 @@ def _completed(entry: Any, number: int, defaults: dict[str, Any]) -> Any:
 
 def as_scenario(system: Station | Scenario, window: float | str | None = None) -> Scenario:
     """A station as a network of one, or a scenario with its window replaced if one is given."""
-    if isinstance(system, Scenario):
-        return system if window is None else system.replace(window=window)
-    if not isinstance(system, Station):
+    if not isinstance(system, Station | Scenario):
         raise InputError(f"expected a Station or a Scenario, got {brief(system)}; see load_scenario")
-    if window is None:
-        raise InputError("window: is missing; a single station needs one")
-    return Scenario.model_validate(
-        {"name": system.name, "window": window, "stations": [system.replace(name=system.name)]}
-    )
+    try:
+        if isinstance(system, Scenario):
+            return system if window is None else system.replace(window=window)
+        if window is None:
+            raise InputError("window: is missing; a single station needs one")
+        station = system.replace(name=system.name)  # so that a default name counts as given
+        return Scenario.model_validate({"name": system.name, "window": window, "stations": [station]})
+    except ValidationError as error:
+        raise InputError(explain(error)) from None

@@ -67,8 +67,8 @@ class Station(Frozen):
     removal: Minutes = 0.0
     installation: Minutes = 0.0
     arrivals: Arrivals = Poisson()
-    chargers: Servers | None = None
-    bays: Servers | None = None
+    chargers: Servers = None
+    bays: Servers = None
 
     @model_validator(mode="after")
     def _sized(self) -> Self:

@@ -107,4 +107,7 @@ Moment = Annotated[float, _reading(to_minutes), at_most(limits.TRACE_MINUTES, "m
 PositiveMinutes = Annotated[Minutes, AfterValidator(_positive)]
 PerHour = Annotated[float, _reading(to_per_hour), at_most(limits.RATE, "per hour")]
 Spares = Annotated[int, _reading(to_count), at_most(limits.SPARES)]
-Servers = Annotated[int, _reading(to_count), AfterValidator(_positive), at_most(limits.SERVERS)]
+Servers = Annotated[
+    Annotated[int, _reading(to_count), AfterValidator(_positive), at_most(limits.SERVERS)] | None,
+    BeforeValidator(lambda value: None if value == "ample" else value),
+]

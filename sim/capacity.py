@@ -1,5 +1,6 @@
 """Whether a station with limited chargers or bays can keep up in the long run."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -37,6 +38,20 @@ def overloaded(station: Station, station_load: float | None) -> bool:
     if station_load is None:
         return False
     return station_load > 1 + 1e-9 if clockwork(station) else station_load > 1 - 1e-9
+
+
+def shortage(station: Station) -> str:
+    """What an overloaded station has too few of."""
+    if station.bays is None or (station.chargers and station.on_charge >= station.chargers):
+        return "chargers"
+    return "bays" if station.mean_rate / HOUR * station.swap_time >= station.bays else "spares for the bays"
+
+
+def jammed(station: Station) -> bool:
+    """Whether it is overloaded however many spares it has."""
+    rate, swap = station.mean_rate / HOUR, station.swap_time
+    loads = station.on_charge / (station.chargers or math.inf), rate * swap / (station.bays or math.inf)
+    return not isinstance(station.arrivals, Trace) and overloaded(station, max(loads))
 
 
 def clockwork(station: Station) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 from swapfill.model import InputError
 
 _PATIENCE = 3  # seconds, for a scheduler and then for its first worker
+_RESTART = 20  # seconds, for a cluster that has lost its last worker to find another
 
 
 @contextmanager
@@ -21,20 +22,28 @@ def connect(address: str) -> Iterator[Any]:
     dask: Any = distributed
     logger = logging.getLogger("distributed")
     level = logger.level
-    logger.setLevel(logging.CRITICAL)  # it would log a traceback for each failed attempt
+    logger.setLevel(logging.CRITICAL)  # it would log a traceback for each failed connection
     try:
-        _greet(dask, address)
-        client = dask.Client(address, timeout=_PATIENCE, set_as_default=False)
-    except Exception as error:  # whatever else listens there may answer with anything
-        raise InputError(f"scheduler: no Dask scheduler answers at {address!r}") from error
+        try:
+            _greet(dask, address)
+            client = dask.Client(address, timeout=_PATIENCE, set_as_default=False)
+        except Exception as error:  # whatever else listens there may answer with anything
+            raise InputError(f"scheduler: no Dask scheduler answers at {address!r}") from error
+        with client:
+            require_worker(client, _PATIENCE)
+            yield client
     finally:
         logger.setLevel(level)
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_PATIENCE)
-        except TimeoutError:
-            raise InputError(f"scheduler: the Dask scheduler at {address!r} has no workers") from None
-        yield client
+
+
+def require_worker(client: Any, patience: float | None = None) -> None:
+    """Work would wait for ever on a cluster with no workers."""
+    try:
+        client.wait_for_workers(1, timeout=patience or _RESTART)
+    except TimeoutError:
+        raise InputError("scheduler: the Dask cluster has no workers") from None
+    except Exception as error:  # a closed client raises a bare Exception
+        raise InputError("scheduler: the connection to the Dask cluster was lost") from error
 
 
 def _greet(dask: Any, address: str) -> None:

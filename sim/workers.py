@@ -3,14 +3,14 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from typing import Any, Self, TypedDict, TypeVar
 
 import loky
 
 from swapfill.model import InputError
-from swapfill.sim.cluster import connect
+from swapfill.sim.cluster import connect, require_worker
 
 Progress = Callable[[str, float, float], None]  # what is being done, how much is done, and out of how much
 
@@ -49,12 +49,13 @@ class Workers:
         self.count: int = workers or loky.cpu_count()
         self.progress: Progress = progress or (lambda label, done, total: None)
         self._scheduler, self._given = scheduler, executor
+        self._client: Any = None
         self._pools: dict[bool, Executor] = {}
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
         if self._scheduler is not None:
-            self._given = self._stack.enter_context(connect(self._scheduler))
+            self._given = self._client = self._stack.enter_context(connect(self._scheduler))
         if hasattr(self._given, "get_executor"):
             self._given = self._given.get_executor(pure=False)
         return self
@@ -108,8 +109,9 @@ class Workers:
                     executor = self._given or self._pool(holds_gil)
                     for ahead in range(index + len(futures), min(index + _IN_FLIGHT, len(tasks))):
                         futures[ahead] = executor.submit(function, tasks[ahead])
-                while not wait([futures[index]], 0.5, FIRST_COMPLETED).done:
-                    pass  # a wait without end cannot be interrupted on Windows
+                while not wait([futures[index]], 0.5).done:  # a wait without end cannot be interrupted on Windows
+                    if self._client is not None:
+                        require_worker(self._client)
                 yield futures.pop(index).result()
         except CancelledError:
             raise InputError("scheduler: the cluster dropped the work; it may have shut down") from None

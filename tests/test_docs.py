@@ -3,7 +3,6 @@
 import doctest
 import re
 import shlex
-import shutil
 import tomllib
 from pathlib import Path
 
@@ -29,9 +28,7 @@ def commands(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page) or blocks(page, "pycon")])
-def test_examples_run_as_written(page, cli, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+def test_examples_run_as_written_in_an_empty_folder(page, cli):
     for line in commands(page):
         done, status = cli(*shlex.split(line, comments=True)[1:]), re.search(r"# exit status (\d)", line)
         assert done.exit_code == (int(status[1]) if status else 0), f"{line}\n{done.output}"

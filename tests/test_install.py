@@ -7,7 +7,9 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ("app", "model", "analytic", "sim", "validation")
+LAYERS = {"app": "swapfill", "examples": "swapfill/samples"} | {
+    name: f"swapfill/{name}" for name in ("model", "analytic", "sim", "validation")
+}
 
 
 def test_a_wheel_holds_every_file_and_runs_beside_a_users_own_modules(tmp_path):
@@ -17,8 +19,9 @@ def test_a_wheel_holds_every_file_and_runs_beside_a_users_own_modules(tmp_path):
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
     wanted = {
-        ("swapfill/" + path.relative_to(source).as_posix()).replace("swapfill/app/", "swapfill/")
-        for path in source.glob("*/**/*")
+        f"{package}/{path.relative_to(source / layer).as_posix()}"
+        for layer, package in LAYERS.items()
+        for path in (source / layer).rglob("*")
         if path.is_file()
     }
     subprocess.run(

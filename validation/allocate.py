@@ -9,6 +9,7 @@ from swapfill.analytic.curve import value_at
 from swapfill.model import InputError, Scenario, Station, as_scenario, limits
 from swapfill.model.arrays import Floats
 from swapfill.model.units import HOUR, to_minutes, to_number
+from swapfill.sim import capacity
 from swapfill.sim.measure import Probe
 from swapfill.sim.network import Simulator
 from swapfill.sim.workers import Where, Workers
@@ -18,7 +19,7 @@ from swapfill.validation.effort import Effort
 from swapfill.validation.formulas import Formulas, cautions, evaluated, formulas
 from swapfill.validation.results import UNSTORED, Result
 from swapfill.validation.rows import Allocated
-from swapfill.validation.wording import counted, percent
+from swapfill.validation.wording import counted, named, percent
 
 Basis = Literal["own", "proposition1"]
 
@@ -93,7 +94,11 @@ def allocate(
             basis = own_curves(scenario, found, seed, workers, effort.customers)
         else:
             basis = Curves(scenario, [each.proposition1.values for each in found])
-        solution = basis.solve(goal, method)
+        try:
+            solution = basis.solve(goal, method)
+        except InputError as error:
+            jammed = [station.name for station in scenario.stations if capacity.jammed(station)]
+            raise InputError(f"{error}; {named(jammed)} cannot keep up" if jammed else str(error)) from None
         stocked = scenario.with_spares(solution.spares)
         fresh = effort.run(Simulator(stocked, seed, workers), Probe(scenario.window)) if basis.simulated else None
     network, rows = evaluated(stocked, found)
@@ -107,6 +112,8 @@ def allocate(
     reached = scores[0]["fill_rate"] or 0.0
     if (idle := network.spares - basis.network.useful) > 0:
         notes.append(f"{idle:,} of the spares add nothing, and were shared evenly.")
+    if isinstance(goal, Cost) and not network.spares:
+        notes.append("No spare pays for itself in its lifetime. A lifetime with no unit is in hours.")
     given = {"budget": budget, "target": target, **costs, "customers": customers}
     return Allocation(
         scenario=scenario,

@@ -69,11 +69,11 @@ def compare(
         found = formulas(scenario, workers)
         first = stock(scenario, found, seed, workers)
         second = first.with_spares(_spares(other, first, found, seed, workers))
+        (network, stations), (other_network, other_stations) = evaluated(first, found), evaluated(second, found)
+        if tipped := [a.name for a, b in zip(stations, other_stations, strict=True) if a.overloaded != b.overloaded]:
+            raise InputError(f"{named(tipped)} cannot keep up with one of the allocations; simulate each alone")
         simulator = Simulator(first, seed, workers, versus=second)
-        if stuck := [s.name for s, each in zip(first.stations, simulator.settlings, strict=True) if each.overloaded]:
-            raise InputError(f"{named(stuck)} cannot keep up in the long run, so there is nothing to compare")
         run = effort.run(simulator, Probe(scenario.window), lambda each: _gains(each)[0].half_width)
-    (network, stations), (other_network, other_stations) = evaluated(first, found), evaluated(second, found)
     others = [run.network("versus"), *(outcome.ratios("versus") for outcome in run.outcomes)]
     columns = [network, *stations], [other_network, *other_stations], run.fill_rates, others, _gains(run)
     total, *rows = (

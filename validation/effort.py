@@ -28,7 +28,7 @@ class Effort:
     @classmethod
     def of(cls, engine: Any, customers: Any, precision: Any) -> "Effort":
         engine = options.choice("engine", engine, _ENGINES)
-        precision = None if precision is None else options.fraction("precision", precision)
+        precision = None if precision is None else options.margin("precision", precision)
         if customers is None:
             customers = (USUAL if precision is None else CAP)["simpy" if engine == "simpy" else "fast"]
         return cls(engine, options.count("customers", customers, least=1, most=limits.CUSTOMERS), precision)

@@ -5,9 +5,11 @@ from typing import Literal, Unpack
 
 from swapfill import analytic
 from swapfill.analytic.allocation import Budget
+from swapfill.analytic.curve import NEVER
 from swapfill.model import InputError, Poisson, Scenario, Station, as_scenario
 from swapfill.model.arrays import Floats
 from swapfill.model.units import to_minutes
+from swapfill.sim import capacity
 from swapfill.sim.workers import Where, Workers
 from swapfill.validation import options
 from swapfill.validation.curves import Curves
@@ -35,7 +37,8 @@ def evaluate(system: Station | Scenario, window: float | str | None = None, **wh
         found = formulas(scenario, workers)
     notes = []
     if scenario.budget is not None:
-        curves = Curves(scenario, [each.best.values for each in found])
+        pairs = zip(scenario.stations, found, strict=True)
+        curves = Curves(scenario, [(NEVER if capacity.jammed(s) else each.best).values for s, each in pairs])
         stocked = scenario.with_spares(curves.solve(Budget(scenario.budget)).spares)
         if any(each.exact is None for each in found):
             notes.append("The budget was spread by formulas that do not fit every station; `allocate` simulates.")

@@ -109,8 +109,9 @@ def cautions(scenario: Scenario, found: Sequence[Formulas], rows: Sequence[Evalu
         notes.append(f"The formula's numerical error may reach {max(rough.values()):.1g} at {named(list(rough))}.")
     if stuck := {row.name: row.load or 0.0 for row in rows if row.overloaded}:
         load = f"load {'up to ' if len(stuck) > 1 else ''}{max(stuck.values()):.2f}"
+        lacks = dict.fromkeys(capacity.shortage(station) for station in scenario.stations if station.name in stuck)
         notes.append(
-            f"Overloaded: {named(list(stuck))} cannot keep up in the long run ({load}), so there is no "
-            "steady-state figure; in a network such a station counts as serving nobody in time."
+            f"Overloaded: {named(list(stuck))} cannot keep up ({load}; too few {' or '.join(lacks)}). There is no "
+            "steady-state figure, and a network counts nobody there as in time."
         )
     return notes

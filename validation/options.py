@@ -41,6 +41,13 @@ def fraction(name: str, value: Any) -> float:
     return number
 
 
+def margin(name: str, value: Any) -> float:
+    """A `fraction` that is a distance between fill rates. A huge one was surely meant as points."""
+    if (number := fraction(name, value)) >= 0.25:
+        raise InputError(f"{name}: {number:g} is {100 * number:g} points; for {number:g} points write {number:g}%")
+    return number
+
+
 def choice(name: str, value: Any, known: Collection[_Choice]) -> _Choice:
     for each in known:
         if each == value:

@@ -55,7 +55,7 @@ def validate(
     formula. Otherwise `inconclusive`. `against` may also be your own function of a station and the window.
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
-    tolerance = options.fraction("tolerance", tolerance)
+    tolerance = options.margin("tolerance", tolerance)
     if not callable(against):
         options.choice("against", against, ("exact", "proposition1"))
     if customers is None and precision is None:

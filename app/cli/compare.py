@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -5,6 +6,7 @@ from typer import Argument, Option
 import swapfill as sf
 from swapfill.cli import options
 from swapfill.cli.common import deliver, guarded, working
+from swapfill.examples import NAMES
 
 
 def compare(
@@ -28,15 +30,14 @@ def compare(
 ) -> None:
     """Set two allocations against each other on the same customers."""
     with guarded(out):
-        from swapfill.analytic.allocation import METHODS
-
         asked: dict[str, Any] = {
             "engine": engine,
             "customers": customers,
             "precision": precision,
             "seed": seed,
         }
-        first, second = sf.load_scenario(scenario), other if other in METHODS else sf.load_scenario(other)
+        is_file = other in NAMES or Path(other).suffix or Path(other).exists()
+        first, second = sf.load_scenario(scenario), sf.load_scenario(other) if is_file else other
         with working(workers, scheduler) as where:
             result = sf.compare(first, second, window=window, **asked, **where)
         deliver(result, as_json, out)

@@ -1,4 +1,5 @@
 import os
+from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
@@ -15,12 +16,19 @@ def init(
     ] = "scenario",
     out: Annotated[Path, Option(metavar="DIR", help="The folder to write it in.")] = Path(),
 ) -> None:
-    """Write a commented example scenario. No file is overwritten."""
+    """Write a commented example scenario. No file is overwritten.
+
+    `init examples` writes the folder of sample files that the manual uses.
+    """
     with guarded(out):
-        from swapfill.files.output import write_files
+        from swapfill.files.output import write_files, write_new
         from swapfill.model import InputError
         from swapfill.reports.parts import visible
 
+        if name == "examples":
+            samples = [each for each in files("swapfill.samples").iterdir() if each.name.endswith((".toml", ".csv"))]
+            print(visible(write_new({out / name / each.name: each.read_bytes() for each in samples}, out / name)))
+            return
         if name.lower().endswith(".json"):
             raise InputError(f"{name}: JSON cannot hold comments, so the example is TOML; end the name in .toml")
         path = out / (name if name.lower().endswith(".toml") else f"{name}.toml")

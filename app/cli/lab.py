@@ -53,15 +53,10 @@ def _announce(address: str) -> None:
 
 
 def _hand_out(notebooks: tuple[Notebook, ...], folder: Path, answers: bool) -> None:
-    from swapfill.files.output import write_files
+    from swapfill.files.output import write_new
     from swapfill.lessons.copies import copies
     from swapfill.reports.parts import visible
-    from swapfill.validation.wording import counted
 
     files = copies(notebooks, folder, answers=answers)
-    new = {path: text for path, text in files.items() if not os.path.lexists(path)}
-    write_files(new)
-    print(visible(f"Wrote {counted(len(new), 'file')} in {folder}."))
-    if kept := [path.name for path in files if path not in new]:
-        print(f"Already there, and left unchanged: {', '.join(kept)}")
+    print(visible(write_new(files, folder)))
     print(visible(f"Open a .ipynb file in Jupyter, or run: marimo edit {next(iter(files))}"))

@@ -16,7 +16,7 @@ def stress(
     ] = None,
     cases: Annotated[Path | None, Option(metavar="FILE", help="Run the [[cases]] of a TOML or JSON file.")] = None,
     sweep: Annotated[
-        str | None,
+        list[str] | None,
         Option(metavar="KEY=V1,V2,...", help="Vary one scenario key, such as arrivals.scv=0.5,1,2,4."),
     ] = None,
     window: options.Window = None,
@@ -42,15 +42,15 @@ def stress(
         }
         asked |= {"window": window, "tolerance": tolerance}
         system = sf.load_scenario(scenario)
-        if sweep is not None and (case or cases):
-            raise sf.InputError("give --sweep or cases, not both")
+        if sweep and (case or cases or len(sweep) > 1):
+            raise sf.InputError("give one --sweep, and no cases beside it")
         with working(workers, scheduler) as where:
-            if sweep is None:
+            if not sweep:
                 named = [name.strip() for names in case or () for name in names.split(",")]
                 chosen = [*named, *(load_cases(cases, system) if cases else ())]
                 result: sf.Stress | sf.Sweep = sf.stress(system, chosen or None, **asked, **where)
             else:
-                key, _, values = sweep.partition("=")
+                key, _, values = sweep[0].partition("=")
                 result = sf.sweep(
                     system, key.strip(), [v.strip() for v in values.split(",") if v.strip()], **asked, **where
                 )

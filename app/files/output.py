@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from swapfill.model.errors import InputError
 from swapfill.sim.workers import interrupt_deferred
+from swapfill.validation.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +46,16 @@ def check_writable(path: Path, *, folder: bool) -> None:
         raise InputError(f"{nearest}: is a file, not a folder")
     if not os.access(nearest, os.W_OK):
         raise InputError(f"{path}: cannot be written (permission denied)")
+
+
+def write_new(contents: Mapping[Path, str | bytes], folder: Path) -> str:
+    """Write those of the files in `folder` that are not there yet, and say what was done."""
+    new = {path: content for path, content in contents.items() if not os.path.lexists(path)}
+    write_files(new)
+    kept = ", ".join(path.name for path in contents if path not in new)
+    return f"Wrote {counted(len(new), 'file')} in {folder}." + (
+        f" Already there, and left unchanged: {kept}" if kept else ""
+    )
 
 
 def write_files(contents: Mapping[Path, str | bytes]) -> None:

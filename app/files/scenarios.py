@@ -20,6 +20,7 @@ from swapfill.model.errors import brief, explain, suggest
 
 MOST_BYTES = 100 * MEGABYTE
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".xlsm", ".ods")
+_BARE_UNIT = re.compile(r"= *[\d.]+ *[/a-z]")
 _LOOKALIKES = re.compile("[“”„‘’\u00a0]")
 
 
@@ -33,11 +34,18 @@ def load_scenario(source: str | os.PathLike[str] = "paper") -> Scenario:
     if isinstance(source, str) and source in NAMES:
         return _built(tomllib.loads(example_text(source)), source, Path())
     if not path.suffix and not os.path.lexists(path):
-        raise InputError(f"{source}: no such file or built-in scenario; {suggest(source, NAMES)}")
+        hint = f"did you mean {source}.toml?" if os.path.lexists(f"{path}.toml") else suggest(source, NAMES)
+        raise InputError(f"{source}: no such file or built-in scenario; {hint}")
     data = read_settings(path)
-    if "result" in data and isinstance(data.get("scenario"), dict):
-        data = data["scenario"]
-    return _built({"name": path.stem, **data}, str(path), path.parent)
+    if "result" not in data or not isinstance(data.get("scenario"), dict):
+        return _built({"name": path.stem, **data}, str(path), path.parent)
+    scenario = _built(data["scenario"], str(path), path.parent)
+    if data["result"] != "allocation":
+        return scenario
+    try:
+        return scenario.with_spares({row["name"]: row["spares"] for row in data["stations"]})
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{path}: stations: must give the name and spares of each station") from None
 
 
 def read_settings(path: Path) -> dict[str, Any]:
@@ -76,6 +84,7 @@ def _fault(error: Exception, text: str) -> str:
         return str(error).split(";")[0] if str(sys.get_int_max_str_digits()) in str(error) else str(error)
     line = "".join(text.split("\n")[int(place[1]) - 1 : int(place[1])]).strip()
     hint = "; use plain quotes and spaces" if _LOOKALIKES.search(line) else ""
+    hint = hint or ("; put a number with a unit in quotes" if _BARE_UNIT.search(line) else "")
     return f"{error}, in {brief(line)}{hint}"
 
 

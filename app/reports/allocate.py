@@ -22,7 +22,7 @@ _CURVES = {
 _BASELINES = {
     "proportional": "in proportion to rate",
     "equal": "equal shares",
-    "plain-greedy": "greedy with no cover",
+    "plain-greedy": "one by one, where each adds most",
 }
 
 
@@ -33,10 +33,17 @@ def report(result: Allocation) -> Report:
         "tangent point": lambda row: f"{row.tangent_point:,}",
     }
     full = stations.formula_columns(rows) | own
-    brief = {key: cell for key, cell in (stations.formula_columns(rows, brief=True) | own).items() if key != "exact"}
+    brief = {
+        key: cell
+        for key, cell in (stations.formula_columns(rows, brief=True) | own).items()
+        if key not in ("exact", "tangent point")
+    }
     busiest = sorted(rows, key=lambda row: -row.rate)[: stations.SHOWN] if len(rows) > stations.SHOWN else rows
     title = "Stations" if len(busiest) == len(rows) else "The busiest stations (--out or --json lists all)"
-    caption = "The spares at each station, and the fill rate that the greedy reaches with any number of spares."
+    caption = (
+        "The spares at each station, and the fill rate that the greedy reaches with any number of spares. A station "
+        "gets the most from each of its spares when it has as many as its tangent point."
+    )
     return Report(
         title=f"Allocation: {result.scenario.name}",
         headline=f"{counted(network.spares, 'spare')} serve {percent(result.fill_rate)} of customers in time.",
@@ -65,6 +72,8 @@ def _remarks(result: Allocation) -> list[str]:
         remarks.append(f"Under its own arrivals this allocation serves {percent(network.exact)}.")
     if result.total_cost is not None:
         remarks.append(f"Batteries and penalties cost {result.total_cost:,.0f} in all.")
+    if result.options["method"] == "greedy" and (gap := (result.upper_bound or 0) - (result.fill_rate or 0)) > 0.002:
+        remarks.append(f"The greedy may be up to {100 * gap:.1f} points short; --method exact finds the best.")
     if empty := sum(row.rate > 0 and row.spares == 0 for row in result.stations):
         remarks.append(f"No spares go to {counted(empty, 'station')}.")
     return remarks
@@ -77,7 +86,7 @@ def _methods(result: Allocation) -> Table:
         ("upper bound", percent(result.upper_bound, 4)),
         *((_BASELINES[name], percent(value, 4)) for name, value in result.baselines.items() if name != method),
     ]
-    return Table("", ("with these many spares", "fill rate"), rows)
+    return Table("", ("with this many spares", "fill rate"), rows)
 
 
 def _draw(result: Allocation, figure: "Figure") -> None:

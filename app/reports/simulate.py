@@ -25,6 +25,7 @@ def report(result: Simulation) -> Report:
         network_table(network, result.options["engine"]),
         *_waits(network),
         *_windows(network),
+        *_worst_time(network),
     ]
     if len(rows) > 1:
         worst = sorted(rows, key=lambda row: row.rate * ((row.simulated or 0.0) - 1))[:4]
@@ -78,21 +79,27 @@ def _waits(network: Simulated) -> list[Table]:
 
     found = {
         "mean": network.mean_wait,
-        **{f"{float(k):.0%} within": v for k, v in network.wait_quantiles.items()},
+        **{f"{float(k):.0%}": v for k, v in network.wait_quantiles.items()},
     }
     if network.mean_wait.exact is not None:
         found = {f"mean (exact {minutes(network.mean_wait.exact)})": found.pop("mean"), **found}
     rows = [
         ("minutes", *(minutes(each.simulated) for each in found.values())),
-        ("95%, low", *(minutes(each.ci_low) for each in found.values())),
-        ("95%, high", *(minutes(each.ci_high) for each in found.values())),
+        ("interval from", *(minutes(each.ci_low) for each in found.values())),
+        ("interval to", *(minutes(each.ci_high) for each in found.values())),
     ]
-    return [Table("", ("wait", *found), rows)]
+    return [Table("", ("wait beyond the swap", *found), rows)]
 
 
 def _windows(network: Simulated) -> list[Table]:
     rows = [(f"{p.window:g} min", percent(p.proposition1), percent(p.exact), interval(p)) for p in network.windows]
     return [Table("", ("window", "Prop. 1", "exact", "simulated (95% interval)"), rows)] if rows else []
+
+
+def _worst_time(network: Simulated) -> list[str]:
+    seen = [point for point in network.by_time if point.simulated is not None]
+    worst = sorted(seen, key=lambda point: point.simulated or 0.0)[:1]
+    return [f"Worst off are those who arrive from hour {each.minute / 60:g}: {interval(each)}." for each in worst]
 
 
 def draw_series(axes: "Axes", key: str, points: Sequence[figures.Figure], scale: float = 1.0) -> None:

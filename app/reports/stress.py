@@ -70,33 +70,40 @@ def report(result: Stress) -> Report:
     )
 
 
-def _worst(result: Stress) -> Stressed:
-    return next((case for case in result.cases if case.name != AS_GIVEN.name), result.cases[0])
+def _worst(result: Stress) -> tuple[Stressed, Stressed, Stressed]:
+    """What is most to blame; then the scenario as given, and the worst of the other cases."""
+    as_given = result.case(AS_GIVEN.name)
+    other = next((case for case in result.cases if case is not as_given), as_given)
+    own_fault = as_given.harm > max(result.tolerance, other.harm - as_given.harm)
+    return as_given if own_fault else other, as_given, other
 
 
 def _headline(result: Stress) -> str:
-    worst = _worst(result)
+    worst, as_given, _ = _worst(result)
     if worst.harm <= result.tolerance:
         return (
             f"No case takes more than {100 * result.tolerance:g} points from the promised {percent(worst.promised, 1)}."
         )
+    cause = "the scenario's own arrivals or limits" if worst is as_given else short(worst.description, 140)
     return (
-        f"What hurts most is {short(worst.description, 120)}: {percent(worst.fill_rate, 1)} of customers leave "
+        f"What hurts most is {cause}: {percent(worst.fill_rate, 1)} of customers leave "
         f"within {result.scenario.window:g} min, where Proposition 1 promises {percent(worst.promised, 1)}."
     )
 
 
 def _advice(result: Stress) -> list[str]:
-    worst, as_given, advice = _worst(result), result.case(AS_GIVEN.name), []
+    (worst, as_given, other), advice = _worst(result), []
     if worst.harm > result.tolerance:
         spares = result.network.spares
-        cure = "no number of spares can" if worst.spares_needed is None else f"it takes {_needed(worst)} to"
-        moved = f"Spreading the {spares:,} spares anew gives {percent(worst.reallocated or 0.0, 1)}; "
+        cure = "no number of spares can keep" if worst.spares_needed is None else f"{_needed(worst)} keep"
+        moved = f"Spread anew, the {spares:,} spares give {percent(worst.reallocated or 0.0, 1)}"
+        advice.append(f"{moved if len(result.stations) > 1 else f'It has {spares:,} spares'}; {cure} the promise.")
+    if as_given.harm > result.tolerance and (further := other.harm - as_given.harm) > result.tolerance:
+        recover = "no number of" if other.spares_to_recover is None else f"{other.spares_to_recover:,}"
         advice.append(
-            (moved if len(result.stations) > 1 else f"It has {spares:,} spares; ") + f"{cure} keep the promise."
+            f"As given it serves {percent(as_given.fill_rate, 1)}; {short(other.name)} takes {100 * further:.1f} "
+            f"points more, which {recover} spares would win back."
         )
-    if as_given.harm > result.tolerance:
-        advice.append(f"As given, the scenario already serves only {percent(as_given.fill_rate, 1)}.")
     return advice
 
 

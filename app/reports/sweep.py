@@ -7,7 +7,7 @@ import numpy as np
 
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Picture, Report, Section, short
-from swapfill.validation.stress.sweep import Crossing, Sweep
+from swapfill.validation.stress.sweep import Crossing, Sweep, Swept
 from swapfill.validation.wording import percent, points
 
 if TYPE_CHECKING:
@@ -23,14 +23,18 @@ def report(result: Sweep) -> Report:
         "exact": lambda point: percent(point.exact),
         "simulated (95% interval)": stations.simulated_cell,
         "gap": lambda point: points(point.gap),
-        "holds": lambda point: _HOLDS[point.holds],
+        "Prop. 1 holds": lambda point: _HOLDS[point.holds],
     }
     caption = "The fill rate at each value, and its distance from Proposition 1. The shaded band is the tolerance."
     return Report(
         title=f"Sweep of {result.key}: {result.scenario.name}",
         headline=_headline(result),
         tone="good" if all(point.holds for point in result.points) else "unsure",
-        summary=[stations.overview(result.scenario, result.network.spares), stations.table("", result.points, columns)],
+        summary=[
+            stations.overview(result.scenario, result.network.spares),
+            *_remarks(result),
+            stations.table("", result.points, columns),
+        ],
         warnings=result.warnings,
         sections=[
             Section("Figure", [Picture("sweep", caption, partial(_draw, result))]),
@@ -48,6 +52,17 @@ def _headline(result: Sweep) -> str:
         return f"The run is too short to tell whether Proposition 1 is within {tolerance}."
     where = "wherever the run is long enough to tell" if None in found else f"at every value of {result.key}"
     return f"Proposition 1 is {'within' if True in found else 'outside'} {tolerance} {where}."
+
+
+def _remarks(result: Sweep) -> list[str]:
+    def said(point: Swept) -> str:
+        return f"{percent(point.proposition1 + point.gap, 1)} at {short(str(point.value), 16)}"
+
+    ordered = sorted(result.points, key=lambda point: point.proposition1 + point.gap)
+    remarks = [f"The fill rate itself runs from {said(ordered[-1])} down to {said(ordered[0])}."] * (len(ordered) > 1)
+    if any(point.holds is None for point in result.points):
+        remarks.append("Where it is unsure, the interval is too wide to tell: raise --customers.")
+    return remarks
 
 
 def _step(crossing: Crossing) -> str:

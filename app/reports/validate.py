@@ -9,7 +9,7 @@ from swapfill.reports.simulate import network_table
 from swapfill.validation.rows import Validated
 from swapfill.validation.validate import Validation
 from swapfill.validation.verdict import FALSE_ALARMS
-from swapfill.validation.wording import counted, interval, points
+from swapfill.validation.wording import counted, interval, named, points
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,7 +25,7 @@ def report(result: Validation) -> Report:
     full = stations.formula_columns(rows) | own | {"verdict": lambda row: row.verdict}
     if result.network.simpy:
         full["SimPy"] = lambda row: interval(row.simpy, 0)
-    title = "Stations" if len(worst) == len(rows) else "Stations furthest from the formula, for their interval"
+    title = "Stations" if len(rows) <= stations.SHOWN else "Stations furthest from the formula, for their interval"
     return Report(
         title=f"Validation: {result.scenario.name}",
         headline=_headline(result),
@@ -63,8 +63,8 @@ def _headline(result: Validation) -> str:
         return f"agrees: the simulation is within {100 * result.tolerance:g} points of {formula}."
     if result.verdict == "inconclusive":
         return f"inconclusive: this run can neither confirm nor refute {formula}."
-    if network.difference is None:
-        return f"disagrees: {formula} does not hold, since the queue grows without end."
+    if (stuck := [row.name for row in result.stations if row.overloaded]) or network.difference is None:
+        return f"disagrees: {named(stuck)} cannot keep up, so {formula} does not apply."
     wrong = sum(row.verdict == "disagrees" for row in result.stations)
     where = f"; it fails at {counted(wrong, 'station')}" if wrong and len(result.stations) > 1 else ""
     side = "above" if network.difference > 0 else "below"

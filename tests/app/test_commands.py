@@ -119,6 +119,9 @@ def test_init_writes_a_scenario_and_overwrites_nothing(cli):
         ("validate --customers 1e30", "past the limit"),
         ("validate --engine simpy --customers 1e11", "past the limit"),
         ("validate --precision 5", "precision: must be a fraction"),
+        ("validate --tolerance 0.5", "for 0.5 points write 0.5%"),
+        ("compare small exat", "did you mean 'exact'"),
+        ("stress small --sweep bays=1 --sweep spares=2", "give one --sweep"),
         ("validate --seed -1", "seed: must not be negative"),
         ("validate --workers 0", "workers: must be from 1"),
         ("validate --out taken", "taken: is a file, not a folder"),
@@ -170,3 +173,33 @@ def test_a_closed_pipe_looks_like_no_verdict():
         )
         assert (done.returncode, done.stderr) == (141, b"")
     os.close(writer)
+
+
+@pytest.fixture
+def jam(cli):
+    """A network in which one station has far too few chargers."""
+    write(network(stations=[{"name": "A", "rate": 30}, {"name": "Jam", "rate": 45, "chargers": 10}], budget=25))
+
+
+def test_an_overloaded_station_is_named_with_its_cause(jam, cli, cli_json):
+    said = " ".join(cli("validate", "s.toml", "--engine", "fast", "--customers", 1000).stdout.split())
+    assert said.startswith("disagrees: station 'Jam' cannot keep up") and "load 3.00; too few chargers" in said
+    assert "'Jam' cannot keep up" in cli("allocate", "s.toml", "--target", 0.9, "--customers", 1000).stderr
+    assert [row["spares"] for row in cli_json("evaluate", "s.toml")["stations"]] == [25, 0]
+    assert cli_json("compare", "s.toml", "equal", "--customers", 50_000)["network"]["difference"]["ci_high"] < 0
+
+
+def test_stress_does_not_blame_a_case_for_the_scenarios_own_arrivals(cli):
+    write(network(spares=22, arrivals=sf.Poisson(profile=sf.COMMUTER_DAY)))
+    said = cli("stress", "s.toml", "--case", "fixed,batches", "--customers", 1000).stdout
+    assert said.startswith("What hurts most is the scenario's own arrivals") and "batches takes" in said
+
+
+def test_the_result_of_allocate_loads_as_its_plan(cli):
+    cli("allocate", "harbour", "--target", 0.9, "--out", "plan")
+    assert sf.load_scenario("plan/result.json") == sf.load_scenario("plan/allocated.toml")
+
+
+def test_a_greedy_far_from_its_bound_points_to_the_exact_method(cli):
+    assert "--method exact" in cli("allocate", "harbour", "--budget", 60).stdout
+    assert "--method exact" not in cli("allocate", "paper").stdout

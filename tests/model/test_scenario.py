@@ -77,3 +77,14 @@ def test_scenarios_are_frozen():
 def test_a_window_equal_to_the_swap_has_slack_zero(removal, installation):
     swap = station(removal=removal / 100, installation=installation / 100)
     assert swap.slack((removal + installation) / 100) == 0
+
+
+def test_likely_slips_earn_a_warning():
+    assert '"24 h"' in network(arrivals={"profile": [1, 3], "period": 24}).warnings[0]
+    mixed = network(stations=[{"rate": 30}, {"arrivals": sf.Trace(times=(0, 1, 2))}])
+    assert "weighs as 60 customers an hour" in mixed.warnings[0]
+
+
+def test_a_station_may_lift_a_shared_limit():
+    scenario = network(chargers=40, stations=[{"rate": 1}, {"rate": 1, "chargers": "ample"}])
+    assert [each.chargers for each in scenario.stations] == [40, None]

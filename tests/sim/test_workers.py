@@ -14,6 +14,13 @@ from reference import network
 import swapfill as sf
 
 SCENARIO = network(rates=range(10, 90, 10), budget=220)
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "threads_per_worker": 1,
+    "dashboard_address": None,
+    "worker_dashboard_address": "127.0.0.1:0",
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False},
+}
 
 
 def validated(**where):
@@ -32,9 +39,7 @@ def test_two_workers_and_any_executor_give_the_same_result(alone):
 
 
 def test_dask_gives_the_same_result_also_when_a_worker_is_lost(alone):
-    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
-    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+    with distributed.LocalCluster(n_workers=2, **LOOPBACK) as cluster:
         with distributed.Client(cluster, set_as_default=False) as client:
             assert sf.simulate(SCENARIO, executor=client) == sf.simulate(SCENARIO, workers=1)
             victims = list(client.run(os.getpid).values())[:1]
@@ -45,6 +50,18 @@ def test_dask_gives_the_same_result_also_when_a_worker_is_lost(alone):
 
         assert validated(scheduler=cluster.scheduler_address, progress=lose_a_worker) == alone
         assert not victims
+
+
+def test_a_cluster_that_loses_its_last_worker_is_a_clear_error(monkeypatch):
+    monkeypatch.setattr("swapfill.sim.cluster._RESTART", 0.5)
+    with distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp", **LOOPBACK) as cluster:
+
+        def lose_it(label, done, total):
+            if done:
+                cluster.scale(0)
+
+        with pytest.raises(sf.InputError, match="has no workers"):
+            sf.simulate(SCENARIO, customers=1e9, scheduler=cluster.scheduler_address, progress=lose_it)
 
 
 def test_a_scheduler_that_does_not_answer_is_a_clear_error(cli):

@@ -74,3 +74,17 @@ def test_a_sweep_over_chargers_passes_from_overload_to_agreement():
 )
 def test_any_key_can_be_swept(key, value, same):
     assert sf.sweep(network(), key, [value], customers=1000).points[0].exact == pytest.approx(sf.fill_rate(same))
+
+
+def test_a_case_says_what_it_replaces_and_loosens_no_limit():
+    given = station(arrivals=sf.Poisson(sinusoid=0.1), chargers=22, spares=30)
+    result = sf.stress(given, ["wave", "batches", "chargers"], window=8, customers=20_000)
+    assert [result.case(name).description.endswith("scenario's own") for name in ("wave", "batches")] == [True, False]
+    assert result.case("chargers").simulated == result.case("as given").simulated
+
+
+def test_spares_to_recover_restore_what_the_scenario_really_delivers():
+    given = station(arrivals=sf.Poisson(profile=sf.COMMUTER_DAY), spares=30)
+    case = sf.stress(given, ["batches"], window=8, customers=1000).case("batches")
+    curve = sf.fill_curve(given.replace(arrivals=sf.Batch(sizes=(0.5, 0.3, 0.2), profile=sf.COMMUTER_DAY)), 8)
+    assert curve[case.spares_to_recover - 1] < sf.fill_rate(given, 8) <= curve[case.spares_to_recover]

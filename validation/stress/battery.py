@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from swapfill.model import Station
+from swapfill.model import Poisson, Scenario, Station, Stream, Trace
+from swapfill.model.errors import brief
 from swapfill.model.units import DAY, HOUR
 
 # An invented day, from midnight.
@@ -23,13 +24,36 @@ class Case:
     changes: Mapping[str, Any]
     description: str = ""
 
+    def described(self, scenario: Scenario) -> str:
+        """The description, which says so if the case takes the place of a trait of the scenario's arrivals."""
+        text = self.description or ", ".join(f"{key} = {brief(value)}" for key, value in self.changes.items())
+        keys = {key.removeprefix("arrivals.") for key in self.changes if key.startswith("arrivals")}
+        replaced = any(_loses_a_trait(station.arrivals, keys) for station in scenario.stations)
+        return f"{text}, in place of the scenario's own" if replaced else text
+
+
+def _loses_a_trait(arrivals: Stream | Trace, keys: set[str]) -> bool:
+    if isinstance(arrivals, Trace) or "arrivals" in keys:
+        return bool(keys) and arrivals != Poisson()
+    return bool(
+        (arrivals.periodic and keys & {"profile", "sinusoid"})
+        or (arrivals.day_cv and "day_cv" in keys)
+        or (not isinstance(arrivals, Poisson) and keys - Stream.model_fields.keys())
+    )
+
+
+def _at_most(own: int | None, wanted: float) -> int:
+    """A case never loosens a limit that the station has."""
+    count = max(math.ceil(wanted), 1)
+    return min(count, own or count)
+
 
 def _chargers(station: Station) -> int:
-    return max(math.ceil(station.on_charge / 0.9), 1)
+    return _at_most(station.chargers, station.on_charge / 0.9)
 
 
 def _bays(station: Station) -> int:
-    return max(math.ceil(station.mean_rate / HOUR * station.swap_time / 0.7), 1)
+    return _at_most(station.bays, station.mean_rate / HOUR * station.swap_time / 0.7)
 
 
 def _long_tail(station: Station) -> dict[str, Any]:

@@ -22,7 +22,7 @@ KEYS = list(dict.fromkeys(["window", "demand", *SHARED_KEYS, *_NESTED]))
 
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """`demand` multiplies every rate. A value may be a function of the station, and `ample` lifts a limit."""
+    """`demand` multiplies every rate. A value may be a function of the station."""
     for key in changes:
         if key not in KEYS:
             nearest = [known for known in _NESTED if known.endswith(f".{key}")]
@@ -38,9 +38,6 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 
 def _station(station: Station, changes: Mapping[str, Any]) -> Station:
     values = {key: value(station) if callable(value) else value for key, value in changes.items()}
-    for key in ("chargers", "bays"):
-        if values.get(key) == "ample":
-            values[key] = None
     for key in _KINDS:
         if parts := {name.partition(".")[2]: values.pop(name) for name in list(values) if name.startswith(f"{key}.")}:
             whole = station.replace(**{key: values[key]}) if key in values else station
@@ -50,7 +47,7 @@ def _station(station: Station, changes: Mapping[str, Any]) -> Station:
         values["rate"] = station.replace(**values).mean_rate * factor
     result = station.replace(**values)
     if isinstance(result.arrivals, Trace) and result.rate != station.rate:
-        raise InputError("rate: a trace has its own, so give other `arrivals` too")
+        raise InputError(f"station {brief(station.name)} replays a trace, whose demand cannot be changed")
     return result
 
 

@@ -1,7 +1,7 @@
 """Taking a scenario and its allocation through cases, and mending each."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from swapfill.analytic.allocation import Budget, Target
@@ -41,6 +41,7 @@ class Stressed(Estimate):
     `harm` is the promise less the exact value, or else less the simulated one. `reallocated` is the fill rate
     after the same spares are spread anew; without a formula it is simulated afresh, and has an interval.
     `spares_needed` keeps the promise; it is None when no number can, and then `ceiling` is the most possible.
+    Where the scenario as given is already off its promise, `spares_to_recover` restores what it really delivers.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Stressed(Estimate):
     reallocated_ci_low: float | None = field(default=None, metadata=OPTIONAL)
     reallocated_ci_high: float | None = field(default=None, metadata=OPTIONAL)
     spares_needed: int | None
+    spares_to_recover: int | None = field(default=None, metadata=OPTIONAL)
     ceiling: float | None = field(default=None, metadata=OPTIONAL)
     overloaded_stations: int
     simpy: Witness | None = field(default=None, metadata=OPTIONAL)
@@ -104,7 +106,7 @@ def stress(
     The whole battery is the default.
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
-    tolerance = options.fraction("tolerance", tolerance)
+    tolerance = options.margin("tolerance", tolerance)
     plain_run = customers is None and precision is None and engine != "simpy"
     effort = Effort.of(engine, _CUSTOMERS if plain_run else customers, precision)
     chosen = [AS_GIVEN, *(BATTERY if cases is None else _chosen(cases))]
@@ -113,11 +115,12 @@ def stress(
         stocked = stock(scenario, found, seed, workers)
         promised = evaluated(stocked, found)[0].proposition1
         variants, notes = _variants(stocked, chosen, strict=cases is not None)
-        outcomes = []
+        outcomes: list[tuple[Stressed, list[Simulated]]] = []
         for number, (case, variant) in enumerate(variants, 1):
             with workers.labelled(f"Case {number} of {len(variants)}, {case.name}"):
-                own = found if case is AS_GIVEN else formulas(variant, workers)
-                outcomes.append(_run(case, Simulator(variant, seed, workers), own, promised, effort))
+                own = formulas(variant, workers) if outcomes else found
+                level = outcomes[0][0].fill_rate if outcomes and abs(outcomes[0][0].harm) > tolerance else None
+                outcomes.append(_run(case, Simulator(variant, seed, workers), own, promised, level, effort))
     as_given, (network, *stations) = outcomes[0]
     return Stress(
         scenario=scenario,
@@ -151,7 +154,7 @@ def _variants(
     variants, notes = [], []
     for case in cases:
         try:
-            variants.append((case, changed(stocked, case.changes)))
+            variants.append((replace(case, description=case.described(stocked)), changed(stocked, case.changes)))
         except InputError as error:
             if strict:
                 raise InputError(f"case {brief(case.name)}: {error}") from None
@@ -164,7 +167,7 @@ def _stored(case: Case) -> Any:
 
 
 def _run(
-    case: Case, simulator: Simulator, found: Sequence[Formulas], promised: float, effort: Effort
+    case: Case, simulator: Simulator, found: Sequence[Formulas], promised: float, level: float | None, effort: Effort
 ) -> tuple[Stressed, list[Simulated]]:
     scenario = simulator.scenario
     active = [station.arrivals for station in scenario.stations if station.mean_rate]
@@ -175,11 +178,11 @@ def _run(
     shared = ("proposition1", "exact", "approximation", "simulated", "ci_low", "ci_high", "customers", "simpy")
     return Stressed(
         name=case.name,
-        description=case.description or ", ".join(f"{key} = {brief(value)}" for key, value in case.changes.items()),
+        description=case.description,
         promised=promised,
         **{key: getattr(network, key) for key in shared},
         harm=promised - ((network.simulated or 0.0) if network.exact is None else network.exact),
-        **_mended(simulator, found, network, promised, effort),
+        **_mended(simulator, found, network, promised, level, effort),
         overloaded_stations=sum(row.overloaded for row in rows[1:]),
         by_time=network.by_time,
         arrivals=realised_demand(run) if daily else (),
@@ -188,7 +191,12 @@ def _run(
 
 
 def _mended(
-    simulator: Simulator, found: Sequence[Formulas], network: Simulated, promised: float, effort: Effort
+    simulator: Simulator,
+    found: Sequence[Formulas],
+    network: Simulated,
+    promised: float,
+    level: float | None,
+    effort: Effort,
 ) -> dict[str, Any]:
     scenario, seed, workers = simulator.scenario, simulator.seed, simulator.workers
     budget = network.spares
@@ -201,6 +209,8 @@ def _mended(
             score = effort.run(Simulator(moved, seed, workers), Probe(scenario.window)).fill_rates[0].estimate()
         cells |= {"reallocated": score.simulated, "reallocated_ci_low": score.ci_low}
         cells["reallocated_ci_high"] = score.ci_high
-    if (ceiling := float(curves.network.reached[-1])) < promised - 1e-12:
-        return cells | {"ceiling": ceiling}
-    return cells | {"spares_needed": sum(curves.solve(Target(promised), "exact").spares)}
+    ceiling = float(curves.network.reached[-1])
+    for key, target in (("spares_needed", promised), ("spares_to_recover", level)):
+        if target is not None and target <= ceiling + 1e-12:
+            cells[key] = sum(curves.solve(Target(target), "exact").spares)
+    return cells | {"ceiling": ceiling if cells["spares_needed"] is None else None}

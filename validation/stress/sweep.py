@@ -89,7 +89,7 @@ def sweep(
     The allocation stays that of the scenario as given, unless the key is `budget` or `spares`.
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
-    tolerance, effort = options.fraction("tolerance", tolerance), Effort.of(engine, customers, precision)
+    tolerance, effort = options.margin("tolerance", tolerance), Effort.of(engine, customers, precision)
     values = [_as_number(value) for value in values]
     if not 1 <= len(values) <= _MOST_VALUES:
         raise InputError(f"sweep: give from 1 to {_MOST_VALUES} values, as in {key or 'chargers'}=1,2,3")
@@ -169,6 +169,12 @@ def _crossings(points: Sequence[Swept], tolerance: float, *, smooth: bool) -> It
         if one.holds != other.holds:
             inside, outside = (one, other) if one.holds else (other, one)
             part = ((tolerance if outside.gap > 0 else -tolerance) - inside.gap) / (outside.gap - inside.gap)
-            no_jump = smooth and numeric and inside.proposition1 > 0 and not outside.overloaded
+            no_jump = (
+                smooth
+                and numeric
+                and len(decided) == len(points)
+                and inside.proposition1 > 0
+                and not outside.overloaded
+            )
             near = inside.value + part * (outside.value - inside.value) if no_jump else None
             yield Crossing(inside.value, outside.value, near)

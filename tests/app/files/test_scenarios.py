@@ -70,6 +70,8 @@ def test_files_as_windows_saves_them(encoding, load):
         ("rate = 30", "rate = 30\nspares = 2", "budget: cannot stand beside the fixed `spares` of station 'Café'"),
         ("window = 10", "windw = 10", "did you mean 'window'?"),
         ("window = 10", "window = 1", "1 min is shorter than the swap time of 2 min"),
+        ("window = 10", "window = 10 min", "with a unit in quotes"),
+        ("window = 10", "window = 10\nprofile = [1, 2]", "it belongs inside `arrivals`"),
         ("window = 10", "window = 10,5", "line 1"),
         ("window = 10", "window = 10\nformat = 7", "reads format 1"),
         ('"normal"', '"normall"', "recharge: unknown kind 'normall'; did you mean 'normal'?"),
