@@ -36,6 +36,6 @@ def test_a_wheel_holds_every_file_and_runs_beside_a_users_own_modules(tmp_path):
         (work / f"{layer}.py").write_text("raise SystemExit('shadowed')")
     # -S leaves out the editable install, so that only the wheel can supply swapfill.
     paths = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
-    command = [sys.executable, "-S", "-m", "swapfill", "validate", "harbour", "--customers", "2e6", "--out", "out"]
+    command = [sys.executable, "-S", "-m", "swapfill", "validate", "harbour", "--out", "out"]
     done = subprocess.run(command, cwd=work, env=os.environ | {"PYTHONPATH": paths}, capture_output=True, text=True)
     assert done.stdout.startswith("agrees") and (work / "out/report.html").exists(), done.stderr

@@ -190,7 +190,7 @@ def test_an_overloaded_station_is_named_with_its_cause(jam, cli, cli_json):
 
 
 def test_stress_does_not_blame_a_case_for_the_scenarios_own_arrivals(cli):
-    write(network(spares=22, arrivals=sf.Poisson(profile=sf.COMMUTER_DAY)))
+    write(network(rates=(30, 30), spares=30, arrivals=sf.Poisson(profile=sf.COMMUTER_DAY)))
     said = cli("stress", "s.toml", "--case", "fixed,batches", "--customers", 1000).stdout
     assert said.startswith("What hurts most is the scenario's own arrivals") and "batches takes" in said
 
