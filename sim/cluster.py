@@ -20,10 +20,7 @@ def connect(address: str) -> Iterator[Any]:
     except ImportError:
         raise InputError("scheduler: needs the extra swapfill[dask], or pip install 'dask[distributed]'") from None
     dask: Any = distributed
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)  # it would log a traceback for each failed connection
-    try:
+    with _quiet():
         try:
             _greet(dask, address)
             client = dask.Client(address, timeout=_PATIENCE, set_as_default=False)
@@ -32,8 +29,19 @@ def connect(address: str) -> Iterator[Any]:
         with client:
             require_worker(client, _PATIENCE)
             yield client
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask would log a traceback for each failed connection, ahead of our own message."""
+    levels = {handler: handler.level for handler in logging.getLogger("distributed").handlers}
+    for handler in levels:
+        handler.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
     finally:
-        logger.setLevel(level)
+        for handler, level in levels.items():
+            handler.setLevel(level)
 
 
 def require_worker(client: Any, patience: float | None = None) -> None:

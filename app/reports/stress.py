@@ -102,7 +102,7 @@ def _advice(result: Stress) -> list[str]:
         recover = "no number of" if other.spares_to_recover is None else f"{other.spares_to_recover:,}"
         advice.append(
             f"As given it serves {percent(as_given.fill_rate, 1)}; {short(other.name)} takes {100 * further:.1f} "
-            f"points more, which {recover} spares would win back."
+            f"points more. Spread anew, {recover} spares make up for that."
         )
     return advice
 
