@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from swapfill.model import Stream
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Part, Picture, Report, Section, Table, short
 from swapfill.sim.estimates import Estimate
@@ -25,7 +26,7 @@ def report(result: Simulation) -> Report:
         network_table(network, result.options["engine"]),
         *_waits(network),
         *_windows(network),
-        *_worst_time(network),
+        *_worst_time(result),
     ]
     if len(rows) > 1:
         worst = sorted(rows, key=lambda row: row.rate * ((row.simulated or 0.0) - 1))[:4]
@@ -96,8 +97,10 @@ def _windows(network: Simulated) -> list[Table]:
     return [Table("", ("window", "Prop. 1", "exact", "simulated (95% interval)"), rows)] if rows else []
 
 
-def _worst_time(network: Simulated) -> list[str]:
-    seen = [point for point in network.by_time if point.simulated is not None]
+def _worst_time(result: Simulation) -> list[str]:
+    if all(isinstance(s.arrivals, Stream) and not s.arrivals.periodic for s in result.scenario.stations):
+        return []  # at a constant rate, the worst hour is only chance
+    seen = [point for point in result.network.by_time if point.simulated is not None]
     worst = sorted(seen, key=lambda point: point.simulated or 0.0)[:1]
     return [f"Worst off are those who arrive from hour {each.minute / 60:g}: {interval(each)}." for each in worst]
 

@@ -95,7 +95,7 @@ def _advice(result: Stress) -> list[str]:
     (worst, as_given, other), advice = _worst(result), []
     if worst.harm > result.tolerance:
         spares = result.network.spares
-        cure = "no number of spares can keep" if worst.spares_needed is None else f"{_needed(worst)} keep"
+        cure = "no number of spares can keep" if worst.spares_needed is None else f"it takes {_needed(worst)} to keep"
         moved = f"Spread anew, the {spares:,} spares give {percent(worst.reallocated or 0.0, 1)}"
         advice.append(f"{moved if len(result.stations) > 1 else f'It has {spares:,} spares'}; {cure} the promise.")
     if as_given.harm > result.tolerance and (further := other.harm - as_given.harm) > result.tolerance:

@@ -203,3 +203,9 @@ def test_the_result_of_allocate_loads_as_its_plan(cli):
 def test_a_greedy_far_from_its_bound_points_to_the_exact_method(cli):
     assert "--method exact" in cli("allocate", "harbour", "--budget", 60).stdout
     assert "--method exact" not in cli("allocate", "paper").stdout
+
+
+def test_a_worst_hour_is_named_only_where_the_rate_varies(cli):
+    write(network(spares=20, arrivals=sf.Poisson(profile=sf.COMMUTER_DAY)))
+    assert "arrive from hour 18" in cli("simulate", "s.toml", "--by-time").stdout
+    assert "Worst off" not in cli("simulate", "scooter", "--by-time", "--customers", 5000).stdout
