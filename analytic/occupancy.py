@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from scipy import special
 
 from swapfill.analytic.exact import exact_curve
 from swapfill.analytic.exact.intensity import intensities
+from swapfill.analytic.poisson import poisson_chances
 from swapfill.model import Station, Stream
 from swapfill.model.arrays import Floats
 from swapfill.model.units import HOUR
@@ -16,10 +16,7 @@ _INSTANT = 1e-4  # a share of batteries charged at once that is too small to mat
 
 def palm(station: Station, size: int) -> Floats:
     """Palm's theorem: the chance of 0, 1, ... batteries on charge, if arrivals are Poisson at their mean rate."""
-    counts = np.arange(size)
-    return np.asarray(
-        np.exp(special.xlogy(counts, station.on_charge) - station.on_charge - special.gammaln(counts + 1))
-    )
+    return poisson_chances(np.arange(size), station.on_charge)
 
 
 def mean_found(station: Station) -> float | None:

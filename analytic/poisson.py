@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from swapfill.analytic.curve import NEVER, Curve, from_need
@@ -80,9 +81,12 @@ def poisson_range(mean: float) -> tuple[int, int]:
     return max(0, int(mean - reach) - 1), int(mean + reach) + 30
 
 
-def _poisson(mean: float) -> tuple[int, Floats]:
+def poisson_chances(counts: ArrayLike, mean: float) -> Floats:
     if mean == 0:
-        return 0, np.ones(1)
-    first, last = poisson_range(mean)
-    counts = np.arange(first, last + 1.0)
-    return first, np.exp(counts * math.log(mean) - mean - special.gammaln(counts + 1))
+        return np.asarray(np.equal(counts, 0), dtype=float)
+    return np.asarray(np.exp(np.multiply(counts, math.log(mean)) - mean - special.gammaln(np.add(counts, 1))))
+
+
+def _poisson(mean: float) -> tuple[int, Floats]:
+    first, last = poisson_range(mean) if mean else (0, 0)
+    return first, poisson_chances(np.arange(first, last + 1.0), mean)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
+from swapfill.analytic.poisson import poisson_chances
 from swapfill.model import InputError
 from swapfill.model.units import HOUR
 
@@ -38,17 +39,13 @@ def md1_fill_rate(*, rate: float, swap_time: float, window: float) -> float:
     whole, part = divmod(window, swap_time)
     size = int(whole) + 1
     counts = np.arange(size + 200)
-
-    def poisson(mean: float) -> list[float]:
-        return list(np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1)))
-
-    more_than = np.cumsum(poisson(load)[::-1])[::-1][1:]
+    more_than = np.cumsum(poisson_chances(counts, load)[::-1])[::-1][1:]
     inside = [1 - load]
     for n in range(1, size):
         crossing = inside[0] * more_than[n - 1] + sum(inside[j] * more_than[n - j] for j in range(1, n))
         inside.append(crossing * math.exp(load))
     queue_at_most = np.cumsum(inside)[1:]
-    return float(np.dot(queue_at_most[::-1], poisson(load * (1 - part / swap_time))[: size - 1]))
+    return float(np.dot(queue_at_most[::-1], poisson_chances(counts, load * (1 - part / swap_time))[: size - 1]))
 
 
 def _stable(load: float) -> float:

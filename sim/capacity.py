@@ -13,17 +13,23 @@ from swapfill.sim.draws import recharge_ticks
 from swapfill.sim.streams import Streams
 
 
+def _busy(station: Station) -> tuple[float, float]:
+    """The load on the chargers, and that of the swaps alone on the bays. It is 0 where they are ample."""
+    swapping = station.mean_rate / HOUR * station.swap_time
+    return station.on_charge / (station.chargers or math.inf), swapping / (station.bays or math.inf)
+
+
 def load(station: Station) -> float | None:
     """The mean rate over the highest rate that the station can serve. None if nothing limits it."""
     if station.ample or isinstance(station.arrivals, Trace):
         return None
     rate = station.mean_rate / HOUR
-    least = station.on_charge / station.chargers if station.chargers else 0.0
+    least = max(_busy(station))
     if station.bays is None:
         return least
     # A car holds its bay while it waits for a battery, and only spares + bays batteries go round.
     cycle = station.swap_time + station.recharge.expectation
-    least = max(least, rate * station.swap_time / station.bays, rate * cycle / (station.stock + station.bays))
+    least = max(least, rate * cycle / (station.stock + station.bays))
     if least >= 1 or rate == 0:
         return least
     bare = station.replace(name="", rate=1, arrivals=Poisson())
@@ -42,16 +48,15 @@ def overloaded(station: Station, station_load: float | None) -> bool:
 
 def shortage(station: Station) -> str:
     """What an overloaded station has too few of."""
-    if station.bays is None or (station.chargers and station.on_charge >= station.chargers):
+    chargers, bays = _busy(station)
+    if station.bays is None or chargers >= 1:
         return "chargers"
-    return "bays" if station.mean_rate / HOUR * station.swap_time >= station.bays else "spares for the bays"
+    return "bays" if bays >= 1 else "spares for the bays"
 
 
 def jammed(station: Station) -> bool:
     """Whether it is overloaded however many spares it has."""
-    rate, swap = station.mean_rate / HOUR, station.swap_time
-    loads = station.on_charge / (station.chargers or math.inf), rate * swap / (station.bays or math.inf)
-    return not isinstance(station.arrivals, Trace) and overloaded(station, max(loads))
+    return not isinstance(station.arrivals, Trace) and overloaded(station, max(_busy(station)))
 
 
 def clockwork(station: Station) -> bool:

@@ -29,7 +29,7 @@ class Estimate:
 NO_ESTIMATE = Estimate(simulated=None, ci_low=None, ci_high=None, customers=0)
 
 
-def _padded(array: Floats, width: int) -> Floats:
+def padded(array: Floats, width: int) -> Floats:
     """Columns are cumulative wherever their number varies, so the last one holds from there on."""
     return array if array.shape[-1] == width else array[..., np.minimum(np.arange(width), array.shape[-1] - 1)]
 
@@ -43,7 +43,7 @@ class Sums:
     @classmethod
     def of(cls, replications: Sequence[tuple[Floats, Floats]]) -> "Sums":
         width = max(len(totals) for totals, _ in replications)
-        h, n = (np.array([_padded(pair[k], width) for pair in replications], dtype=float) for k in (0, 1))
+        h, n = (np.array([padded(pair[k], width) for pair in replications], dtype=float) for k in (0, 1))
         return cls(np.array([np.ones_like(n), n, h, n * n, h * n, h * h]).sum(axis=1))
 
     @property
@@ -61,7 +61,7 @@ class Sums:
 
     def __add__(self, other: "Sums") -> "Sums":
         width = max(self.table.shape[1], other.table.shape[1])
-        return Sums(_padded(self.table, width) + _padded(other.table, width))
+        return Sums(padded(self.table, width) + padded(other.table, width))
 
     def ratios(self, clump: float) -> "Ratios":
         """`clump` is the most customers whose outcomes are likely to go together."""
@@ -105,13 +105,13 @@ class Ratios:
         seen, value, bias, variance, spread, clump, customers = np.zeros((7, width))
         for part, weight in zip(parts, weights, strict=True):
             share = weight * (1 - part.unseen)
-            seen += _padded(share, width)
-            value += _padded(share * part.value, width)
-            bias += _padded(share * part.bias, width)
-            variance += _padded(share**2 * part.variance, width)
-            spread += _padded((share**2 * part.variance) ** 2 / part.freedom, width)
-            np.maximum(clump, _padded(share * part.clump, width), out=clump)
-            customers += _padded(part.customers, width)
+            seen += padded(share, width)
+            value += padded(share * part.value, width)
+            bias += padded(share * part.bias, width)
+            variance += padded(share**2 * part.variance, width)
+            spread += padded((share**2 * part.variance) ** 2 / part.freedom, width)
+            np.maximum(clump, padded(share * part.clump, width), out=clump)
+            customers += padded(part.customers, width)
         unseen = np.round(1 - seen / math.fsum(weights), 12)
         seen[seen == 0] = 1.0
         freedom = np.maximum(variance**2 / np.maximum(spread, 1e-300), 1)  # Welch and Satterthwaite

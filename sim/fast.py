@@ -12,6 +12,13 @@ from swapfill.sim.customers import Block
 _NONE = np.empty(0, dtype=np.int64)
 
 
+def charged(block: Block, chargers: Ints) -> Ints:
+    """When each battery is charged, removal aside. `chargers` holds when each falls free; empty is ample."""
+    from swapfill.sim import kernels
+
+    return kernels.finish_times(*block, chargers) if len(chargers) else block.arrivals + block.recharge
+
+
 def needs(station: Station, window: float, blocks: Iterable[Block], until: int) -> Iterator[tuple[Ints, Ints]]:
     """The arrival of each customer who comes before `until`, and the fewest spares that put them in time.
 
@@ -34,7 +41,7 @@ def needs(station: Station, window: float, blocks: Iterable[Block], until: int) 
 
     for block in blocks:
         # Removal delays every battery alike, so it is already in the slack.
-        finished = kernels.finish_times(*block, chargers) if len(chargers) else block.arrivals + block.recharge
+        finished = charged(block, chargers)
         finished -= slack
         arrivals, useful = np.concatenate((arrivals, block.arrivals)), np.concatenate((useful, finished))
         safe = int(arrivals[-1]) - slack  # no battery still to come can help anyone who arrived before this

@@ -134,12 +134,13 @@ def _replicate(job: Job, replication: int) -> dict[Figure, tuple[Floats, Floats]
     return found
 
 
+def joined(pairs: Iterable[tuple[Ints, Ints]]) -> Ints:
+    """An engine's blocks as one array of two rows."""
+    return np.concatenate([np.array(pair) for pair in pairs], axis=1)
+
+
 def _mismatches(job: Job, replication: int, witness: list[tuple[Ints, Ints]]) -> int:
     """Customers, those of the warm-up too, whom either of the fast engine's two routes treats otherwise."""
-
-    def joined(pairs: Iterable[tuple[Ints, Ints]]) -> Ints:
-        return np.concatenate([np.array(pair) for pair in pairs], axis=1)
-
     station, end, expected = job.station, job.plan.end, joined(witness)
     got = joined(fast.departures(station, job.blocks(replication), end))
     if got.shape != expected.shape:

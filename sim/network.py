@@ -30,14 +30,14 @@ class NetworkRun:
         order = sorted(range(len(parts)), key=lambda i: self.scenario.stations[i].name)
         return Ratios.weighted([parts[i] for i in order], self.scenario.weights[order])
 
-    def network(self, figure: Figure = "fill") -> Ratios:
-        return self.weighted([outcome.ratios(figure) for outcome in self.outcomes])
+    def rows(self, figure: Figure) -> list[Ratios]:
+        """The network's, then each station's."""
+        parts = [outcome.ratios(figure) for outcome in self.outcomes]
+        return [self.weighted(parts), *parts]
 
     @cached_property
     def fill_rates(self) -> list[Ratios]:
-        """The network's, then each station's."""
-        parts = [outcome.ratios("fill") for outcome in self.outcomes]
-        return [self.weighted(parts), *parts]
+        return self.rows("fill")
 
     @property
     def unsettled(self) -> list[str]:

@@ -8,6 +8,7 @@ from swapfill.model import Station, limits
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import HOUR, ticks
 from swapfill.sim.estimates import Sums
+from swapfill.sim.fast import charged
 from swapfill.sim.history import customers_until
 from swapfill.sim.plan import Plan
 
@@ -20,11 +21,8 @@ class Counts:
     """One replication. Removal delays every battery alike, so it is left out."""
 
     def __init__(self, station: Station, plan: Plan, seed: int, replication: int) -> None:
-        from swapfill.sim import kernels
-
         block = customers_until(station, seed, replication, plan.end - 1, 2 * limits.RECORDS)
-        chargers = np.zeros(station.chargers or 0, dtype=np.int64)
-        finished = kernels.finish_times(*block, chargers) if len(chargers) else block.arrivals + block.recharge
+        finished = charged(block, np.zeros(station.chargers or 0, dtype=np.int64))
         self.station, self.plan = station, plan
         self.started, self.finished = block.arrivals, np.sort(finished)
 

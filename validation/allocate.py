@@ -106,7 +106,7 @@ def allocate(
     scores: list[dict[str, Any]] = [{"fill_rate": solution.fill_rate}]
     scores += [{"fill_rate": value_at(*pair)} for pair in zip(basis.values, solution.spares, strict=True)]
     if fresh:
-        estimates = [fresh.network().estimate(), *(each.ratios("fill").estimate() for each in fresh.outcomes)]
+        estimates = [ratios.estimate() for ratios in fresh.fill_rates]
         scores = [{"fill_rate": estimate.simulated, **vars(estimate)} for estimate in estimates]
         notes += effort.cautions(fresh, 0.0)
     reached = scores[0]["fill_rate"] or 0.0

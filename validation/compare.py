@@ -74,7 +74,7 @@ def compare(
             raise InputError(f"{named(tipped)} cannot keep up with one of the allocations; simulate each alone")
         simulator = Simulator(first, seed, workers, versus=second)
         run = effort.run(simulator, Probe(scenario.window), lambda each: _gains(each)[0].half_width)
-    others = [run.network("versus"), *(outcome.ratios("versus") for outcome in run.outcomes)]
+    others = run.rows("versus")
     columns = [network, *stations], [other_network, *other_stations], run.fill_rates, others, _gains(run)
     total, *rows = (
         Compared(
@@ -107,7 +107,7 @@ def _spares(
     if isinstance(other, Allocation):
         other = other.allocated
     if isinstance(other, Scenario):
-        stocked = stock(other, formulas(other, workers), seed, workers)
+        stocked = other if other.budget is None else stock(other, formulas(other, workers), seed, workers)
         return {station.name: station.stock for station in stocked.stations}
     return other
 

@@ -1,13 +1,12 @@
 """What a simulation gives besides the fill rate, each figure with its exact value where there is one."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from swapfill import analytic
 from swapfill.model import Batch, Poisson, Station
 from swapfill.model.arrays import Floats
-from swapfill.sim import measure
 from swapfill.sim.estimates import NO_ESTIMATE, Estimate, Ratios
 from swapfill.sim.network import NetworkRun
 from swapfill.sim.waits import quantiles
@@ -24,9 +23,6 @@ def details(run: NetworkRun, found: Sequence[Formulas], workers: Workers) -> lis
     stations = scenario.stations
     rows: list[dict[str, Any]] = [{} for _ in range(len(stations) + 1)]
 
-    def measured(figure: measure.Figure) -> list[Ratios]:
-        return [run.network(figure), *(outcome.ratios(figure) for outcome in run.outcomes)]
-
     def with_network(values: Sequence[float | None]) -> list[float | None]:
         return [weighted(scenario, values), *values]
 
@@ -35,7 +31,7 @@ def details(run: NetworkRun, found: Sequence[Formulas], workers: Workers) -> lis
         # A wait that is not 0 is of the order of the time between two charged batteries.
         units = with_network([s.recharge.expectation / math.sqrt(1 + s.on_charge) for s in stations])
         endless = [any(flags := [o.settling.overloaded for o in run.outcomes]), *flags]
-        parts = zip(rows, measured("wait"), measured("within"), exact, units, endless, strict=True)
+        parts = zip(rows, run.rows("wait"), run.rows("within"), exact, units, endless, strict=True)
         for row, wait, within, value, unit, overloaded in parts:
             if not overloaded:
                 low, high = wait.mean_interval(unit or 1.0)
@@ -47,7 +43,7 @@ def details(run: NetworkRun, found: Sequence[Formulas], workers: Workers) -> lis
             pairs = list(zip(stations, formulas(scenario, workers, window), strict=True))
             paper = with_network([each.proposition1.at(s.stock) for s, each in pairs])
             columns.append((window, paper, with_network([at(each.exact, s.stock) for s, each in pairs])))
-        for i, (row, ratios) in enumerate(zip(rows, measured("windows"), strict=True)):
+        for i, (row, ratios) in enumerate(zip(rows, run.rows("windows"), strict=True)):
             row["windows"] = tuple(
                 AtWindow(**vars(ratios.estimate(k)), window=window, proposition1=paper[i] or 0.0, exact=exact[i])
                 for k, (window, paper, exact) in enumerate(columns)
@@ -79,9 +75,9 @@ def _by_time(run: NetworkRun, rows: list[dict[str, Any]]) -> None:
     ]
     ratios = [outcome.ratios("hours") for outcome in run.outcomes]
 
-    def points(station: Station, figure: Callable[[int], tuple[Estimate, float | None]]) -> tuple[AtTime, ...]:
+    def points(station: Station, figures: Iterable[tuple[Estimate, float | None]]) -> tuple[AtTime, ...]:
         step = station.arrivals.day / bins
-        return tuple(AtTime(**vars(f[0]), exact=f[1], minute=k * step) for k in range(bins) if (f := figure(k)))
+        return tuple(AtTime(**vars(each), exact=known, minute=k * step) for k, (each, known) in enumerate(figures))
 
     def value(values: Floats | None, k: int) -> float | None:
         return None if values is None or math.isnan(values[k]) else float(values[k])
@@ -96,6 +92,6 @@ def _by_time(run: NetworkRun, rows: list[dict[str, Any]]) -> None:
         return estimate, None if None in known else total / math.fsum(weights)
 
     for row, station, own, values in zip(rows[1:], stations, ratios, exact, strict=True):
-        row["by_time"] = points(station, lambda k: (own.estimate(k), value(values, k)))  # noqa: B023
+        row["by_time"] = points(station, [(own.estimate(k), value(values, k)) for k in range(bins)])
     if len({station.arrivals.day for station in active}) == 1:
-        rows[0]["by_time"] = points(active[0], of_network)
+        rows[0]["by_time"] = points(active[0], map(of_network, range(bins)))

@@ -7,7 +7,7 @@ import numpy as np
 from swapfill.model import InputError, limits
 from swapfill.model.arrays import Ints
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
-from swapfill.sim.measure import Job
+from swapfill.sim.measure import Job, joined
 from swapfill.sim.network import NetworkRun
 from swapfill.sim.workers import Workers
 
@@ -24,7 +24,7 @@ def customer_records(run: NetworkRun, workers: Workers) -> "pd.DataFrame":
     """Times are minutes from the start of the replication. `wait` is the stay less the swap itself."""
     import pandas as pd
 
-    check_size(run.network().customers[0] / 1.05)  # the count asked for was checked; this one is random
+    check_size(run.fill_rates[0].customers[0] / 1.05)  # the count asked for was checked; this one is random
     parts = list(workers.map(_rows, run.jobs, label="Records", holds_gil=run.jobs[0].engine == "simpy"))
     replication, customer, arrival, recharge, departure, wait = np.concatenate(parts, axis=1)
     owners = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
@@ -45,7 +45,7 @@ def customer_records(run: NetworkRun, workers: Workers) -> "pd.DataFrame":
 def _rows(job: Job) -> Ints:
     parts = [np.empty((6, 0), dtype=np.int64)]
     for replication in range(job.plan.replications):
-        arrival, departure = np.concatenate([np.array(pair) for pair in job.departures(replication)], axis=1)
+        arrival, departure = joined(job.departures(replication))
         blocks, recharge = job.blocks(replication), [np.empty(0, dtype=np.int64)]
         while sum(map(len, recharge)) < len(arrival):
             recharge.append(next(blocks).recharge)

@@ -14,7 +14,7 @@ from swapfill.validation.effort import Effort, Engine
 from swapfill.validation.formulas import Formulas, formulas, weighted
 from swapfill.validation.rows import Validated, Verdict
 from swapfill.validation.simulate import Run, simulated_rows
-from swapfill.validation.verdict import ROOM, TOLERANCE, customers_needed, verdicts
+from swapfill.validation.verdict import ROOM, TOLERANCE, customers_needed, overall, verdicts
 from swapfill.validation.wording import interval, named, percent
 
 Against = Literal["exact", "proposition1"] | Callable[[Station, float], float]
@@ -76,7 +76,7 @@ def validate(
             each[index] = "disagrees"
         elif unsettled[index]:
             each[index] = "inconclusive"
-    verdict = each[0] = "disagrees" if "disagrees" in each else each[0]
+    verdict = each[0] = overall(each)
     network, *stations = (
         Validated(**vars(row), tested=value, verdict=own) for row, value, own in zip(rows, tested, each, strict=True)
     )

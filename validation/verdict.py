@@ -32,6 +32,11 @@ def verdicts(
     return found
 
 
+def overall(each: Sequence[Verdict]) -> Verdict:
+    """Of a network, from its own verdict followed by its stations'."""
+    return "disagrees" if "disagrees" in each else each[0]
+
+
 def customers_needed(estimate: Estimate, tolerance: float) -> int:
     """About how many would decide, to two significant digits."""
     shrink = max(min(estimate.half_width, 0.5) / (tolerance / ROOM), 2.0)

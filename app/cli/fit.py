@@ -10,8 +10,8 @@ from swapfill.cli.common import deliver, guarded, working
 _RECHARGE_KINDS = ("normal", "lognormal", "gamma", "exponential", "deterministic")
 
 
-def _text(metavar: str, explanation: str, *names: str) -> Any:
-    return Option(*names, metavar=metavar, help=explanation)
+def _text(metavar: str, explanation: str) -> Any:
+    return Option(metavar=metavar, help=explanation)
 
 
 def fit(

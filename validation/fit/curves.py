@@ -11,7 +11,7 @@ from swapfill.analytic import Curve, approximate_curve, exact_curve, proposition
 from swapfill.model import Scenario, Station
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.log import Log
-from swapfill.sim.estimates import Ratios
+from swapfill.sim.estimates import Ratios, padded
 from swapfill.sim.workers import Workers
 from swapfill.validation.fit.replay import replay
 
@@ -68,13 +68,9 @@ def _station(task: tuple[Station, Ints], *, window: float, step: int, replays: i
     return replay(station, window, times, step, replays, seed), proposition1(station, window), fitted
 
 
-def _stretched(values: Floats, length: int) -> Floats:
-    return values[np.minimum(np.arange(length), len(values) - 1)]
-
-
 def _mean(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
     length = max(len(curve.values) for curve in curves)
-    return Curve(np.average([_stretched(curve.values, length) for curve in curves], axis=0, weights=weights))
+    return Curve(np.average([padded(curve.values, length) for curve in curves], axis=0, weights=weights))
 
 
 def _tabulated(raw: _Raw, full: float) -> Curves:
@@ -82,7 +78,7 @@ def _tabulated(raw: _Raw, full: float) -> Curves:
     ends = [int(np.searchsorted(each, full)) for each in (replayed.value, simple.values, fitted.values)]
 
     def listed(values: Floats) -> Values:
-        return tuple(np.clip(_stretched(values, max(*ends, _FEWEST_SPARES) + 1), 0.0, 1.0).tolist())
+        return tuple(np.clip(padded(values, max(*ends, _FEWEST_SPARES) + 1), 0.0, 1.0).tolist())
 
     def error(curve: Curve) -> float | None:
         return float(np.abs(np.subtract(listed(curve.values), seen)).max()) if seen else None

@@ -52,7 +52,7 @@ def figures(
     windows = np.arange(scenario.stations[0].swap_time, 60.5)
 
     def spread(total: int, swap: float | None = None) -> Line:
-        return Line.of(numbers, solve(problem(scenario, swap=swap), Budget(total)).spares)
+        return Line.of(numbers, solve(network if swap is None else problem(scenario, swap=swap), Budget(total)).spares)
 
     def bought(penalty: float) -> Iterator[int]:
         return (sum(solve(network, Cost(price, exposure(scenario, penalty))).spares) for price in prices)

@@ -15,7 +15,7 @@ from swapfill.validation.formulas import weighted
 from swapfill.validation.paper.claims import LAWS
 from swapfill.validation.paper.last_first import LastFirstJob
 from swapfill.validation.rows import Verdict
-from swapfill.validation.verdict import TOLERANCE, verdicts
+from swapfill.validation.verdict import TOLERANCE, overall, verdicts
 
 Formula = Callable[[Station, float], float]
 
@@ -95,5 +95,5 @@ def _judged(fault: str, name: str, found: NetworkRun, formula: Formula) -> Plant
     values = [formula(station, scenario.window) for station in scenario.stations]
     tested = weighted(scenario, values) or 0.0
     each = verdicts(found.fill_rates, [tested, *values], TOLERANCE)
-    verdict = "disagrees" if "disagrees" in each else each[0]
+    verdict = overall(each)
     return Planted(**vars(found.fill_rates[0].estimate()), fault=fault, scenario=name, tested=tested, verdict=verdict)

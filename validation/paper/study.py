@@ -102,17 +102,16 @@ def verify(
     own = CRITERIA.index(scenario.window)
     with Workers(**where) as workers:
         criteria = tuple(criterion(scenario, window, scenario.budget or 0) for window in CRITERIA)
-        runs, progress = [], workers.progress
-
-        def doing(stage: str) -> Workers:
-            workers.progress = lambda _, done, total: progress(stage, done, total)
-            return workers
-
+        runs = []
         for row in criteria:
-            runs.append(simulate_row(scenario, row, customers, seed, doing(f"Table 1, row F{row.window:g}")))
-        points, means = grid(max(customers / _PER_GRID_CUSTOMER, _LEAST_IN_A_CASE), seed, doing("Verification grid"))
-        cold = cold_starts(max(customers // _PER_COLD_START, _LEAST_COLD_STARTS), seed, doing("Cold starts"))
-        planted = power(runs[own], seed, doing("Planted faults"))
+            with workers.labelled(f"Table 1, row F{row.window:g}"):
+                runs.append(simulate_row(scenario, row, customers, seed, workers))
+        with workers.labelled("Verification grid"):
+            points, means = grid(max(customers / _PER_GRID_CUSTOMER, _LEAST_IN_A_CASE), seed, workers)
+        with workers.labelled("Cold starts"):
+            cold = cold_starts(max(customers // _PER_COLD_START, _LEAST_COLD_STARTS), seed, workers)
+        with workers.labelled("Planted faults"):
+            planted = power(runs[own], seed, workers)
         stations = _stations(runs[own], workers)
     table = cells(scenario, criteria, runs)
     family = Family([*stations, *table, *points, *means, *cold])

@@ -100,7 +100,7 @@ def cells(scenario: Scenario, rows: Sequence[Criterion], runs: Sequence[NetworkR
     networks = {window: problem(scenario, window=window) for window in CRITERIA + _LONGER}
     trials = []
     for row, run in zip(rows, runs, strict=True):
-        measured = run.network("windows")
+        measured = run.rows("windows")[0]
         for column, window in enumerate(run.jobs[0].probe.windows):
             cell = partial(Cell, criterion=row.window, window=window)
             trials.append(Trial(cell, measured.column(column), networks[window].fill_rate(row.spares)))

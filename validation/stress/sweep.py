@@ -103,7 +103,7 @@ def sweep(
         notes: dict[str, None] = {}
         for value, variant in zip(values, variants, strict=False):
             with workers.labelled(key if windows else f"{key} = {value}"):
-                own = formulas(variant, workers)
+                own = found if windows else formulas(variant, workers)
                 simulator = Simulator(stock(variant, own, seed, workers), seed, workers)
                 run = effort.run(simulator, Probe(variant.window, windows))
                 (network, *_), said = simulated_rows(run, own, effort, simulator)
