@@ -88,3 +88,8 @@ def test_spares_to_recover_restore_what_the_scenario_really_delivers():
     case = sf.stress(given, ["batches"], window=8, customers=1000).case("batches")
     curve = sf.fill_curve(given.replace(arrivals=sf.Batch(sizes=(0.5, 0.3, 0.2), profile=sf.COMMUTER_DAY)), 8)
     assert curve[case.spares_to_recover - 1] < sf.fill_rate(given, 8) <= curve[case.spares_to_recover]
+
+
+def test_a_sweep_over_windows_reports_overload():
+    points = sf.sweep(station(chargers=16), "window", [5, 10], window=8, customers=1000).points
+    assert [(p.overloaded, p.holds, p.load) for p in points] == [(True, False, pytest.approx(1.25, abs=1e-3))] * 2

@@ -16,7 +16,7 @@ from swapfill.validation.allocate import stock
 from swapfill.validation.effort import Effort, Engine
 from swapfill.validation.formulas import evaluated, formulas
 from swapfill.validation.results import OPTIONAL, Result, frame
-from swapfill.validation.rows import Evaluated
+from swapfill.validation.rows import AtWindow, Evaluated, Simulated
 from swapfill.validation.simulate import checked_windows, simulated_rows
 from swapfill.validation.stress.changes import changed
 from swapfill.validation.verdict import TOLERANCE
@@ -99,7 +99,7 @@ def sweep(
         # One run serves every window, also those too short for the swap, which a scenario may not have.
         windows = checked_windows(values) if key == "window" else ()
         variants = [stocked] if windows else [_variant(stocked, key, value) for value in values]
-        rows: list[Any] = []
+        rows: list[tuple[AtWindow | Simulated, Simulated]] = []
         notes: dict[str, None] = {}
         for value, variant in zip(values, variants, strict=False):
             with workers.labelled(key if windows else f"{key} = {value}"):
@@ -107,9 +107,9 @@ def sweep(
                 simulator = Simulator(stock(variant, own, seed, workers), seed, workers)
                 run = effort.run(simulator, Probe(variant.window, windows))
                 (network, *_), said = simulated_rows(run, own, effort, simulator)
-            rows += network.windows or [network]
+            rows += [(at, network) for at in network.windows] or [(network, network)]
             notes |= dict.fromkeys(said if windows else (f"At {value}: {note}" for note in said))
-    points = [_point(value, row, tolerance) for value, row in zip(values, rows, strict=True)]
+    points = [_point(value, *row, tolerance) for value, row in zip(values, rows, strict=True)]
     total, stations = evaluated(stocked, found)
     return Sweep(
         scenario=scenario,
@@ -144,9 +144,8 @@ def _variant(stocked: Scenario, key: str, value: Any) -> Scenario:
         raise InputError(f"sweep {key}={brief(value)}: {error}") from None
 
 
-def _point(value: Any, row: Any, tolerance: float) -> Swept:
-    overloaded = getattr(row, "overloaded", False)
-    if row.exact is not None or overloaded:
+def _point(value: Any, row: AtWindow | Simulated, network: Simulated, tolerance: float) -> Swept:
+    if row.exact is not None or network.overloaded:
         low = high = truth = row.exact or 0.0
     else:
         low, high, truth = row.ci_low or 0.0, row.ci_high or 1.0, row.simulated or 0.0
@@ -157,8 +156,8 @@ def _point(value: Any, row: Any, tolerance: float) -> Swept:
         **{key: getattr(row, key) for key in ("proposition1", "exact", "simulated", "ci_low", "ci_high", "customers")},
         gap=truth - row.proposition1,
         holds=True if inside else False if outside else None,
-        load=getattr(row, "load", None),
-        overloaded=overloaded,
+        load=network.load,
+        overloaded=network.overloaded,
     )
 
 
