@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 
 # A strict editable install links each file, so it is redone whenever a folder gains or loses one.
-FOLDERS := $(shell find app model analytic sim validation examples -type d -not -name '__*__')
+FOLDERS := $(shell find app model analytic sim validation planning examples -type d -not -name '__*__')
 
 .PHONY: run test lint lab benchmarks clean
 

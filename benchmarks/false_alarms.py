@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from scipy.stats import binomtest
 
 import swapfill as sf
-from swapfill.validation.verdict import FALSE_ALARMS
+from swapfill.validation.shared.verdict import FALSE_ALARMS
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -11,8 +11,8 @@ import pandas as pd
 import swapfill as sf
 from benchmarks.timing import ratio, seconds
 from swapfill.model.arrays import Floats
-from swapfill.validation.fit.demand import NetworkDemand, fit_demand
-from swapfill.validation.fit.poisson import LEVEL
+from swapfill.planning.fit.demand import NetworkDemand, fit_demand
+from swapfill.planning.fit.poisson import LEVEL
 
 _RNG = np.random.default_rng(0)
 _SHAPE = 1 - 0.9 * np.cos(2 * np.pi * (np.arange(1440) + 0.5) / 1440)  # by the minute

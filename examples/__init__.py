@@ -1,1 +1,3 @@
-"""Sample files for the manual. They ship in the package, so that `swapfill init examples` can hand them out."""
+"""The built-in scenarios, in `scenarios/`, and the sample files that `swapfill init examples` hands out."""
+
+NAMES = ("paper", "commuter", "small", "scooter", "harbour")

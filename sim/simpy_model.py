@@ -13,7 +13,7 @@ import simpy
 from swapfill.model import Station
 from swapfill.model.arrays import Ints
 from swapfill.model.units import ticks
-from swapfill.sim.customers import Block
+from swapfill.sim.sampling.customers import Block
 
 Steps = Generator[simpy.Event, Any, None]
 Kind = Literal["arrives", "enters", "removed", "charging", "charged", "takes", "leaves"]

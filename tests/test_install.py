@@ -7,8 +7,8 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-LAYERS = {"app": "swapfill", "examples": "swapfill/samples"} | {
-    name: f"swapfill/{name}" for name in ("model", "analytic", "sim", "validation")
+LAYERS = {"app": "swapfill"} | {
+    name: f"swapfill/{name}" for name in ("model", "analytic", "sim", "validation", "planning", "examples")
 }
 
 

@@ -13,6 +13,8 @@ MAY_IMPORT = {
     "analytic": {"model", "analytic"},
     "sim": {"model", "sim"},
     "validation": {"model", "analytic", "sim", "validation"},
+    "planning": {"model", "analytic", "sim", "validation", "planning"},
+    "examples": set(),
 }
 FOR_APP_ONLY = {"matplotlib", "rich", "typer", "jinja2", "marimo", "pathlib", "tomllib", "csv", "shutil"}
 

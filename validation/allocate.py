@@ -9,17 +9,17 @@ from swapfill.analytic.curve import value_at
 from swapfill.model import InputError, Scenario, Station, as_scenario, limits
 from swapfill.model.arrays import Floats
 from swapfill.model.units import HOUR, to_minutes, to_number
-from swapfill.sim import capacity
-from swapfill.sim.measure import Probe
-from swapfill.sim.network import Simulator
-from swapfill.sim.workers import Where, Workers
-from swapfill.validation import options
-from swapfill.validation.curves import CUSTOMERS, Curves, own_curves
-from swapfill.validation.effort import Effort
-from swapfill.validation.formulas import Formulas, cautions, evaluated, formulas
-from swapfill.validation.results import UNSTORED, Result
-from swapfill.validation.rows import Allocated
-from swapfill.validation.wording import counted, named, percent
+from swapfill.sim.running import capacity
+from swapfill.sim.running.measure import Measures
+from swapfill.sim.running.network import Simulator
+from swapfill.sim.running.workers import Where, Workers
+from swapfill.validation.shared import options
+from swapfill.validation.shared.curves import CUSTOMERS, Curves, own_curves
+from swapfill.validation.shared.formulas import Formulas, cautions, evaluated, formulas
+from swapfill.validation.shared.results import UNSTORED, Result
+from swapfill.validation.shared.rows import Allocated
+from swapfill.validation.shared.run_options import RunOptions
+from swapfill.validation.shared.wording import counted, named, percent
 
 Basis = Literal["own", "proposition1"]
 
@@ -87,11 +87,11 @@ def allocate(
     goal = _goal(scenario, budget, target, costs)
     method, seed = options.choice("method", method, METHODS), options.count("seed", seed)
     curves = options.choice("curves", curves, ("own", "proposition1"))
-    effort = Effort.of("fast", CUSTOMERS if customers is None else customers, None)
+    run_options = RunOptions.of("fast", CUSTOMERS if customers is None else customers, None)
     with Workers(**where) as workers:
         found = formulas(scenario, workers)
         if curves == "own":
-            basis = own_curves(scenario, found, seed, workers, effort.customers)
+            basis = own_curves(scenario, found, seed, workers, run_options.customers)
         else:
             basis = Curves(scenario, [each.proposition1.values for each in found])
         try:
@@ -100,7 +100,9 @@ def allocate(
             jammed = [station.name for station in scenario.stations if capacity.jammed(station)]
             raise InputError(f"{error}; {named(jammed)} cannot keep up" if jammed else str(error)) from None
         stocked = scenario.with_spares(solution.spares)
-        fresh = effort.run(Simulator(stocked, seed, workers), Probe(scenario.window)) if basis.simulated else None
+        fresh = (
+            run_options.run(Simulator(stocked, seed, workers), Measures(scenario.window)) if basis.simulated else None
+        )
     network, rows = evaluated(stocked, found)
     notes = cautions(scenario, found, rows)
     scores: list[dict[str, Any]] = [{"fill_rate": solution.fill_rate}]
@@ -108,7 +110,7 @@ def allocate(
     if fresh:
         estimates = [ratios.estimate() for ratios in fresh.fill_rates]
         scores = [{"fill_rate": estimate.simulated, **vars(estimate)} for estimate in estimates]
-        notes += effort.cautions(fresh, 0.0)
+        notes += run_options.cautions(fresh, 0.0)
     reached = scores[0]["fill_rate"] or 0.0
     if (idle := network.spares - basis.network.useful) > 0:
         notes.append(f"{idle:,} of the spares add nothing, and were shared evenly.")

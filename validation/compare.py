@@ -6,18 +6,18 @@ from typing import Unpack
 
 from swapfill.analytic.allocation import METHODS, Budget
 from swapfill.model import InputError, Scenario, Station, as_scenario
-from swapfill.sim.estimates import Estimate
-from swapfill.sim.measure import Probe
-from swapfill.sim.network import NetworkRun, Simulator
-from swapfill.sim.workers import Where, Workers
-from swapfill.validation import options
+from swapfill.sim.running.measure import Measures
+from swapfill.sim.running.network import NetworkRun, Simulator
+from swapfill.sim.running.workers import Where, Workers
+from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.allocate import Allocation, stock
-from swapfill.validation.curves import own_curves
-from swapfill.validation.effort import Effort, Engine
-from swapfill.validation.formulas import Formulas, cautions, evaluated, formulas
-from swapfill.validation.results import Result
-from swapfill.validation.rows import Figure
-from swapfill.validation.wording import named, points
+from swapfill.validation.shared import options
+from swapfill.validation.shared.curves import own_curves
+from swapfill.validation.shared.formulas import Formulas, cautions, evaluated, formulas
+from swapfill.validation.shared.results import Result
+from swapfill.validation.shared.rows import Figure
+from swapfill.validation.shared.run_options import Engine, RunOptions
+from swapfill.validation.shared.wording import named, points
 
 Other = str | Scenario | Allocation | Iterable[int] | Mapping[str, int]
 
@@ -64,7 +64,7 @@ def compare(
     name of a method that spreads as many spares. `precision` is the half-width of the difference.
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
-    effort = Effort.of(options.choice("engine", engine, ("fast", "simpy")), customers, precision)
+    run_options = RunOptions.of(options.choice("engine", engine, ("fast", "simpy")), customers, precision)
     with Workers(**where) as workers:
         found = formulas(scenario, workers)
         first = stock(scenario, found, seed, workers)
@@ -73,7 +73,7 @@ def compare(
         if tipped := [a.name for a, b in zip(stations, other_stations, strict=True) if a.overloaded != b.overloaded]:
             raise InputError(f"{named(tipped)} cannot keep up with one of the allocations; simulate each alone")
         simulator = Simulator(first, seed, workers, versus=second)
-        run = effort.run(simulator, Probe(scenario.window), lambda each: _gains(each)[0].half_width)
+        run = run_options.run(simulator, Measures(scenario.window), lambda each: _gains(each)[0].half_width)
     others = run.rows("versus")
     columns = [network, *stations], [other_network, *other_stations], run.fill_rates, others, _gains(run)
     total, *rows = (
@@ -92,9 +92,9 @@ def compare(
         scenario=scenario,
         network=total,
         stations=tuple(rows),
-        warnings=(*cautions(first, found, stations), *effort.cautions(run, total.difference.half_width)),
+        warnings=(*cautions(first, found, stations), *run_options.cautions(run, total.difference.half_width)),
         seed=seed,
-        options=vars(effort),
+        options=vars(run_options),
     )
 
 
@@ -117,5 +117,5 @@ def _gains(run: NetworkRun) -> list[Estimate]:
     parts = [outcome.ratios("gain") for outcome in run.outcomes]
     for index, job in enumerate(run.jobs):
         if job.versus == job.station.stock:
-            parts[index] = replace(parts[index], clump=0 * parts[index].clump, unseen=0 * parts[index].unseen)
+            parts[index] = replace(parts[index], correlated=0 * parts[index].correlated, unseen=0 * parts[index].unseen)
     return [ratios.estimates(ratios.mean_interval())[0] for ratios in (run.weighted(parts), *parts)]

@@ -9,14 +9,14 @@ from swapfill.analytic.curve import NEVER
 from swapfill.model import InputError, Poisson, Scenario, Station, as_scenario
 from swapfill.model.arrays import Floats
 from swapfill.model.units import to_minutes
-from swapfill.sim import capacity
-from swapfill.sim.workers import Where, Workers
-from swapfill.validation import options
-from swapfill.validation.curves import Curves
-from swapfill.validation.formulas import cautions, evaluated, formulas
-from swapfill.validation.results import Result
-from swapfill.validation.rows import Evaluated
-from swapfill.validation.wording import percent
+from swapfill.sim.running import capacity
+from swapfill.sim.running.workers import Where, Workers
+from swapfill.validation.shared import options
+from swapfill.validation.shared.curves import Curves
+from swapfill.validation.shared.formulas import cautions, evaluated, formulas
+from swapfill.validation.shared.results import Result
+from swapfill.validation.shared.rows import Evaluated
+from swapfill.validation.shared.wording import percent
 
 Formula = Literal["exact", "approximation", "proposition1"]
 

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from swapfill.model import InputError, Scenario, Station, as_scenario, limits
 from swapfill.model.units import to_minutes
-from swapfill.sim.measure import Probe
-from swapfill.sim.network import NetworkRun, Simulator
-from swapfill.sim.workers import Where, Workers
-from swapfill.validation import options
+from swapfill.sim.running.measure import Measures
+from swapfill.sim.running.network import NetworkRun, Simulator
+from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.allocate import stock
-from swapfill.validation.details import details
-from swapfill.validation.effort import Effort, Engine
-from swapfill.validation.formulas import Formulas, cautions, evaluated, formulas
-from swapfill.validation.records import check_size, customer_records
-from swapfill.validation.results import UNSTORED, Result, Row, frame, plain
-from swapfill.validation.rows import Simulated, Witness
-from swapfill.validation.wording import interval, named, percent
+from swapfill.validation.shared import options
+from swapfill.validation.shared.details import details
+from swapfill.validation.shared.formulas import Formulas, cautions, evaluated, formulas
+from swapfill.validation.shared.records import check_size, customer_records
+from swapfill.validation.shared.results import UNSTORED, Result, Row, frame, plain
+from swapfill.validation.shared.rows import EngineCheck, Simulated
+from swapfill.validation.shared.run_options import Engine, RunOptions
+from swapfill.validation.shared.wording import interval, named, percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,25 +96,25 @@ def simulate(
     measured in runs of up to five million customers, and in longer ones when asked for.
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
-    effort = Effort.of(
+    run_options = RunOptions.of(
         engine,
         (_RECORDS if precision is None else limits.RECORDS) if records and customers is None else customers,
         precision,
     )
     minutes = checked_windows(windows)
     if records:
-        check_size(effort.customers)
+        check_size(run_options.customers)
     if curve and (narrow := [station.name for station in scenario.stations if station.bays]):
         raise InputError(f"curve: with limited bays ({named(narrow)}) each count needs its own run; sweep `spares`")
     if curve and isinstance(system, Station) and system.spares is None:
         scenario = scenario.with_spares([0])
-    waits = effort.customers <= _WAITS_UP_TO if waits is None else waits
-    probe = Probe(scenario.window, minutes, waits, curve, PARTS_OF_A_DAY * by_time)
+    waits = run_options.customers <= _WAITS_UP_TO if waits is None else waits
+    measures = Measures(scenario.window, minutes, waits, curve, PARTS_OF_A_DAY * by_time)
     with Workers(**where) as workers:
         found = formulas(scenario, workers)
         simulator = Simulator(stock(scenario, found, seed, workers), seed, workers)
-        run = effort.run(simulator, probe)
-        (network, *rows), notes = simulated_rows(run, found, effort, simulator)
+        run = run_options.run(simulator, measures)
+        (network, *rows), notes = simulated_rows(run, found, run_options, simulator)
         table = customer_records(run, workers) if records else None
     return Simulation(
         scenario=scenario,
@@ -123,7 +123,7 @@ def simulate(
         stations=tuple(rows),
         warnings=tuple(notes),
         seed=seed,
-        options={**vars(effort), "windows": minutes, "waits": waits, "curve": curve, "by_time": by_time},
+        options={**vars(run_options), "windows": minutes, "waits": waits, "curve": curve, "by_time": by_time},
         records=table,
     )
 
@@ -136,21 +136,21 @@ def checked_windows(windows: Iterable[float | str]) -> tuple[float, ...]:
 
 
 def simulated_rows(
-    run: NetworkRun, found: Sequence[Formulas], effort: Effort, simulator: Simulator
+    run: NetworkRun, found: Sequence[Formulas], run_options: RunOptions, simulator: Simulator
 ) -> tuple[list[Simulated], list[str]]:
     """The network's row, then each station's; and what their reader must be told."""
     network, stations = evaluated(run.scenario, found)
     extras: list[dict[str, Any]] = details(run, found, simulator.workers)
-    if witness := effort.witness(simulator):
-        counts = [(outcome.compared, outcome.mismatches) for outcome in witness.outcomes]
+    if engine_check := run_options.engine_check(simulator):
+        counts = [(outcome.compared, outcome.mismatches) for outcome in engine_check.outcomes]
         totals = sum(count[0] for count in counts), sum(count[1] for count in counts)
-        for extra, ratios, (compared, wrong) in zip(extras, witness.fill_rates, [totals, *counts], strict=True):
-            extra["simpy"] = Witness(**vars(ratios.estimate()), compared=compared, mismatches=wrong)
+        for extra, ratios, (compared, wrong) in zip(extras, engine_check.fill_rates, [totals, *counts], strict=True):
+            extra["simpy"] = EngineCheck(**vars(ratios.estimate()), compared=compared, mismatches=wrong)
     rows = [
         Simulated(**vars(row), **vars(ratios.estimate()), **extra)
         for row, ratios, extra in zip([network, *stations], run.fill_rates, extras, strict=True)
     ]
-    notes = cautions(run.scenario, found, stations) + effort.cautions(run, rows[0].half_width)
+    notes = cautions(run.scenario, found, stations) + run_options.cautions(run, rows[0].half_width)
     if rows[0].simpy and rows[0].simpy.mismatches:
         notes.insert(0, f"The engines differ on {rows[0].simpy.mismatches:,} customers: a fault in swapfill.")
     return rows, notes

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from typing import Literal, Unpack
 
 from swapfill.model import InputError, Scenario, Station, as_scenario
-from swapfill.sim.measure import Probe
-from swapfill.sim.network import Simulator
-from swapfill.sim.workers import Where, Workers
-from swapfill.validation import options
+from swapfill.sim.running.measure import Measures
+from swapfill.sim.running.network import Simulator
+from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.allocate import stock
-from swapfill.validation.effort import Effort, Engine
-from swapfill.validation.formulas import Formulas, formulas, weighted
-from swapfill.validation.rows import Validated, Verdict
+from swapfill.validation.shared import options
+from swapfill.validation.shared.formulas import Formulas, formulas, weighted
+from swapfill.validation.shared.rows import Validated, Verdict
+from swapfill.validation.shared.run_options import Engine, RunOptions
+from swapfill.validation.shared.verdict import ROOM, TOLERANCE, customers_needed, overall, verdicts
+from swapfill.validation.shared.wording import interval, named, percent
 from swapfill.validation.simulate import Run, simulated_rows
-from swapfill.validation.verdict import ROOM, TOLERANCE, customers_needed, overall, verdicts
-from swapfill.validation.wording import interval, named, percent
 
 Against = Literal["exact", "proposition1"] | Callable[[Station, float], float]
 
@@ -60,17 +60,17 @@ def validate(
         options.choice("against", against, ("exact", "proposition1"))
     if customers is None and precision is None:
         precision = tolerance / ROOM if engine == "simpy" else min(tolerance / ROOM, _FAST_PRECISION)
-    effort = Effort.of(engine, customers, precision)
+    run_options = RunOptions.of(engine, customers, precision)
     with Workers(**where) as workers:
         found = formulas(scenario, workers)
         stocked = stock(scenario, found, seed, workers)
         values, errors = zip(*map(_tested(against, scenario.window), stocked.stations, found), strict=True)
         simulator = Simulator(stocked, seed, workers)
-        run = effort.run(simulator, Probe(scenario.window))
-        rows, notes = simulated_rows(run, found, effort, simulator)
+        run = run_options.run(simulator, Measures(scenario.window))
+        rows, notes = simulated_rows(run, found, run_options, simulator)
     tested, errors = ((weighted(stocked, each) or 0.0, *each) for each in (values, errors))
     each = verdicts(run.fill_rates, tested, tolerance, errors)
-    unsettled = [bool(run.unsettled), *(not outcome.settling.settled for outcome in run.outcomes)]
+    unsettled = [bool(run.unsettled), *(not outcome.warm_up.settled for outcome in run.outcomes)]
     for index, row in enumerate(rows):
         if row.overloaded or (row.simpy and row.simpy.mismatches):
             each[index] = "disagrees"
@@ -92,7 +92,7 @@ def validate(
         warnings=tuple(notes),
         seed=seed,
         options={
-            **vars(effort),
+            **vars(run_options),
             "tolerance": tolerance,
             "against": "custom" if callable(against) else against,
         },

@@ -10,19 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from swapfill.cli.messages import say
+
 if TYPE_CHECKING:
-    from swapfill.sim.workers import Where
-    from swapfill.validation.results import Result
+    from swapfill.sim.running.workers import Where
+    from swapfill.validation.shared.results import Result
 
 DISAGREES, BAD_INPUT, INCONCLUSIVE = 1, 2, 3
 CRASHED, INTERRUPTED, PIPE_CLOSED = 70, 130, 141
-
-
-def say(message: str) -> None:
-    """Print to standard error."""
-    from swapfill.reports.parts import visible
-
-    print("\n".join(map(visible, message.split("\n"))), file=sys.stderr)
 
 
 @contextmanager

@@ -81,8 +81,8 @@ def _recharge(kind: str | None, mean: str | None, sd: str | None) -> dict[str, A
     if kind is None and mean is None and sd is None:
         return None
     from swapfill.model.units import to_minutes
-    from swapfill.validation.fit.study import PAPER_RECHARGE as paper
-    from swapfill.validation.options import checked, choice
+    from swapfill.planning.fit.study import PAPER_RECHARGE as paper
+    from swapfill.validation.shared.options import checked, choice
 
     kind = choice("recharge_kind", kind or paper.kind, _RECHARGE_KINDS)
     minutes = checked("recharge", to_minutes, paper.mean if mean is None else mean)

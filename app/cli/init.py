@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from swapfill.cli.common import guarded
-from swapfill.examples import NAMES, example_text
+from swapfill.examples import NAMES
 
 
 def init(
@@ -21,12 +21,13 @@ def init(
     `init examples` writes the folder of sample files that the manual uses.
     """
     with guarded(out):
+        from swapfill.files.built_in import example_text
         from swapfill.files.output import write_files, write_new
         from swapfill.model import InputError
         from swapfill.reports.parts import visible
 
         if name == "examples":
-            samples = [each for each in files("swapfill.samples").iterdir() if each.name.endswith((".toml", ".csv"))]
+            samples = [each for each in files("swapfill.examples").iterdir() if each.name.endswith((".toml", ".csv"))]
             print(visible(write_new({out / name / each.name: each.read_bytes() for each in samples}, out / name)))
             return
         if name.lower().endswith(".json"):

@@ -7,7 +7,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 import swapfill as sf
-from swapfill.cli.common import guarded, say
+from swapfill.cli.common import guarded
+from swapfill.cli.messages import say
 from swapfill.lessons import NOTEBOOKS, Notebook, find
 
 _GET_MARIMO = 'it is the extra swapfill[lab]. In a checkout, pip install ".[lab]"; elsewhere, pip install marimo'

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bar
 
-from swapfill.cli.common import say
+from swapfill.cli.messages import say
 from swapfill.reports.parts import visible
 from swapfill.reports.terminal import console
-from swapfill.sim.workers import Progress
+from swapfill.sim.running.workers import Progress
 
 _SECONDS_BETWEEN_LINES = 3
 

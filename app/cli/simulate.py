@@ -5,7 +5,8 @@ import typer
 
 import swapfill as sf
 from swapfill.cli import options
-from swapfill.cli.common import DISAGREES, deliver, guarded, say, working
+from swapfill.cli.common import DISAGREES, deliver, guarded, working
+from swapfill.cli.messages import say
 
 
 def simulate(
@@ -49,7 +50,7 @@ def simulate(
             raise sf.InputError("--station and --minutes say what to animate; give --animate FILE.html too")
         system = as_scenario(sf.load_scenario(scenario), window)
         if animate:
-            from swapfill.animation import choose
+            from swapfill.api.animation import choose
 
             index, _ = choose(system, station, minutes)
         asked: dict[str, Any] = {

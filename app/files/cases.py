@@ -6,7 +6,7 @@ from pathlib import Path
 from swapfill.files.scenarios import read_settings
 from swapfill.model import InputError, Scenario
 from swapfill.model.errors import brief
-from swapfill.validation.stress.battery import Case
+from swapfill.validation.stress.cases import Case
 from swapfill.validation.stress.changes import changed
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from swapfill.model.errors import InputError
-from swapfill.sim.workers import interrupt_deferred
-from swapfill.validation.wording import counted
+from swapfill.sim.running.workers import interrupt_deferred
+from swapfill.validation.shared.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,10 +9,10 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import tomli_w
 from pydantic import ValidationError
 
-from swapfill.examples import NAMES, example_text
+from swapfill.examples import NAMES
+from swapfill.files.built_in import example_text
 from swapfill.files.station_tables import resolve_files
 from swapfill.files.text import MEGABYTE, FileWarning, decode, read_bytes
 from swapfill.model import InputError, Scenario
@@ -96,26 +96,3 @@ def _built(data: dict[str, Any], source: str, folder: Path) -> Scenario:
         raise InputError("\n".join(f"{source}: {line}" for line in explain(error, data).split("\n"))) from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-
-
-def scenario_toml(scenario: Scenario) -> str:
-    """A file that `load_scenario` reads back as the same scenario."""
-    data = scenario.to_dict()
-    stations = data.pop("stations")
-    return _lines(data) + "".join(f"\n[[stations]]\n{_lines(station)}" for station in stations)
-
-
-def _lines(table: dict[str, Any]) -> str:
-    return "".join(f"{key} = {_inline(value)}\n" for key, value in table.items())
-
-
-def _inline(value: Any) -> str:
-    """As people write them: tables and lists on one line, where tomli-w would give each item its own."""
-    if isinstance(value, dict):
-        keys = sorted(value, key=lambda key: key != "kind")
-        return "{ " + ", ".join(f"{key} = {_inline(value[key])}" for key in keys) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_inline, value)) + "]"
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return tomli_w.dumps({"": value}).partition(" = ")[2].rstrip("\n")

@@ -7,7 +7,7 @@ from typing import Any
 
 from swapfill.files.output import csv_bytes, json_text, write_files
 from swapfill.reports.parts import Picture, Report
-from swapfill.validation.results import Result
+from swapfill.validation.shared.results import Result
 
 # By the name of the result's class, so that a command imports only its own report.
 _MODULES = {

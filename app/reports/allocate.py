@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from swapfill.files.scenarios import scenario_toml
+from swapfill.files.scenario_text import scenario_toml
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Picture, Report, Section, Table
 from swapfill.validation.allocate import Allocation
-from swapfill.validation.wording import counted, percent
+from swapfill.validation.shared.wording import counted, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Picture, Report, Section, Table, short
 from swapfill.validation.compare import Compared, Comparison
-from swapfill.validation.rows import Figure as Measured
-from swapfill.validation.wording import interval, percent, points
+from swapfill.validation.shared.rows import Figure as Measured
+from swapfill.validation.shared.wording import interval, percent, points
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

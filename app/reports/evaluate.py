@@ -3,8 +3,8 @@
 from swapfill.reports import stations
 from swapfill.reports.parts import Report, Section, Table
 from swapfill.validation.evaluate import Evaluation
-from swapfill.validation.rows import Evaluated
-from swapfill.validation.wording import percent
+from swapfill.validation.shared.rows import Evaluated
+from swapfill.validation.shared.wording import percent
 
 
 def report(result: Evaluation) -> Report:

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from swapfill.files.scenarios import scenario_toml
+from swapfill.files.scenario_text import scenario_toml
 from swapfill.model.errors import brief
 from swapfill.model.log import day_name
+from swapfill.planning.fit import Fit, Fitted
+from swapfill.planning.fit.curves import spares_for
+from swapfill.planning.fit.diagnosis import p_value
 from swapfill.reports import fit_pictures, stations
 from swapfill.reports.parts import Report, Section, Table, Tone, short
-from swapfill.validation.fit import Fit, Fitted
-from swapfill.validation.fit.curves import spares_for
-from swapfill.validation.fit.diagnosis import p_value
-from swapfill.validation.wording import counted, percent
+from swapfill.validation.shared.wording import counted, percent
 
 _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
 _SOURCES = {"paper": "the paper's", "log": "from the log", "given": "as given"}

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from swapfill.model.log import DAY_TICKS, HOUR_TICKS
+from swapfill.planning.fit import Fit, Fitted
+from swapfill.planning.fit.curves import spares_for
+from swapfill.planning.fit.diagnosis import WEEKDAYS
 from swapfill.reports import style
 from swapfill.reports.parts import Picture, short
-from swapfill.validation.fit import Fit, Fitted
-from swapfill.validation.fit.curves import spares_for
-from swapfill.validation.fit.diagnosis import WEEKDAYS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from swapfill.model import Stream
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Part, Picture, Report, Section, Table, short
-from swapfill.sim.estimates import Estimate
-from swapfill.validation import rows as figures
-from swapfill.validation.rows import Simulated
+from swapfill.sim.statistics.estimates import Estimate
+from swapfill.validation.shared import rows as figures
+from swapfill.validation.shared.rows import Simulated
+from swapfill.validation.shared.wording import interval, percent
 from swapfill.validation.simulate import Simulation
-from swapfill.validation.wording import interval, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,8 +66,8 @@ def network_table(network: Simulated, engine: str) -> Table:
 
     lines = [(*formula, "", "") for formula in stations.formula_lines(network)]
     rows = [*lines, line("SimPy" if engine == "simpy" else "Fast engine", network)]
-    if witness := network.simpy:
-        rows.append(line(f"SimPy, {witness.mismatches:,} mismatches", witness))
+    if engine_check := network.simpy:
+        rows.append(line(f"SimPy, {engine_check.mismatches:,} mismatches", engine_check))
     return Table("", ("network", "fill rate", "95% interval", "customers"), rows)
 
 

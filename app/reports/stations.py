@@ -10,9 +10,9 @@ from swapfill.model.arrays import Floats
 from swapfill.model.scenario import SHARED_KEYS
 from swapfill.reports import style
 from swapfill.reports.parts import Picture, Section, Table, short
-from swapfill.sim.estimates import Estimate
-from swapfill.validation.rows import Evaluated
-from swapfill.validation.wording import counted, interval, percent
+from swapfill.sim.statistics.estimates import Estimate
+from swapfill.validation.shared.rows import Evaluated
+from swapfill.validation.shared.wording import counted, interval, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,9 +8,9 @@ import numpy as np
 
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Part, Picture, Report, Section, short
-from swapfill.validation.results import frame
+from swapfill.validation.shared.results import frame
+from swapfill.validation.shared.wording import percent, points
 from swapfill.validation.stress.study import AS_GIVEN, Stress, Stressed
-from swapfill.validation.wording import percent, points
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

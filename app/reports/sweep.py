@@ -7,8 +7,8 @@ import numpy as np
 
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Picture, Report, Section, short
+from swapfill.validation.shared.wording import percent, points
 from swapfill.validation.stress.sweep import Crossing, Sweep, Swept
-from swapfill.validation.wording import percent, points
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

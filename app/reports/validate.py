@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Picture, Report, Section, Tone
 from swapfill.reports.simulate import network_table
-from swapfill.validation.rows import Validated
+from swapfill.validation.shared.rows import Validated
+from swapfill.validation.shared.verdict import FALSE_ALARMS
+from swapfill.validation.shared.wording import counted, interval, named, points
 from swapfill.validation.validate import Validation
-from swapfill.validation.verdict import FALSE_ALARMS
-from swapfill.validation.wording import counted, interval, named, points
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,8 +10,9 @@ from reference import BEYOND_POISSON, station
 
 import swapfill as sf
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
-from swapfill.sim import fast, simpy_model
-from swapfill.sim.customers import FOREVER, Block
+from swapfill.sim import simpy_model
+from swapfill.sim.fast import engine as fast
+from swapfill.sim.sampling.customers import FOREVER, Block
 
 # Few distinct values make ties and simultaneous arrivals common.
 times = st.sampled_from([0, 0, 1, 1, 2, 3, 5, 40]).map(ticks) | st.integers(0, 3 * TICKS_PER_MINUTE)

@@ -3,7 +3,7 @@ import pytest
 from reference import network, station
 
 import swapfill as sf
-from swapfill.sim.warmup import mser5
+from swapfill.sim.running.warmup import mser5
 
 RUNS = 300  # a true 95% lies between 0.9 and 0.995 in all but 1 of 10,000 such sets
 

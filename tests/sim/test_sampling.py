@@ -7,7 +7,7 @@ from scipy import stats
 
 import swapfill as sf
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
-from swapfill.sim.customers import FOREVER, customers
+from swapfill.sim.sampling.customers import FOREVER, customers
 
 KINDS = {name: row[0] for name, row in BEYOND_POISSON.items()} | {
     "weibull": sf.Renewal(gaps="weibull", scv=3),

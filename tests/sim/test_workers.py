@@ -53,7 +53,7 @@ def test_dask_gives_the_same_result_also_when_a_worker_is_lost(alone):
 
 
 def test_a_cluster_that_loses_its_last_worker_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr("swapfill.sim.cluster._RESTART", 0.5)
+    monkeypatch.setattr("swapfill.sim.running.cluster._RESTART", 0.5)
     with distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp", **LOOPBACK) as cluster:
 
         def lose_it(label, done, total):

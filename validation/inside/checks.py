@@ -5,8 +5,8 @@ from typing import Any
 from swapfill.model import InputError, Station, limits
 from swapfill.model.errors import brief
 from swapfill.model.units import to_minutes
-from swapfill.sim.warmup import RAREST
-from swapfill.validation import options
+from swapfill.sim.running.warmup import RAREST
+from swapfill.validation.shared import options
 
 
 def check_customers(station: Station) -> None:

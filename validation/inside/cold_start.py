@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from swapfill import analytic
 from swapfill.model import InputError, Station, Trace, as_scenario, limits
 from swapfill.model.units import HOUR, ticks
-from swapfill.sim.measure import Job, Probe, measure
-from swapfill.sim.plan import Plan
-from swapfill.validation import options
+from swapfill.sim.running.measure import Job, Measures, measure
+from swapfill.sim.running.plan import Plan
 from swapfill.validation.inside.checks import check_customers, duration
-from swapfill.validation.results import frame
+from swapfill.validation.shared import options
+from swapfill.validation.shared.results import frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,15 +35,15 @@ def cold_start(
     runs, parts = options.count("runs", runs, least=2, most=20_000), options.count("parts", parts, least=1, most=200)
     if runs * station.mean_rate / HOUR * (span + window) > 10 * limits.RECORDS:
         raise InputError(f"runs: together they have more customers than the limit of {10 * limits.RECORDS:,}")
-    job = Job(station, Plan(runs, 0, ticks(span)), Probe(window, bins=parts, period=span), seed, "fast")
+    job = Job(station, Plan(runs, 0, ticks(span)), Measures(window, bins=parts, period=span), seed, "fast")
     step = span / parts
 
     def exact(part: int) -> float | None:
         fits = analytic.is_papers_model(station)
         return analytic.after_opening(station, window, part * step, (part + 1) * step) if fits else None
 
-    clump = 1 + station.mean_rate / HOUR * min(step, station.recharge.expectation)
-    estimates = measure(job, range(runs))["hours"].ratios(clump).estimates()
+    correlated = 1 + station.mean_rate / HOUR * min(step, station.recharge.expectation)
+    estimates = measure(job, range(runs))["hours"].ratios(correlated).estimates()
     return frame(
         {"minute": (part + 0.5) * step, **vars(estimate), "exact": exact(part)}
         for part, estimate in enumerate(estimates)

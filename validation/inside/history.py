@@ -8,9 +8,9 @@ import numpy as np
 from swapfill.model import Station, Trace, as_scenario, limits
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
-from swapfill.sim.history import KINDS, batteries_at_deadline, customers_until, logged
-from swapfill.validation import options
+from swapfill.sim.running.history import KINDS, batteries_at_deadline, customers_until, logged
 from swapfill.validation.inside.checks import check_customers, duration
+from swapfill.validation.shared import options
 
 if TYPE_CHECKING:
     import pandas as pd

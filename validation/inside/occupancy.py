@@ -8,14 +8,14 @@ import numpy as np
 from swapfill.analytic import occupancy as theory
 from swapfill.model import InputError, Station, Trace, limits
 from swapfill.model.errors import brief
-from swapfill.sim.estimates import Ratios, Sums
-from swapfill.sim.occupancy import Counts, shares_and_mean
-from swapfill.sim.plan import plan
-from swapfill.sim.warmup import settle
-from swapfill.validation import options
+from swapfill.sim.running.plan import plan
+from swapfill.sim.running.warmup import find_warm_up
+from swapfill.sim.statistics.estimates import Ratios, Sums
+from swapfill.sim.statistics.occupancy import Counts, shares_and_mean
 from swapfill.validation.inside.checks import check_customers
-from swapfill.validation.results import frame
-from swapfill.validation.rows import Figure
+from swapfill.validation.shared import options
+from swapfill.validation.shared.results import frame
+from swapfill.validation.shared.rows import Figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,10 +62,10 @@ def occupancy(station: Station, *, customers: int | str = 200_000, seed: int = o
     if isinstance(arrivals, Trace) or station.bays:
         raise InputError(f"station {brief(station.name)}: with a trace or limited bays, use `history` and its counts")
     station, seed = station.replace(spares=0), options.count("seed", seed)
-    wanted, settling = options.count("customers", customers, least=1, most=limits.RECORDS), settle(station, seed)
-    if settling.overloaded or not settling.settled:
+    wanted, warm_up = options.count("customers", customers, least=1, most=limits.RECORDS), find_warm_up(station, seed)
+    if warm_up.overloaded or not warm_up.settled:
         raise InputError(f"station {brief(station.name)}: the count does not settle; is the chargers' load near 1?")
-    planned = plan(station, settling, wanted, 1.0)
+    planned = plan(station, warm_up, wanted, 1.0)
     if planned.cost > limits.RECORDS:
         raise InputError(f"customers: a run with its warm-up has more than the limit of {limits.RECORDS:,}")
     over_time, at_arrivals, by_time = [], [], []
@@ -77,7 +77,7 @@ def occupancy(station: Station, *, customers: int | str = 200_000, seed: int = o
             by_time.append(counts.by_time(_INSTANTS))
     poisson = theory.palm(station, max(map(len, over_time + at_arrivals)))
     (time_shares, time_mean), (found_shares, found_mean) = (
-        (sums.ratios(settling.clump) for sums in shares_and_mean(each, len(poisson)))
+        (sums.ratios(warm_up.correlated) for sums in shares_and_mean(each, len(poisson)))
         for each in (over_time, at_arrivals)
     )
 

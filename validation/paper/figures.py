@@ -8,9 +8,9 @@ import numpy as np
 from swapfill.analytic import proposition1
 from swapfill.analytic.allocation import Budget, Cost, Target, cover, solve, tangent_point
 from swapfill.model import Scenario
-from swapfill.validation.formulas import weighted
 from swapfill.validation.paper.plans import OTHER_BUDGETS, TARGETS, exposure, problem, tangent_points
 from swapfill.validation.paper.table import Criterion
+from swapfill.validation.shared.formulas import weighted
 
 # The text gives no values for these, so they are our choice.
 _SWAP_TIMES = (0, 2, 6, 10)

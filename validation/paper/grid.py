@@ -10,9 +10,9 @@ import numpy as np
 
 from swapfill.analytic import proposition1
 from swapfill.model import Station
-from swapfill.sim.estimates import Ratios
-from swapfill.sim.measure import Probe
-from swapfill.sim.workers import Workers
+from swapfill.sim.running.measure import Measures
+from swapfill.sim.running.workers import Workers
+from swapfill.sim.statistics.estimates import Ratios
 from swapfill.validation.paper.claims import LAWS
 from swapfill.validation.paper.trials import Checked, Trial, simulate_each
 
@@ -89,8 +89,8 @@ def grid(customers: float, seed: int, workers: Workers) -> tuple[list[Trial[Grid
         values = proposition1(station, case.window).values
         curves.append(values[: np.searchsorted(values, _LAST) + 1])
         # A curve is simulated from the slack alone. Asking for `windows` plays out removal and installation too.
-        probe = Probe(case.window, windows=(case.window,), curve=True)
-        probed.append((station.replace(spares=int(np.abs(values - 0.5).argmin())), probe))
+        measures = Measures(case.window, windows=(case.window,), curve=True)
+        probed.append((station.replace(spares=int(np.abs(values - 0.5).argmin())), measures))
     points, middles = [], {}
     outcomes = simulate_each(probed, customers, seed, workers)
     for case, values, (station, _), outcome in zip(CASES, curves, probed, outcomes, strict=True):

@@ -9,8 +9,8 @@ import simpy
 from swapfill.model import Station
 from swapfill.model.arrays import Ints
 from swapfill.model.units import ticks
-from swapfill.sim.customers import FOREVER, Block
-from swapfill.sim.measure import Job
+from swapfill.sim.running.measure import Job
+from swapfill.sim.sampling.customers import FOREVER, Block
 from swapfill.sim.simpy_model import SwapStation
 
 
@@ -40,4 +40,4 @@ def departures(station: Station, blocks: Iterable[Block], until: int, patience: 
 
 class LastFirstJob(Job):
     def departures(self, replication: int) -> Iterator[tuple[Ints, Ints]]:
-        yield departures(self.station, self.blocks(replication), self.plan.end, ticks(self.probe.window))
+        yield departures(self.station, self.blocks(replication), self.plan.end, ticks(self.measures.window))

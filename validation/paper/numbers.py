@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from swapfill.model import Scenario
-from swapfill.sim.estimates import Estimate
+from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.paper.figures import Line
 from swapfill.validation.paper.plans import LIFETIME, OTHER_BUDGETS, exposure, problem
 from swapfill.validation.paper.table import Cell, Criterion
-from swapfill.validation.results import OPTIONAL
+from swapfill.validation.shared.results import OPTIONAL
 
 
 @dataclass(frozen=True, kw_only=True)

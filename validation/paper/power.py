@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 
 from swapfill.analytic import proposition1, terms
 from swapfill.model import Scenario, Station, as_scenario
-from swapfill.sim.estimates import Estimate
-from swapfill.sim.measure import Probe
-from swapfill.sim.network import NetworkRun, Simulator
-from swapfill.sim.run import run
-from swapfill.sim.workers import Workers
-from swapfill.validation.formulas import weighted
+from swapfill.sim.running.measure import Measures
+from swapfill.sim.running.network import NetworkRun, Simulator
+from swapfill.sim.running.run import run
+from swapfill.sim.running.workers import Workers
+from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.paper.claims import LAWS
 from swapfill.validation.paper.last_first import LastFirstJob
-from swapfill.validation.rows import Verdict
-from swapfill.validation.verdict import TOLERANCE, overall, verdicts
+from swapfill.validation.shared.formulas import weighted
+from swapfill.validation.shared.rows import Verdict
+from swapfill.validation.shared.verdict import TOLERANCE, overall, verdicts
 
 Formula = Callable[[Station, float], float]
 
@@ -61,7 +61,8 @@ def power(baseline: NetworkRun, seed: int, workers: Workers) -> tuple[Planted, .
     scenarios = {BASELINE: baseline.scenario, **SCENARIOS}
     simulators = {name: Simulator(scenario, seed, workers) for name, scenario in scenarios.items()}
     sound = {BASELINE: baseline} | {
-        name: simulators[name].run(Probe(scenario.window), "fast", _CUSTOMERS) for name, scenario in SCENARIOS.items()
+        name: simulators[name].run(Measures(scenario.window), "fast", _CUSTOMERS)
+        for name, scenario in SCENARIOS.items()
     }
     faulty = zip(scenarios, _last_first(list(simulators.values()), workers), strict=True)
     return (
@@ -80,12 +81,12 @@ def _last_first(simulators: Sequence[Simulator], workers: Workers) -> Iterator[N
     groups = [
         [
             LastFirstJob(**vars(job))
-            for job in simulator.jobs(simulator.plans(_SIMPY_CUSTOMERS), Probe(simulator.scenario.window), "simpy")
+            for job in simulator.jobs(simulator.plans(_SIMPY_CUSTOMERS), Measures(simulator.scenario.window), "simpy")
         ]
         for simulator in simulators
     ]
-    settlings = [settling for simulator in simulators for settling in simulator.settlings]
-    outcomes = iter(run([job for jobs in groups for job in jobs], settlings, workers))
+    warm_ups = [warm_up for simulator in simulators for warm_up in simulator.warm_ups]
+    outcomes = iter(run([job for jobs in groups for job in jobs], warm_ups, workers))
     for simulator, jobs in zip(simulators, groups, strict=True):
         yield NetworkRun(simulator.scenario, jobs, list(itertools.islice(outcomes, len(jobs))))
 

@@ -6,10 +6,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 from swapfill.model import limits
-from swapfill.sim.network import NetworkRun
-from swapfill.sim.workers import Where, Workers
-from swapfill.validation import options
-from swapfill.validation.formulas import evaluated, formulas
+from swapfill.sim.running.network import NetworkRun
+from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.paper.bounds import bound_claims
 from swapfill.validation.paper.claims import Claim
 from swapfill.validation.paper.cold import ColdStart, cold_lines, cold_starts
@@ -24,10 +22,12 @@ from swapfill.validation.paper.slips import Slip, slips
 from swapfill.validation.paper.swap import swap_claim
 from swapfill.validation.paper.table import Cell, Criterion, Needed, cells, criterion, needed, simulate_row
 from swapfill.validation.paper.trials import Family, Trial
-from swapfill.validation.results import Result, frame
-from swapfill.validation.rows import Validated
-from swapfill.validation.verdict import TOLERANCE
-from swapfill.validation.wording import counted
+from swapfill.validation.shared import options
+from swapfill.validation.shared.formulas import evaluated, formulas
+from swapfill.validation.shared.results import Result, frame
+from swapfill.validation.shared.rows import Validated
+from swapfill.validation.shared.verdict import TOLERANCE
+from swapfill.validation.shared.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd

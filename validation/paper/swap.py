@@ -11,7 +11,7 @@ from swapfill.model import Station
 from swapfill.model.arrays import Ints
 from swapfill.model.units import HOUR, ticks
 from swapfill.sim import simpy_model
-from swapfill.sim.customers import customers
+from swapfill.sim.sampling.customers import customers
 from swapfill.validation.paper.claims import LAWS, Claim
 
 _RATES = (6.4, 30.0, 106.0)

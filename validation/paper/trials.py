@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any, Generic
 
 from swapfill.model import Station
-from swapfill.sim.estimates import Ratios
-from swapfill.sim.measure import Job, Probe
-from swapfill.sim.plan import Plan, plan
-from swapfill.sim.run import Outcome, run, settle_all
-from swapfill.sim.workers import Workers
-from swapfill.validation.results import Row
-from swapfill.validation.rows import Figure, Verdict
-from swapfill.validation.verdict import TOLERANCE, verdicts
+from swapfill.sim.running.measure import Job, Measures
+from swapfill.sim.running.plan import Plan, plan
+from swapfill.sim.running.run import Outcome, find_warm_ups, run
+from swapfill.sim.running.workers import Workers
+from swapfill.sim.statistics.estimates import Ratios
+from swapfill.validation.shared.results import Row
+from swapfill.validation.shared.rows import Figure, Verdict
+from swapfill.validation.shared.verdict import TOLERANCE, verdicts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,12 +47,14 @@ class Family:
 
 
 def simulate_each(
-    cases: Sequence[tuple[Station, Probe]], length: float | Plan, seed: int, workers: Workers
+    cases: Sequence[tuple[Station, Measures]], length: float | Plan, seed: int, workers: Workers
 ) -> list[Outcome]:
     """Stations that have windows of their own, each for `length` customers in steady state or to a given plan."""
-    settlings = settle_all([station for station, _ in cases], seed, workers)
+    warm_ups = find_warm_ups([station for station, _ in cases], seed, workers)
     jobs = [
-        Job(station, length if isinstance(length, Plan) else plan(station, settling, length, 1.0), probe, seed, "fast")
-        for (station, probe), settling in zip(cases, settlings, strict=True)
+        Job(
+            station, length if isinstance(length, Plan) else plan(station, warm_up, length, 1.0), measures, seed, "fast"
+        )
+        for (station, measures), warm_up in zip(cases, warm_ups, strict=True)
     ]
-    return run(jobs, settlings, workers)
+    return run(jobs, warm_ups, workers)

@@ -11,7 +11,7 @@ from swapfill.model.frozen import Frozen
 from swapfill.model.scenario import SHARED_KEYS
 from swapfill.model.station import Arrivals, Recharge
 from swapfill.model.units import to_number
-from swapfill.validation import options
+from swapfill.validation.shared import options
 
 _KINDS: dict[str, dict[str, type[Frozen]]] = {
     key: {kind.model_fields["kind"].default: kind for kind in get_args(get_args(union)[0])}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE
-from swapfill.sim.estimates import Estimate, Ratios
-from swapfill.sim.network import NetworkRun
+from swapfill.sim.running.network import NetworkRun
+from swapfill.sim.statistics.estimates import Estimate, Ratios
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +21,7 @@ def realised_demand(run: NetworkRun) -> tuple[Demand, ...]:
     pairs = [(job, outcome) for job, outcome in zip(run.jobs, run.outcomes, strict=True) if outcome.sums]
     if not pairs:
         return ()
-    bins, day = pairs[0][0].probe.bins, pairs[0][0].station.arrivals.day
+    bins, day = pairs[0][0].measures.bins, pairs[0][0].station.arrivals.day
     requested = np.sum([job.station.mean_rate * job.station.arrivals.over_parts(bins) for job, _ in pairs], axis=0)
     # From the count in one part of a replication to a rate per hour.
     scales = [HOUR * bins * TICKS_PER_MINUTE / (job.plan.end - job.plan.start) for job, _ in pairs]

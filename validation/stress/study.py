@@ -7,23 +7,23 @@ from typing import TYPE_CHECKING, Any, Unpack
 from swapfill.analytic.allocation import Budget, Target
 from swapfill.model import InputError, Scenario, Station, Stream, as_scenario
 from swapfill.model.errors import brief
-from swapfill.sim.estimates import Estimate
-from swapfill.sim.measure import Probe
-from swapfill.sim.network import Simulator
-from swapfill.sim.workers import Where, Workers
-from swapfill.validation import options
+from swapfill.sim.running.measure import Measures
+from swapfill.sim.running.network import Simulator
+from swapfill.sim.running.workers import Where, Workers
+from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.allocate import stock
-from swapfill.validation.curves import own_curves
-from swapfill.validation.effort import Effort, Engine
-from swapfill.validation.formulas import Formulas, evaluated, formulas
-from swapfill.validation.results import OPTIONAL, Result, frame
-from swapfill.validation.rows import AtTime, Simulated, Witness
+from swapfill.validation.shared import options
+from swapfill.validation.shared.curves import own_curves
+from swapfill.validation.shared.formulas import Formulas, evaluated, formulas
+from swapfill.validation.shared.results import OPTIONAL, Result, frame
+from swapfill.validation.shared.rows import AtTime, EngineCheck, Simulated
+from swapfill.validation.shared.run_options import Engine, RunOptions
+from swapfill.validation.shared.verdict import TOLERANCE
+from swapfill.validation.shared.wording import percent
 from swapfill.validation.simulate import PARTS_OF_A_DAY, simulated_rows
-from swapfill.validation.stress.battery import BATTERY, Case
+from swapfill.validation.stress.cases import STANDARD_CASES, Case
 from swapfill.validation.stress.changes import changed
 from swapfill.validation.stress.hours import Demand, realised_demand
-from swapfill.validation.verdict import TOLERANCE
-from swapfill.validation.wording import percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +58,7 @@ class Stressed(Estimate):
     spares_to_recover: int | None = field(default=None, metadata=OPTIONAL)
     ceiling: float | None = field(default=None, metadata=OPTIONAL)
     overloaded_stations: int
-    simpy: Witness | None = field(default=None, metadata=OPTIONAL)
+    simpy: EngineCheck | None = field(default=None, metadata=OPTIONAL)
     by_time: tuple[AtTime, ...] = field(default=(), metadata=OPTIONAL)
     arrivals: tuple[Demand, ...] = field(default=(), metadata=OPTIONAL)
     warnings: tuple[str, ...] = ()
@@ -108,8 +108,8 @@ def stress(
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
     tolerance = options.margin("tolerance", tolerance)
     plain_run = customers is None and precision is None and engine != "simpy"
-    effort = Effort.of(engine, _CUSTOMERS if plain_run else customers, precision)
-    chosen = [AS_GIVEN, *(BATTERY if cases is None else _chosen(cases))]
+    run_options = RunOptions.of(engine, _CUSTOMERS if plain_run else customers, precision)
+    chosen = [AS_GIVEN, *(STANDARD_CASES if cases is None else _chosen(cases))]
     with Workers(**where) as workers:
         found = formulas(scenario, workers)
         stocked = stock(scenario, found, seed, workers)
@@ -120,7 +120,7 @@ def stress(
             with workers.labelled(f"Case {number} of {len(variants)}, {case.name}"):
                 own = formulas(variant, workers) if outcomes else found
                 level = outcomes[0][0].fill_rate if outcomes and abs(outcomes[0][0].harm) > tolerance else None
-                outcomes.append(_run(case, Simulator(variant, seed, workers), own, promised, level, effort))
+                outcomes.append(_run(case, Simulator(variant, seed, workers), own, promised, level, run_options))
     as_given, (network, *stations) = outcomes[0]
     return Stress(
         scenario=scenario,
@@ -128,7 +128,11 @@ def stress(
         stations=tuple(stations),
         warnings=(*as_given.warnings, *notes),
         seed=seed,
-        options={**vars(effort), "tolerance": tolerance, "cases": {case.name: _stored(case) for case in chosen[1:]}},
+        options={
+            **vars(run_options),
+            "tolerance": tolerance,
+            "cases": {case.name: _stored(case) for case in chosen[1:]},
+        },
         tolerance=tolerance,
         cases=tuple(sorted((row for row, _ in outcomes), key=lambda row: -row.harm)),
     )
@@ -137,7 +141,7 @@ def stress(
 def _chosen(cases: Iterable[str | Case] | Mapping[str, Mapping[str, Any]]) -> list[Case]:
     if isinstance(cases, Mapping):
         cases = [Case(name, changes) for name, changes in cases.items()]
-    standard = {case.name: case for case in BATTERY}
+    standard = {case.name: case for case in STANDARD_CASES}
     listed = [cases] if isinstance(cases, str) else cases
     chosen = [each if isinstance(each, Case) else standard[options.choice("case", each, standard)] for each in listed]
     names = [AS_GIVEN.name, *(case.name for case in chosen)]
@@ -163,17 +167,22 @@ def _variants(
 
 
 def _stored(case: Case) -> Any:
-    return "standard" if case in BATTERY else case.changes
+    return "standard" if case in STANDARD_CASES else case.changes
 
 
 def _run(
-    case: Case, simulator: Simulator, found: Sequence[Formulas], promised: float, level: float | None, effort: Effort
+    case: Case,
+    simulator: Simulator,
+    found: Sequence[Formulas],
+    promised: float,
+    level: float | None,
+    run_options: RunOptions,
 ) -> tuple[Stressed, list[Simulated]]:
     scenario = simulator.scenario
     active = [station.arrivals for station in scenario.stations if station.mean_rate]
     daily = len({each.day for each in active}) == 1 and all(isinstance(e, Stream) and e.periodic for e in active)
-    run = effort.run(simulator, Probe(scenario.window, bins=PARTS_OF_A_DAY * daily))
-    rows, notes = simulated_rows(run, found, effort, simulator)
+    run = run_options.run(simulator, Measures(scenario.window, bins=PARTS_OF_A_DAY * daily))
+    rows, notes = simulated_rows(run, found, run_options, simulator)
     network = rows[0]
     shared = ("proposition1", "exact", "approximation", "simulated", "ci_low", "ci_high", "customers", "simpy")
     return Stressed(
@@ -182,7 +191,7 @@ def _run(
         promised=promised,
         **{key: getattr(network, key) for key in shared},
         harm=promised - ((network.simulated or 0.0) if network.exact is None else network.exact),
-        **_mended(simulator, found, network, promised, level, effort),
+        **_mended(simulator, found, network, promised, level, run_options),
         overloaded_stations=sum(row.overloaded for row in rows[1:]),
         by_time=network.by_time,
         arrivals=realised_demand(run) if daily else (),
@@ -196,17 +205,17 @@ def _mended(
     network: Simulated,
     promised: float,
     level: float | None,
-    effort: Effort,
+    run_options: RunOptions,
 ) -> dict[str, Any]:
     scenario, seed, workers = simulator.scenario, simulator.seed, simulator.workers
     budget = network.spares
-    curves = own_curves(scenario, found, seed, workers, min(4 * effort.customers, 4 * _CUSTOMERS))
+    curves = own_curves(scenario, found, seed, workers, min(4 * run_options.customers, 4 * _CUSTOMERS))
     best = curves.solve(Budget(budget), "exact")
     cells: dict[str, Any] = {"reallocated": best.fill_rate, "spares_needed": None}
     if curves.simulated:
         score: Estimate = network
         if (moved := scenario.with_spares(best.spares)) != scenario:
-            score = effort.run(Simulator(moved, seed, workers), Probe(scenario.window)).fill_rates[0].estimate()
+            score = run_options.run(Simulator(moved, seed, workers), Measures(scenario.window)).fill_rates[0].estimate()
         cells |= {"reallocated": score.simulated, "reallocated_ci_low": score.ci_low}
         cells["reallocated_ci_high"] = score.ci_high
     ceiling = float(curves.network.reached[-1])

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from swapfill.model import InputError, Scenario, Station, as_scenario, limits
 from swapfill.model.errors import brief
-from swapfill.sim.estimates import Estimate
-from swapfill.sim.measure import Probe
-from swapfill.sim.network import Simulator
-from swapfill.sim.workers import Where, Workers
-from swapfill.validation import options
+from swapfill.sim.running.measure import Measures
+from swapfill.sim.running.network import Simulator
+from swapfill.sim.running.workers import Where, Workers
+from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.allocate import stock
-from swapfill.validation.effort import Effort, Engine
-from swapfill.validation.formulas import evaluated, formulas
-from swapfill.validation.results import OPTIONAL, Result, frame
-from swapfill.validation.rows import AtWindow, Evaluated, Simulated
+from swapfill.validation.shared import options
+from swapfill.validation.shared.formulas import evaluated, formulas
+from swapfill.validation.shared.results import OPTIONAL, Result, frame
+from swapfill.validation.shared.rows import AtWindow, Evaluated, Simulated
+from swapfill.validation.shared.run_options import Engine, RunOptions
+from swapfill.validation.shared.verdict import TOLERANCE
 from swapfill.validation.simulate import checked_windows, simulated_rows
 from swapfill.validation.stress.changes import changed
-from swapfill.validation.verdict import TOLERANCE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,7 +89,7 @@ def sweep(
     The allocation stays that of the scenario as given, unless the key is `budget` or `spares`.
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
-    tolerance, effort = options.margin("tolerance", tolerance), Effort.of(engine, customers, precision)
+    tolerance, run_options = options.margin("tolerance", tolerance), RunOptions.of(engine, customers, precision)
     values = [_as_number(value) for value in values]
     if not 1 <= len(values) <= _MOST_VALUES:
         raise InputError(f"sweep: give from 1 to {_MOST_VALUES} values, as in {key or 'chargers'}=1,2,3")
@@ -105,8 +105,8 @@ def sweep(
             with workers.labelled(key if windows else f"{key} = {value}"):
                 own = found if windows else formulas(variant, workers)
                 simulator = Simulator(stock(variant, own, seed, workers), seed, workers)
-                run = effort.run(simulator, Probe(variant.window, windows))
-                (network, *_), said = simulated_rows(run, own, effort, simulator)
+                run = run_options.run(simulator, Measures(variant.window, windows))
+                (network, *_), said = simulated_rows(run, own, run_options, simulator)
             rows += [(at, network) for at in network.windows] or [(network, network)]
             notes |= dict.fromkeys(said if windows else (f"At {value}: {note}" for note in said))
     points = [_point(value, *row, tolerance) for value, row in zip(values, rows, strict=True)]
@@ -117,7 +117,7 @@ def sweep(
         stations=tuple(stations),
         warnings=tuple(notes),
         seed=seed,
-        options={**vars(effort), "tolerance": tolerance, "key": key, "values": values},
+        options={**vars(run_options), "tolerance": tolerance, "key": key, "values": values},
         key=key,
         tolerance=tolerance,
         points=tuple(points),

@@ -10,8 +10,8 @@ from swapfill.validation.paper import grid, shape
 from swapfill.validation.paper.claims import LAWS
 from swapfill.validation.paper.power import BASELINE, NO_FAULT, SCENARIOS, escaped
 from swapfill.validation.paper.study import TABLES, Verification
-from swapfill.validation.verdict import FALSE_ALARMS
-from swapfill.validation.wording import counted, percent
+from swapfill.validation.shared.verdict import FALSE_ALARMS
+from swapfill.validation.shared.wording import counted, percent
 
 
 def report(result: Verification) -> Report:

@@ -2,12 +2,12 @@
 
 from swapfill.reports import stations
 from swapfill.reports.parts import Table
-from swapfill.sim.estimates import Estimate
+from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.paper.numbers import Quoted
 from swapfill.validation.paper.power import NO_FAULT, Planted
 from swapfill.validation.paper.study import Verification
 from swapfill.validation.paper.table import Cell, Criterion
-from swapfill.validation.wording import interval, percent, points
+from swapfill.validation.shared.wording import interval, percent, points
 
 
 def off_by(estimate: Estimate, formula: float) -> str:

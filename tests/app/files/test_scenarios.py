@@ -8,7 +8,8 @@ from reference import network
 from scipy import stats
 
 import swapfill as sf
-from swapfill.examples import NAMES, example_text
+from swapfill.examples import NAMES
+from swapfill.files.built_in import example_text
 
 GOOD = """\
 window = 10

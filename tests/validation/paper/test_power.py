@@ -9,7 +9,7 @@ from scipy import stats
 import swapfill as sf
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
 from swapfill.sim import simpy_model
-from swapfill.sim.customers import FOREVER, customers
+from swapfill.sim.sampling.customers import FOREVER, customers
 from swapfill.validation.paper import last_first
 from swapfill.validation.paper.claims import LAWS
 from swapfill.validation.paper.power import FORMULAS, NO_FAULT, SCENARIOS, Planted, escaped

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from swapfill.sim.estimates import Ratios
-from swapfill.sim.workers import Workers
+from swapfill.sim.running.workers import Workers
+from swapfill.sim.statistics.estimates import Ratios
 from swapfill.validation.paper import cold, grid
 from swapfill.validation.paper.trials import Family, Trial
 

@@ -1,0 +1,1 @@
+"""Public calls that add a file or a page to a study."""

@@ -1,0 +1,168 @@
+"""A station as a moving picture: one HTML page that replays the SimPy model's event log."""
+
+import html
+import math
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from swapfill import analytic
+from swapfill.files.output import write_files
+from swapfill.model import InputError, Scenario, Station, Trace, as_scenario, limits
+from swapfill.model.errors import brief, suggest
+from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
+from swapfill.reports.page import render
+from swapfill.reports.parts import short
+from swapfill.sim.running.history import KINDS
+from swapfill.sim.running.workers import Workers
+from swapfill.validation.allocate import stock
+from swapfill.validation.inside.checks import check_customers, duration
+from swapfill.validation.inside.history import History, history, opening
+from swapfill.validation.shared import options
+from swapfill.validation.shared.formulas import at, formulas
+from swapfill.validation.shared.wording import counted
+
+MOST_CUSTOMERS = 50_000  # in a page
+_USUAL_MOST = 20_000  # when no length is asked for
+_USUAL_LEAST = 60
+_RECHARGES = 6  # mean recharge times shown
+
+
+@dataclass(frozen=True, repr=False)
+class Animation:
+    """A notebook shows it as it is. Without the `stage` it is the timeline of one customer alone."""
+
+    history: History
+    stage: bool = True
+
+    @property
+    def timeline(self) -> "Animation":
+        return replace(self, stage=False)
+
+    @property
+    def html(self) -> str:
+        """A page that needs no server and no network."""
+        run, station = self.history, self.history.station
+        return render(
+            "animation.html",
+            title=short(station.name, 80),
+            facts=_facts(station, run.window),
+            exact=at(analytic.exact_curve(station, run.window), station.stock),
+            data=_data(run),
+            stage=self.stage,
+            seed=run.seed,
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        write_files({Path(path): self.html})
+        return Path(path)
+
+    def _repr_html_(self) -> str:
+        size = f"width: 100%; height: {1250 if self.stage else 520}px; border: 0"
+        return f'<iframe title="The station, animated" style="{size}" srcdoc="{html.escape(self.html)}"></iframe>'
+
+    def __repr__(self) -> str:
+        return f"Animation of {self.history!r}"
+
+
+def animate(
+    system: Station | Scenario,
+    window: float | str | None = None,
+    *,
+    station: str | None = None,
+    minutes: float | str | None = None,
+    seed: int = options.DEFAULT_SEED,
+) -> Animation:
+    """Replay a station from its opening. Of a network it is the one named `station`, or else the busiest.
+
+    `minutes` is by default six recharge times, or a whole period of a profile; less at a very busy station.
+    """
+    scenario, seed = as_scenario(system, window), options.count("seed", seed)
+    index, length = choose(scenario, station, minutes)
+    if scenario.budget is not None:
+        with Workers() as workers:
+            scenario = stock(scenario, formulas(scenario, workers), seed, workers)
+    return Animation(history(scenario.stations[index], scenario.window, minutes=length, seed=seed))
+
+
+def choose(scenario: Scenario, name: str | None, minutes: float | str | None) -> tuple[int, float]:
+    """Which station to show, and for how many minutes. It is quick, so bad input can be refused before a long run."""
+    names = [station.name for station in scenario.stations]
+    if name is not None and str(name) not in names:
+        hint = suggest(name, names[:2000])
+        raise InputError(f"station: {brief(name)} is not in the scenario; {short(hint, 120)}")
+    index = int(scenario.weights.argmax()) if name is None else names.index(str(name))
+    station = scenario.stations[index]
+    check_customers(station)
+    length = _usual_length(station, scenario.window) if minutes is None else duration(minutes)
+    if (count := _customers_within(station, length + scenario.window)) > MOST_CUSTOMERS:
+        raise InputError(
+            f"station {brief(station.name)}: {length:.3g} minutes and one window have about {count:,.0f} customers, "
+            f"past the limit of {MOST_CUSTOMERS:,} in an animation"
+        )
+    return index, length
+
+
+def _customers_within(station: Station, minutes: float) -> float:
+    arrivals = station.arrivals
+    if isinstance(arrivals, Trace):
+        return float(arrivals.sorted_times.searchsorted(opening(station) + minutes, side="right"))
+    periods, rest = divmod(minutes / arrivals.period, 1)
+    so_far = np.cumsum(np.append(0, arrivals.shape)) / len(arrivals.shape)
+    periods += float(np.interp(rest, np.linspace(0, 1, len(so_far)), so_far))
+    return station.mean_rate / HOUR * periods * arrivals.period
+
+
+def _usual_length(station: Station, window: float) -> float:
+    arrivals, least = station.arrivals, _RECHARGES * station.recharge.expectation + window
+    if isinstance(arrivals, Trace):
+        times = arrivals.sorted_times - opening(station)
+        if not len(times):
+            raise InputError(f"station {brief(station.name)}: has no customers to show")
+        wanted = max(least, arrivals.day, times[:_USUAL_LEAST][-1] + 1)
+        wanted = min(wanted, times[-1] + station.recharge.expectation + window + 1)
+    else:
+        wanted = max(least, _USUAL_LEAST * HOUR / station.mean_rate, arrivals.period * arrivals.periodic)
+    length = min(float(math.ceil(wanted)), limits.TRACE_MINUTES)
+    while length > 0.01 and _customers_within(station, length) > _USUAL_MOST:
+        length *= 0.9
+    return length
+
+
+def _facts(station: Station, window: float) -> str:
+    facts = [f"{station.mean_rate:,.4g} customers an hour", counted(station.stock, "spare")]
+    facts += [counted(count, noun) for count, noun in ((station.chargers, "charger"), (station.bays, "bay")) if count]
+    times = f"recharge {station.recharge.expectation:.3g} min on average, swap {station.swap_time:.3g} min"
+    return f"{', '.join(facts)}; {times}, window {window:g} min."
+
+
+def _data(run: History) -> dict[str, Any]:
+    """Times stay whole ticks, so that the page sees ties as the model did."""
+    station, start = run.station, ticks(run.start)
+    log = {name: (column - start if name in KINDS else column).tolist() for name, column in run.log.items()}
+    return {
+        "log": log,
+        "customers": run.customers,
+        "minute": TICKS_PER_MINUTE,
+        "opening": run.start,
+        "end": ticks(run.end) - start,
+        "window": ticks(run.window),
+        "installation": ticks(station.installation),
+        "spares": station.stock,
+        "chargers": station.chargers,
+        "bays": station.bays,
+        "first": _telling_customer(run),
+    }
+
+
+def _telling_customer(run: History) -> int:
+    """One past the opening whose case is close, and if possible, one for whom N3 or Z counts."""
+    if not run.customers:
+        return -1
+    n2, n3, z = (run.log[name][: run.customers] for name in ("n2", "n3", "z"))
+    margin = np.abs(run.station.stock + z + n3 - n2 - 1.0)
+    early = np.arange(run.customers) < run.customers // 4
+    return int(np.lexsort((-z, -np.minimum(n3, 3), margin, early))[0])

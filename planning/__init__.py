@@ -1,0 +1,1 @@
+"""From logs and prices to a plan."""

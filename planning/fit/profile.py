@@ -1,0 +1,115 @@
+"""The rate through the day and the week. Detail is added only where the counts clearly call for it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from swapfill.model.arrays import Floats, Ints
+from swapfill.planning.fit.counts import Counts
+
+# Ways to group the days of the week, each with the level at which its own hourly shapes are adopted.
+_GROUPINGS = (
+    (np.zeros(7, dtype=np.int64), 0.01),
+    (np.array([0, 0, 0, 0, 0, 1, 1]), 0.001),
+    (np.arange(7), 0.001),
+)
+_WEEKDAY_LEVEL = 0.001
+_FEWEST_DAYS = 14  # for anything by weekday
+_SMALL_CELL = 2.0  # one night owl must not pass for a pattern
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """`levels[w]` is how busy weekday `w` is, and `shapes[w, h]` how busy its hour `h`. Both have mean 1."""
+
+    levels: Floats
+    shapes: Floats
+
+    @property
+    def week(self) -> Floats:
+        return self.levels[:, None] * self.shapes
+
+    @property
+    def weekly(self) -> bool:
+        return bool(np.ptp(self.week, axis=0).any())
+
+    @property
+    def slots(self) -> Floats:
+        """Relative rates: 168 from Monday on, or 24, or one if the rate is constant."""
+        if self.weekly:
+            return self.week.ravel()
+        return self.week[0] if np.ptp(self.week) else np.ones(1)
+
+
+FLAT = Profile(np.ones(7), np.ones((7, 24)))
+
+
+def fit_profile(counts: Counts, prior: Profile, *, weekdays: bool) -> Profile:
+    """`prior` itself if the counts do not contradict it."""
+    whole = counts.whole_days()
+    weekdays = weekdays and len(whole.days) >= _FEWEST_DAYS
+    shapes = _shapes(counts, prior.shapes, weekdays)
+    levels = _levels(whole, prior.levels) if weekdays else prior.levels
+    return prior if shapes is prior.shapes and levels is prior.levels else Profile(levels, shapes)
+
+
+def _by_group(values: Floats, groups: Ints) -> Floats:
+    return np.asarray((groups == np.arange(7)[:, None]) @ values)
+
+
+def _expected(counts: Counts, shapes: Floats) -> Floats:
+    """Each day's own total, spread over its hours. A busy day then says nothing about the shape."""
+    weights = shapes[counts.weekday] * counts.watched
+    return np.asarray(weights * (counts.totals / np.maximum(weights.sum(axis=1), 1e-12))[:, None])
+
+
+def _own_shapes(counts: Counts, grouping: Ints, fallback: Floats) -> Floats:
+    groups = grouping[counts.weekday]
+    rates = _by_group(counts.arrivals, groups) / np.maximum(_by_group(counts.watched, groups), 0.5)
+    means = rates.mean(axis=1, keepdims=True)[grouping]
+    return np.where(means > 0, rates[grouping] / np.maximum(means, 1e-300), fallback)
+
+
+def _scatter(counts: Counts, grouping: Ints) -> float:
+    """Variance over mean of an hour's count. Bursts raise it, and would otherwise pass for a pattern."""
+    busy = counts.totals > 0
+    spare = 1 - len(np.unique(grouping[counts.weekday[busy]])) / busy.sum()
+    if spare <= 0:
+        return 1.0
+    expected = _expected(counts, _own_shapes(counts, grouping, FLAT.shapes))
+    variance = (expected * (1 - expected / np.maximum(counts.totals, 1)[:, None])).sum()
+    return max(1.0, float(np.square(counts.arrivals - expected).sum() / max(variance * spare, 1e-12)))
+
+
+def _shapes(counts: Counts, shapes: Floats, weekdays: bool) -> Floats:
+    groupings = _GROUPINGS if weekdays else _GROUPINGS[:1]
+    scatter, fitted = _scatter(counts, groupings[-1][0]), 0
+    for grouping, level in groupings:
+        groups = grouping[counts.weekday]
+        seen, expected = _by_group(counts.arrivals, groups), _by_group(_expected(counts, shapes), groups)
+        statistic = (np.square(seen - expected) / np.maximum(expected, _SMALL_CELL)).sum() / scatter
+        used = int((seen.sum(axis=1) > 0).sum())
+        hours = int(((seen + expected).sum(axis=0) > 0).sum())
+        freedom = (used - fitted) * (hours - 1)
+        if freedom > 0 and special.chdtrc(freedom, statistic) < level:
+            shapes, fitted = _own_shapes(counts, grouping, shapes), used
+    return shapes
+
+
+def _levels(counts: Counts, prior: Floats) -> Floats:
+    """An analysis of variance on the days' totals, on the square-root scale that evens out their spread."""
+    weekday = counts.weekday
+    days = np.bincount(weekday, minlength=7)
+    seen = days > 0
+    roots = np.sqrt(counts.totals / np.maximum(prior[weekday], 1e-9))
+    means = _by_group(roots, weekday) / np.maximum(days, 1)
+    between, within = days @ np.square(means - roots.mean()), np.square(roots - means[weekday]).sum()
+    first, second = int(seen.sum()) - 1, len(weekday) - int(seen.sum())
+    if not first or between < 1e-9:
+        return prior
+    if special.fdtrc(first, second, between / first / max(within / second, 1e-12)) >= _WEEKDAY_LEVEL:
+        return prior
+    # A weekday that is never on record has no say in the rate, so it counts as an average one.
+    totals = _by_group(counts.totals, weekday) / np.maximum(days, 1)
+    return np.where(seen, totals / totals[seen].mean(), 1.0)

@@ -1,0 +1,70 @@
+"""What a fit found."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from swapfill.model.log import Log
+from swapfill.planning.fit.curves import Curves
+from swapfill.planning.fit.poisson import PoissonTests
+from swapfill.validation.shared.results import UNSTORED, Result, frame
+from swapfill.validation.shared.wording import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Figures:
+    name: str
+    arrivals: int
+    days: int
+    rate: float
+    profile: tuple[float, ...] = field(repr=False)
+    borrowed: bool
+    day_cv: float
+    group_mean: float
+    spares: int
+    spares_proposition1: int
+    spares_replay: int
+    tests: PoissonTests = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitted(Curves, _Figures):
+    """A station, or the network with as many spares at every station.
+
+    `rate` is per hour over `days`. `profile` has 1, 24 or 168 relative rates, and is `borrowed` if it is the
+    network's. `spares` reach the target in the fitted model; the other two counts do so by Proposition 1
+    and in the replay. The network's rate and spares are the sums of its stations'.
+    """
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Fit(Result[Fitted]):
+    """`scenario` is the fitted one. `answer` says whether the arrivals are Poisson, and `findings` why."""
+
+    log: Log = field(metadata=UNSTORED, compare=False)
+    answer: str
+    findings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        data = super().to_dict()
+        scenario = data.pop("scenario")
+        return {**data, "log": self.log.to_dict(), "scenario": scenario}
+
+    def curves_frame(self) -> "pd.DataFrame":
+        """A row for each station and number of spares."""
+        keys = ("replay", "replay_low", "replay_high", "proposition1", "fitted")
+        return frame(
+            {"name": row.name, "spares": spares}
+            | {key: values[spares] if (values := getattr(row, key)) else None for key in keys}
+            for row in self.stations
+            for spares in range(len(row.fitted))
+        )
+
+    def describe(self) -> str:
+        simple, fitted = (100 * (e or 0.0) for e in (self.network.proposition1_error, self.network.fitted_error))
+        return (
+            f"{counted(self.network.arrivals, 'arrival')}; Proposition 1 misses the replay by up to "
+            f"{simple:.1f} points, the fitted model by {fitted:.1f}"
+        )

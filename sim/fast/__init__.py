@@ -1,0 +1,1 @@
+"""The fast engine: compiled passes over blocks of customers."""

@@ -1,0 +1,1 @@
+"""Warm-ups, replications, and the workers that run them."""

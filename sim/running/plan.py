@@ -1,0 +1,59 @@
+"""How a number of customers is shared among stations and replications."""
+
+import math
+from dataclasses import dataclass
+
+from swapfill.model import MMPP, Station, Trace
+from swapfill.model.units import HOUR, ticks
+from swapfill.sim.running import capacity
+from swapfill.sim.running.warmup import RAREST, WarmUp, cycle
+from swapfill.sim.sampling.customers import FOREVER
+
+_USUAL_REPLICATIONS = 32
+_MOST_IN_A_REPLICATION = 4e6  # customers; keeps a task short
+_LONGEST_SPAN = 1e9  # minutes; keeps the clock far from overflow
+_MOST_SHORT_REPLICATIONS = 2000
+_EVEN_SHARE = 0.15  # of the customers, so that quiet stations get a useful interval too
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each replication counts the customers who arrive from tick `start` until tick `end`."""
+
+    replications: int
+    start: int = 0
+    end: int = FOREVER
+    cost: float = 0.0  # customers simulated in a replication, warm-up included
+
+
+def share(weight: float, stations: int) -> float:
+    return (1 - _EVEN_SHARE) * weight + _EVEN_SHARE / stations
+
+
+def plan(station: Station, warm_up: WarmUp, wanted: float, weight: float) -> Plan:
+    """A plan that counts about `wanted` customers. It does not depend on the engine."""
+    arrivals, rate = station.arrivals, station.mean_rate / HOUR
+    fewest = min(max(math.ceil(_USUAL_REPLICATIONS * weight), 2), 10)
+    if isinstance(arrivals, Trace):
+        if not arrivals.times:
+            return Plan(0)
+        most = max(_MOST_SHORT_REPLICATIONS, wanted / 5000)
+        replays = max(round(min(wanted / len(arrivals.times), most)), fewest)
+        return Plan(1 if capacity.clockwork(station) else replays, cost=len(arrivals.times))
+    if warm_up.overloaded or station.mean_rate < RAREST:
+        return Plan(0)
+    overhead = rate * warm_up.minutes + station.on_charge + 20
+    count = int(min(max(wanted / (6 * overhead), fewest), _USUAL_REPLICATIONS))
+    count = max(count, math.ceil(wanted / max(_MOST_IN_A_REPLICATION, 6 * overhead)))
+    span = wanted / rate / count
+    longest = min(_LONGEST_SPAN, 1e6 * min(arrivals.sojourn)) if isinstance(arrivals, MMPP) else _LONGEST_SPAN
+    if span > longest:
+        count, span = max(count, min(math.ceil(count * span / longest), _MOST_SHORT_REPLICATIONS)), longest
+    if period := cycle(arrivals):
+        periods = max(1, round(span / period))
+        count, span = max(fewest, round(count * span / (periods * period))), periods * period
+        length = periods * ticks(period)
+    else:
+        length = max(ticks(span), 1)
+    start = ticks(warm_up.minutes)
+    return Plan(count, start, start + length, rate * span + overhead)

@@ -1,0 +1,93 @@
+"""Simulating many stations: cutting the work into tasks, and putting the summaries together."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from swapfill.model import InputError, Station, limits
+from swapfill.sim.running.measure import Engine, Figure, Job, measure
+from swapfill.sim.running.warmup import WarmUp, find_warm_up
+from swapfill.sim.running.workers import Workers
+from swapfill.sim.statistics.estimates import Ratios, Sums
+
+# In customers: the size of a short task, and the fixed cost of a replication.
+_TASK = {"fast": 1e6, "simpy": 2e4}
+_START = {"fast": 3000, "simpy": 15}
+_WORTH_PROCESSES = {"fast": 1e8, "simpy": 1e5}
+_WORTH_THREADS = 12_000  # in a replication of the fast engine; a shorter one mostly runs Python
+_MOST = {"fast": 2 * limits.CUSTOMERS, "simpy": 1e9}
+_NAME = {"fast": "Fast engine", "simpy": "SimPy"}
+
+_Piece = tuple[Job, range]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What was measured at one station."""
+
+    warm_up: WarmUp
+    sums: dict[Figure, Sums]
+
+    def ratios(self, figure: Figure) -> Ratios:
+        if self.warm_up.overloaded:
+            return Ratios.fixed(0.0)  # the queue grows without end, so in the long run nobody is in time
+        return self.sums[figure].ratios(self.warm_up.correlated) if self.sums else Ratios.fixed(None)
+
+    @property
+    def compared(self) -> int:
+        return int(self.sums["mismatches"].count) if self.sums else 0
+
+    @property
+    def mismatches(self) -> int:
+        return int(self.sums["mismatches"].total) if self.sums else 0
+
+
+def find_warm_ups(stations: Sequence[Station], seed: int, workers: Workers) -> list[WarmUp]:
+    if all(station.ample for station in stations):
+        return _find_some_warm_ups(stations, seed)
+    parts = [stations[start : start + 8] for start in range(0, len(stations), 8)]
+    found = workers.map(partial(_find_some_warm_ups, seed=seed), parts, label="Finding the warm-up")
+    return [warm_up for part in found for warm_up in part]
+
+
+def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers) -> list[Outcome]:
+    """Run jobs that share an engine."""
+    engine: Engine = jobs[0].engine
+    costs = [job.plan.cost + _START[engine] for job in jobs]
+    total = math.fsum(cost * job.plan.replications for cost, job in zip(costs, jobs, strict=True))
+    if total > _MOST[engine]:
+        raise InputError(
+            f"customers: this run needs {total:.2g} with its warm-ups and whole periods, past the limit of "
+            f"{_MOST[engine]:.0g} for the engine {engine!r}"
+        )
+    # How a station is cut up depends on it alone, so its sums are added in the same order on any machine.
+    fill = _TASK[engine] * min(max(total / _TASK[engine] / 64, 1), 6)
+    tasks: list[list[_Piece]] = []
+    owners: list[int] = []
+    sizes: list[float] = []
+    for index, (job, cost) in enumerate(zip(jobs, costs, strict=True)):
+        step = max(1, int(_TASK[engine] / cost))
+        for first in range(0, job.plan.replications, step):
+            replications = range(first, min(first + step, job.plan.replications))
+            if not tasks or sizes[-1] >= fill:
+                tasks.append([])
+                sizes.append(0.0)
+            tasks[-1].append((job, replications))
+            sizes[-1] += cost * len(replications)
+            owners.append(index)
+    sums: list[dict[Figure, Sums]] = [{} for _ in jobs]
+    holds_gil = engine == "simpy" or total < _WORTH_THREADS * sum(job.plan.replications for job in jobs)
+    brief = total < _WORTH_PROCESSES[engine]
+    results = workers.map(_measure_some, tasks, label=_NAME[engine], sizes=sizes, holds_gil=holds_gil, brief=brief)
+    for index, found in zip(owners, (piece for task in results for piece in task), strict=True):
+        sums[index] = {key: sums[index][key] + value for key, value in found.items()} if sums[index] else found
+    return [Outcome(*pair) for pair in zip(warm_ups, sums, strict=True)]
+
+
+def _find_some_warm_ups(stations: Sequence[Station], seed: int) -> list[WarmUp]:
+    return [find_warm_up(station, seed) for station in stations]
+
+
+def _measure_some(pieces: list[_Piece]) -> list[dict[Figure, Sums]]:
+    return [measure(*piece) for piece in pieces]

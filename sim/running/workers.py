@@ -1,0 +1,153 @@
+"""Where tasks run: this process, local threads or processes, or any `concurrent.futures.Executor`."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from typing import Any, Self, TypedDict, TypeVar
+
+import loky
+
+from swapfill.model import InputError
+from swapfill.sim.running.cluster import connect, require_worker
+
+Progress = Callable[[str, float, float], None]  # what is being done, how much is done, and out of how much
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+_MOST_WORKERS = 1024
+_IN_FLIGHT = 512
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+
+class Where(TypedDict, total=False):
+    """Options that every simulating call takes. None of them changes a result."""
+
+    workers: int | None  # local cores to use; all by default
+    executor: Executor | None  # or a Dask client
+    scheduler: str | None  # the address of a Dask scheduler
+    progress: Progress | None
+
+
+class Workers:
+    """A context in which to run tasks. Pools start when first needed, and are gone when it ends."""
+
+    def __init__(
+        self,
+        *,
+        workers: int | None = None,
+        executor: Any = None,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        if workers is not None and not 1 <= workers <= _MOST_WORKERS:
+            raise InputError(f"workers: must be from 1 to {_MOST_WORKERS}, got {workers}")
+        if executor is not None and scheduler is not None:
+            raise InputError("give `executor` or `scheduler`, not both")
+        self.count: int = workers or loky.cpu_count()
+        self.progress: Progress = progress or (lambda label, done, total: None)
+        self._scheduler, self._given = scheduler, executor
+        self._client: Any = None
+        self._pools: dict[bool, Executor] = {}
+        self._stack = ExitStack()
+
+    def __enter__(self) -> Self:
+        if self._scheduler is not None:
+            self._given = self._client = self._stack.enter_context(connect(self._scheduler))
+        if hasattr(self._given, "get_executor"):
+            self._given = self._given.get_executor(pure=False)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    @contextmanager
+    def labelled(self, step: str) -> Iterator[None]:
+        """Progress inside this context is shown as part of `step`."""
+        outer = self.progress
+        self.progress = lambda label, done, total: outer(f"{step}: {label}", done, total)
+        try:
+            yield
+        finally:
+            self.progress = outer
+
+    def map(
+        self,
+        function: Callable[[_Task], _Result],
+        tasks: Sequence[_Task],
+        *,
+        label: str,
+        sizes: Sequence[float] | None = None,
+        holds_gil: bool = False,
+        brief: bool = False,
+    ) -> Iterator[_Result]:
+        """The results, in the order of the tasks.
+
+        Tasks that hold the GIL get processes, not threads; unless they are `brief` or few, and so would be over
+        before new processes had started.
+        """
+        sizes = sizes or [1.0] * len(tasks)
+        total, done = sum(sizes), 0.0
+        self.progress(label, done, total)
+        not_worth_starting = holds_gil and True not in self._pools and (brief or len(tasks) <= 4)
+        local = self._given is None and (self.count == 1 or len(tasks) <= 1 or not_worth_starting)
+        results = map(function, tasks) if local else self._spread(function, tasks, holds_gil)
+        for size, result in zip(sizes, results, strict=True):
+            done += size
+            self.progress(label, done, total)
+            yield result
+
+    def _spread(
+        self, function: Callable[[_Task], _Result], tasks: Sequence[_Task], holds_gil: bool
+    ) -> Iterator[_Result]:
+        futures: dict[int, Future[_Result]] = {}
+        try:
+            for index in range(len(tasks)):
+                with interrupt_deferred():
+                    executor = self._given or self._pool(holds_gil)
+                    for ahead in range(index + len(futures), min(index + _IN_FLIGHT, len(tasks))):
+                        futures[ahead] = executor.submit(function, tasks[ahead])
+                while not wait([futures[index]], 0.5).done:  # a wait without end cannot be interrupted on Windows
+                    if self._client is not None:
+                        require_worker(self._client)
+                yield futures.pop(index).result()
+        except CancelledError:
+            raise InputError("scheduler: the cluster dropped the work; it may have shut down") from None
+        finally:
+            if self._given is not None:
+                for future in futures.values():
+                    future.cancel()
+
+    def _pool(self, holds_gil: bool) -> Executor:
+        if holds_gil not in self._pools:
+            if holds_gil:
+                # Unlike multiprocessing, loky neither forks nor imports the caller's script again.
+                pool = loky.ProcessPoolExecutor(self.count, initializer=_leave_interrupts_to_parent, env=_ONE_THREAD)
+                self._stack.callback(pool.shutdown, kill_workers=True)
+            else:
+                pool = ThreadPoolExecutor(self.count)
+                self._stack.callback(pool.shutdown, cancel_futures=True)
+            self._pools[holds_gil] = pool
+        return self._pools[holds_gil]
+
+
+def _leave_interrupts_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextmanager
+def interrupt_deferred() -> Iterator[None]:
+    """Holds Ctrl-C back during a step that must not be left half done, such as starting a pool."""
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
+        yield
+        return
+    caught = []
+    previous = signal.signal(signal.SIGINT, lambda number, frame: caught.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        if caught:
+            signal.raise_signal(signal.SIGINT)

@@ -1,0 +1,1 @@
+"""Drawing customers. Both engines read the same ones."""

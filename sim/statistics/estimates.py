@@ -1,0 +1,158 @@
+"""Ratio estimates over independent replications, and their intervals. docs/statistics.md gives the method."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from swapfill.model.arrays import Floats
+
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """A simulated value and its 95% interval. They are None where no customer was counted."""
+
+    simulated: float | None
+    ci_low: float | None
+    ci_high: float | None
+    customers: int
+
+    @property
+    def half_width(self) -> float:
+        return math.inf if self.ci_low is None or self.ci_high is None else (self.ci_high - self.ci_low) / 2
+
+
+NO_ESTIMATE = Estimate(simulated=None, ci_low=None, ci_high=None, customers=0)
+
+
+def padded(array: Floats, width: int) -> Floats:
+    """Columns are cumulative wherever their number varies, so the last one holds from there on."""
+    return array if array.shape[-1] == width else array[..., np.minimum(np.arange(width), array.shape[-1] - 1)]
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Sums over replications of a total `h` and a count `n`, in columns: `1, n, h, n², h·n, h²`."""
+
+    table: Floats
+
+    @classmethod
+    def of(cls, replications: Sequence[tuple[Floats, Floats]]) -> "Sums":
+        width = max(len(totals) for totals, _ in replications)
+        h, n = (np.array([padded(pair[k], width) for pair in replications], dtype=float) for k in (0, 1))
+        return cls(np.array([np.ones_like(n), n, h, n * n, h * n, h * h]).sum(axis=1))
+
+    @property
+    def count(self) -> float:
+        return float(self.table[1, 0])
+
+    @property
+    def total(self) -> float:
+        return float(self.table[2, 0])
+
+    def counts(self) -> "Sums":
+        """The sums for the mean count in a replication."""
+        runs, n, _, nn, _, _ = self.table
+        return Sums(np.array([runs, runs, n, runs, n, nn]))
+
+    def __add__(self, other: "Sums") -> "Sums":
+        width = max(self.table.shape[1], other.table.shape[1])
+        return Sums(padded(self.table, width) + padded(other.table, width))
+
+    def ratios(self, correlated: float) -> "Ratios":
+        """`correlated` is the most customers whose outcomes are likely to go together."""
+        runs, n, h, nn, hn, hh = self.table
+        seen, count = n > 0, np.maximum(n, 1)
+        value, freedom = h / count, np.maximum(runs - 1, 1)
+        scale = runs / freedom / count**2
+        return Ratios(
+            value=value,
+            variance=scale * np.maximum(hh - 2 * value * hn + value**2 * nn, 0.0),
+            freedom=freedom,
+            bias=-scale * (hn - value * nn),
+            correlated=np.minimum(correlated / count, 1 / runs) * seen,
+            unseen=1.0 - seen,
+            customers=n,
+        )
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """Pooled ratios, in columns, with all that their intervals need."""
+
+    value: Floats
+    variance: Floats
+    freedom: Floats
+    bias: Floats  # of a ratio; slight at a station, but it does not average out over a network
+    correlated: Floats  # how far one more clump of alike outcomes would move the value
+    unseen: Floats  # the share of demand of which no customer was counted
+    customers: Floats
+
+    @classmethod
+    def fixed(cls, value: float | None) -> "Ratios":
+        """A value known without simulation, or with None, one not known at all."""
+        fields = (value or 0.0, 0.0, 1.0, 0.0, 0.0, float(value is None), 0.0)
+        return cls(*(np.array([field]) for field in fields))
+
+    @classmethod
+    def weighted(cls, parts: Sequence["Ratios"], weights: Sequence[float] | Floats) -> "Ratios":
+        """The weighted mean of independent estimates."""
+        width = max(len(part.value) for part in parts)
+        seen, value, bias, variance, spread, correlated, customers = np.zeros((7, width))
+        for part, weight in zip(parts, weights, strict=True):
+            share = weight * (1 - part.unseen)
+            seen += padded(share, width)
+            value += padded(share * part.value, width)
+            bias += padded(share * part.bias, width)
+            variance += padded(share**2 * part.variance, width)
+            spread += padded((share**2 * part.variance) ** 2 / part.freedom, width)
+            np.maximum(correlated, padded(share * part.correlated, width), out=correlated)
+            customers += padded(part.customers, width)
+        unseen = np.round(1 - seen / math.fsum(weights), 12)
+        seen[seen == 0] = 1.0
+        freedom = np.maximum(variance**2 / np.maximum(spread, 1e-300), 1)  # Welch and Satterthwaite
+        return cls(value / seen, variance / seen**2, freedom, bias / seen, correlated / seen, unseen, customers)
+
+    def column(self, index: int) -> "Ratios":
+        index = min(index, len(self.value) - 1)
+        return Ratios(*(field[index : index + 1] for field in vars(self).values()))
+
+    def _spread(self, tail: float) -> Floats:
+        """The variance, enlarged for being estimated, and for one clump that the run may have missed."""
+        student = special.stdtrit(self.freedom, tail) / special.ndtri(tail)
+        return np.asarray(self.variance * student**2 + self.correlated**2)
+
+    def share_interval(self, confidence: float = CONFIDENCE) -> tuple[Floats, Floats]:
+        """For a share: Clopper and Pearson's interval at the effective number of independent customers."""
+        tail = (1 - confidence) / 2
+        centre = np.clip(self.value - self.bias, 0.0, 1.0)
+        size = (centre * (1 - centre) + self.correlated) / np.maximum(self._spread(tail), 1e-300)
+        size = np.clip(size, 1e-9, 1e13)
+        hits, misses = np.maximum(size * centre, 1e-12), np.maximum(size * (1 - centre), 1e-12)
+        low = np.minimum(special.betaincinv(hits, misses + 1, tail), self.value)
+        high = np.maximum(1 - special.betaincinv(misses, hits + 1, tail), self.value)
+        low[low < 1e-100] = 0.0
+        return low * (1 - self.unseen), high * (1 - self.unseen) + self.unseen
+
+    def mean_interval(self, unit: float = 1.0) -> tuple[Floats, Floats]:
+        """For a mean of values that are about `unit` in size where they are not 0."""
+        tail = (1 - CONFIDENCE) / 2
+        spread = self._spread(tail) + (unit**2 - 1) * self.correlated**2
+        half = -special.ndtri(tail) * np.sqrt(np.maximum(spread, 0.0)) + unit * self.unseen
+        centre = self.value - self.bias
+        return np.minimum(centre - half, self.value), np.maximum(centre + half, self.value)
+
+    def estimates(self, interval: tuple[Floats, Floats] | None = None) -> list[Estimate]:
+        """One for each column, as a share unless another `interval` is given."""
+        low, high = interval or self.share_interval()
+        return [
+            Estimate(simulated=value, ci_low=below, ci_high=above, customers=int(count)) if count else NO_ESTIMATE
+            for value, below, above, count in np.array([self.value, low, high, self.customers]).T.tolist()
+        ]
+
+    def estimate(self, index: int = 0) -> Estimate:
+        return self.column(index).estimates()[0]

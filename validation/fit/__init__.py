@@ -1,6 +1,0 @@
-"""From a log of arrivals to a fitted scenario, a diagnosis and a replay. docs/logs.md gives the method."""
-
-from swapfill.validation.fit.result import Fit, Fitted
-from swapfill.validation.fit.study import fit_log
-
-__all__ = ["Fit", "Fitted", "fit_log"]

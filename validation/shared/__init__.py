@@ -1,0 +1,1 @@
+"""What the studies have in common: options, formulas, curves, rows and verdicts."""

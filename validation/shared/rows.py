@@ -1,0 +1,100 @@
+"""The figures of one station, or of the network. Fill rates are fractions, and times are minutes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from swapfill.sim.statistics.estimates import Estimate
+from swapfill.validation.shared.results import OPTIONAL
+
+Verdict = Literal["agrees", "disagrees", "inconclusive"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluated:
+    """`exact` is None where no formula fits the station's arrivals and limits.
+
+    `approximation` is given with `day_cv`. `load` is the mean rate over the most that limited chargers or
+    bays can serve; an `overloaded` station has no steady state.
+    """
+
+    name: str
+    rate: float
+    spares: int
+    proposition1: float
+    exact: float | None
+    approximation: float | None = field(default=None, metadata=OPTIONAL)
+    load: float | None = field(default=None, metadata=OPTIONAL)
+    overloaded: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class EngineCheck(Estimate):
+    """SimPy's own estimate, and how many of the `compared` customers the fast engine treated otherwise."""
+
+    compared: int
+    mismatches: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure(Estimate):
+    """A simulated value with the exact one beside it, where there is one."""
+
+    exact: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AtWindow(Figure):
+    window: float
+    proposition1: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class AtSpares(Figure):
+    spares: int
+    proposition1: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class AtTime(Figure):
+    """The customers who arrive in the part of the period that starts at `minute`."""
+
+    minute: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulated(Estimate, Evaluated):
+    """A wait is the time from arrival to departure, less the swap itself."""
+
+    simpy: EngineCheck | None = field(default=None, metadata=OPTIONAL)
+    mean_wait: Figure | None = field(default=None, metadata=OPTIONAL)
+    wait_quantiles: Mapping[str, Estimate] | None = field(default=None, metadata=OPTIONAL)
+    windows: tuple[AtWindow, ...] = field(default=(), metadata=OPTIONAL)
+    curve: tuple[AtSpares, ...] = field(default=(), metadata=OPTIONAL)
+    by_time: tuple[AtTime, ...] = field(default=(), metadata=OPTIONAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validated(Simulated):
+    """`tested` is the formula's value that the simulation was set against."""
+
+    tested: float
+    verdict: Verdict
+
+    @property
+    def difference(self) -> float | None:
+        return None if self.simulated is None else self.simulated - self.tested
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allocated(Evaluated):
+    """Where the curves were simulated, `fill_rate` comes from fresh random numbers and has an interval."""
+
+    fill_rate: float | None
+    upper_bound: float | None = field(default=None, metadata=OPTIONAL)
+    tangent_point: int | None = field(default=None, metadata=OPTIONAL)
+    total_cost: float | None = field(default=None, metadata=OPTIONAL)
+    simulated: float | None = field(default=None, metadata=OPTIONAL)
+    ci_low: float | None = field(default=None, metadata=OPTIONAL)
+    ci_high: float | None = field(default=None, metadata=OPTIONAL)
+    customers: int | None = field(default=None, metadata=OPTIONAL)

@@ -1,0 +1,37 @@
+"""Numbers and names as sentences hold them."""
+
+from collections.abc import Sequence
+
+from swapfill.model.errors import brief
+from swapfill.sim.statistics.estimates import Estimate
+
+
+def percent(value: float | None, digits: int = 2) -> str:
+    if value is None:
+        return "–"
+    nearly_all = digits == 1 and 0.9995 <= value < 0.99995  # not to be shown as 100.0%
+    return f"{value:.{digits + nearly_all}%}"
+
+
+def points(value: float | None, digits: int = 2) -> str:
+    """A difference of fill rates, with its sign."""
+    return "–" if value is None else f"{round(100 * value, digits) + 0.0:+.{digits}f}"
+
+
+def interval(estimate: Estimate, digits: int = 2) -> str:
+    """A simulated share and its 95% interval, such as `88.47% (88.43 to 88.51)`."""
+    if estimate.ci_low is None or estimate.ci_high is None:
+        return "–"
+    ends = f"{100 * estimate.ci_low:.{digits}f} to {100 * estimate.ci_high:.{digits}f}"
+    return f"{percent(estimate.simulated, digits)} ({ends})"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def named(names: Sequence[str]) -> str:
+    """Some stations, as in `station 'Quay'` or `12 stations ('1', '2', '3', ...)`."""
+    if len(names) == 1:
+        return f"station {brief(names[0])}"
+    return f"{len(names):,} stations ({', '.join(map(brief, names[:3]))}{', ...' if len(names) > 3 else ''})"
