@@ -45,7 +45,9 @@ def _place(location: tuple[int | str, ...], data: Any) -> str:
         named = isinstance(entry, Mapping) and "name" in entry
         station = f"station {keys[1] + 1}" + (f" ({brief(entry['name'])})" if entry and named else "")
         keys = keys[2:]
-    if len(keys) > 1 and keys[0] in ("recharge", "arrivals"):
+    if len(keys) > 1 and keys[0] == "patience":
+        del keys[1]  # pydantic says here whether it is a time or a law
+    if len(keys) > 1 and keys[0] in ("recharge", "arrivals", "patience"):
         del keys[1]  # pydantic puts the kind here, which is no key of the file
     path = "".join(f", item {key + 1}" if isinstance(key, int) else f".{key}" for key in keys)
     return ", ".join(filter(None, (station, path.lstrip("."))))

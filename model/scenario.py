@@ -13,8 +13,8 @@ from swapfill.model.arrays import Floats
 from swapfill.model.arrivals import Trace, trace_span
 from swapfill.model.errors import InputError, brief, explain
 from swapfill.model.frozen import Frozen
-from swapfill.model.station import Arrivals, Name, Recharge, Station
-from swapfill.model.units import HOUR, Minutes, PerHour, Servers, Spares, to_count
+from swapfill.model.station import Arrivals, Name, Patience, Recharge, Station, SwapStart
+from swapfill.model.units import HOUR, Minutes, PerHour, Places, Servers, Spares, to_count
 from swapfill.model.version import FORMAT
 
 _CLIPPING_WORTH_A_WARNING = 0.01
@@ -32,6 +32,11 @@ class _Shared(Frozen):
     arrivals: Arrivals | None = None
     chargers: Servers = None
     bays: Servers = None
+    swap_starts: SwapStart | None = None
+    waiting_room: Places = None
+    patience: Patience = None
+    min_spares: Spares | None = None
+    max_spares: Spares | None = None
 
 
 SHARED_KEYS = tuple(_Shared.model_fields)
@@ -138,6 +143,14 @@ class Scenario(Frozen):
                 f"Beside the other stations, the trace at {brief(traced[0].name)} weighs as {traced[0].mean_rate:.4g} "
                 "customers an hour; its `rate` sets that."
             )
+        if idle := [
+            s for s in self.stations if s.nobody_waits and s.waiting_room is not None and s.patience is not None
+        ]:
+            cause, key = ("waiting_room", "patience") if idle[0].waiting_room == 0 else ("patience", "waiting_room")
+            notes.append(
+                f"`{key}` has no effect at station {brief(idle[0].name)}: with a `{cause}` of 0 nobody waits. "
+                f"Leave it out, or raise `{cause}`."
+            )
         return tuple(notes)
 
     def with_spares(self, spares: Iterable[int] | Mapping[str, int]) -> "Scenario":
@@ -168,7 +181,8 @@ class Scenario(Frozen):
             for key in SHARED_KEYS
             if key not in ("rate", "spares") and all(getattr(s, key) == getattr(first, key) for s in others)
         }
-        data |= first.model_dump(mode="json", include=alike, exclude_none=True)
+        unsaid = set() if any(s.when_ready for s in self.stations) else {"swap_starts"}  # so that 0.1.0 reads it too
+        data |= first.model_dump(mode="json", include=alike - unsaid, exclude_none=True)
         data["stations"] = [s.model_dump(mode="json", exclude=alike, exclude_none=True) for s in self.stations]
         return data
 

@@ -14,6 +14,8 @@ from swapfill.model.errors import InputError, brief
 HOUR = 60.0
 DAY = 24 * HOUR
 
+NO_LIMIT = "unlimited"  # a waiting room or patience, where a shared one is to be lifted
+
 # Clocks count whole microseconds, so that a tie stays a tie however long the run.
 TICKS_PER_MINUTE = 60_000_000
 
@@ -101,12 +103,22 @@ def _reading(parse: Callable[[Any], Any]) -> BeforeValidator:
     return BeforeValidator(lambda value: parse(value))
 
 
+def _places(value: Any) -> int | None:
+    if value is None or (isinstance(value, str) and value in (NO_LIMIT, "ample")):
+        return None
+    try:
+        return to_count(value)
+    except InputError as error:
+        raise InputError(f"{error}; give the cars that can wait, 0 for none, or leave it out for no limit") from None
+
+
 Number = Annotated[float, _reading(to_number)]
 Minutes = Annotated[float, _reading(to_minutes), at_most(limits.MINUTES, "minutes")]
 Moment = Annotated[float, _reading(to_minutes), at_most(limits.TRACE_MINUTES, "minutes")]
 PositiveMinutes = Annotated[Minutes, AfterValidator(_positive)]
 PerHour = Annotated[float, _reading(to_per_hour), at_most(limits.RATE, "per hour")]
 Spares = Annotated[int, _reading(to_count), at_most(limits.SPARES)]
+Places = Annotated[Annotated[int, at_most(limits.SERVERS)] | None, _reading(_places)]
 Servers = Annotated[
     Annotated[int, _reading(to_count), AfterValidator(_positive), at_most(limits.SERVERS)] | None,
     BeforeValidator(lambda value: None if value == "ample" else value),

@@ -32,7 +32,7 @@ def overview(scenario: Scenario, spares: int) -> str:
 
 def scenario_section(scenario: Scenario) -> Section:
     rows = [("window", f"{scenario.window:g} min"), ("customers", f"{scenario.rate:,.6g} per hour in all")]
-    for key in SHARED_KEYS[2:]:
+    for key in SHARED_KEYS[2:8]:
         first, *others = (getattr(station, key) for station in scenario.stations)
         said = "ample" if first is None else f"{first:g} min" if isinstance(first, float) else short(repr(first), 200)
         rows.append((key, said if all(other == first for other in others) else "differs by station"))

@@ -41,4 +41,4 @@ def replay(station: Station, window: float, times: Ints, step: int, replays: int
         in_time = np.cumsum(np.bincount(np.maximum(needs, 0)), dtype=float)
         found.append((in_time, np.array([len(times)], dtype=float)))
     reach = np.searchsorted(times, times + ticks(station.recharge.expectation), side="right")
-    return Sums.of(found).ratios(clump=float((reach - np.arange(len(times))).max()))
+    return Sums.of(found).ratios(correlated=float((reach - np.arange(len(times))).max()))
