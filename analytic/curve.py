@@ -16,9 +16,13 @@ class Curve:
 
     values: Floats = field(repr=False)
     error: float = 0.0
+    lost: Floats | None = field(default=None, repr=False)  # the share lost, by spares, where customers can leave
 
     def at(self, spares: int) -> float:
         return value_at(self.values, spares)
+
+    def lost_at(self, spares: int) -> float | None:
+        return None if self.lost is None else value_at(self.lost, spares)
 
     def __repr__(self) -> str:
         return f"Curve(from {self.values[0]:.6f} at 0 spares to {self.values[-1]:.6f} at {len(self.values) - 1})"

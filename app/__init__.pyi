@@ -6,6 +6,7 @@ from .analytic.allocation import tangent_point as tangent_point
 from .api.animation import Animation as Animation
 from .api.animation import animate as animate
 from .api.fit import fit as fit
+from .api.forecast import forecast as forecast
 from .api.paper import verify_paper as verify_paper
 from .files.cases import load_cases as load_cases
 from .files.logs import read_log as read_log
@@ -30,6 +31,9 @@ from .model import Trace as Trace
 from .model import Uniform as Uniform
 from .model.version import __version__ as __version__
 from .planning.fit import Fit as Fit
+from .planning.forecast import Forecast as Forecast
+from .planning.size import Sizing as Sizing
+from .planning.size import size as size
 from .reports import write_report as write_report
 from .reports.chart import Chart as Chart
 from .sim.statistics.estimates import Estimate as Estimate

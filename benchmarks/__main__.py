@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("engines", "scale", "allocation", "logs")
+NAMES = ("engines", "scale", "allocation", "logs", "forecast", "size", "studies")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"unknown benchmark {unknown.pop()!r}; choose from {', '.join(NAMES)}")

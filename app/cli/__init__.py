@@ -14,10 +14,12 @@ from swapfill.cli.common import CRASHED, INTERRUPTED
 from swapfill.cli.compare import compare
 from swapfill.cli.evaluate import evaluate
 from swapfill.cli.fit import fit
+from swapfill.cli.forecast import forecast
 from swapfill.cli.init import init
 from swapfill.cli.lab import lab
 from swapfill.cli.paper import paper
 from swapfill.cli.simulate import simulate
+from swapfill.cli.size import size
 from swapfill.cli.stress import stress
 from swapfill.cli.validate import validate
 
@@ -30,7 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (validate, evaluate, simulate, allocate, paper, compare, stress, fit, lab, init):
+for command in (validate, evaluate, simulate, allocate, size, paper, compare, stress, fit, forecast, lab, init):
     app.command()(command)
 
 

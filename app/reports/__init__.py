@@ -15,6 +15,8 @@ _MODULES = {
     "Comparison": "compare",
     "Evaluation": "evaluate",
     "Fit": "fit",
+    "Forecast": "forecast",
+    "Sizing": "size",
     "Simulation": "simulate",
     "Stress": "stress",
     "Sweep": "sweep",

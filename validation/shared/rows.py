@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from swapfill.sim.statistics.estimates import Estimate
-from swapfill.validation.shared.results import OPTIONAL
+from swapfill.validation.shared.results import OPTIONAL, UNSTORED
 
 Verdict = Literal["agrees", "disagrees", "inconclusive"]
 
@@ -26,6 +26,7 @@ class Evaluated:
     approximation: float | None = field(default=None, metadata=OPTIONAL)
     load: float | None = field(default=None, metadata=OPTIONAL)
     overloaded: bool = False
+    exact_lost: float | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +61,7 @@ class AtTime(Figure):
     """The customers who arrive in the part of the period that starts at `minute`."""
 
     minute: float
+    lost: Figure | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,8 +69,11 @@ class Simulated(Estimate, Evaluated):
     """A wait is the time from arrival to departure, less the swap itself."""
 
     simpy: EngineCheck | None = field(default=None, metadata=OPTIONAL)
+    lost: Figure | None = field(default=None, metadata=OPTIONAL)
+    turned_away: Estimate | None = field(default=None, metadata=OPTIONAL)
+    gave_up: Estimate | None = field(default=None, metadata=OPTIONAL)
     mean_wait: Figure | None = field(default=None, metadata=OPTIONAL)
-    wait_quantiles: Mapping[str, Estimate] | None = field(default=None, metadata=OPTIONAL)
+    wait_quantiles: Mapping[str, Figure] | None = field(default=None, metadata=OPTIONAL)
     windows: tuple[AtWindow, ...] = field(default=(), metadata=OPTIONAL)
     curve: tuple[AtSpares, ...] = field(default=(), metadata=OPTIONAL)
     by_time: tuple[AtTime, ...] = field(default=(), metadata=OPTIONAL)
@@ -79,6 +84,7 @@ class Validated(Simulated):
     """`tested` is the formula's value that the simulation was set against."""
 
     tested: float
+    outside_assumptions: bool = field(default=False, metadata=UNSTORED)  # Proposition 1 stood in for an exact value
     verdict: Verdict
 
     @property
