@@ -116,6 +116,6 @@ def _gains(run: NetworkRun) -> list[Estimate]:
     """For the network, then each station. Where the spares are the same, the gain is 0 for certain."""
     parts = [outcome.ratios("gain") for outcome in run.outcomes]
     for index, job in enumerate(run.jobs):
-        if job.versus == job.station.stock:
+        if job.measures.versus == job.station.stock:
             parts[index] = replace(parts[index], correlated=0 * parts[index].correlated, unseen=0 * parts[index].unseen)
     return [ratios.estimates(ratios.mean_interval())[0] for ratios in (run.weighted(parts), *parts)]

@@ -1,27 +1,25 @@
-"""The compiled inner loops of the fast engine. They release the GIL. Importing this imports numba."""
+"""The compiled inner loops of the fast engine. Importing this imports numba.
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+Batteries, chargers, bays and places to wait are each a *tree*: a tournament over the times at which they fall
+free. Node `i` has the earlier time of its two children at `2i`, and at `2i + 1` the leaf that it came from, so the
+earliest of all is at `_EARLIEST`. Unlike a heap, it is updated without a branch. An empty tree is no limit.
+"""
 
-import numba
 import numpy as np
 
 from swapfill.model.arrays import Ints
+from swapfill.sim.fast.compiler import compiled, inlined
+from swapfill.sim.visits import GAVE_UP, TURNED_AWAY
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+LONG_AGO, NEVER = -(2**62), 2**62 + 2
+
+_EARLIEST = 2
 
 # Once glibc has freed this much at a time, it keeps each block's memory for the next, and saves its page faults.
 np.empty(2**21)
 
 
-def _compiled(function: _Function) -> _Function:
-    try:
-        return cast(_Function, numba.njit(nogil=True, cache=True)(function))
-    except RuntimeError:  # nowhere to write a cache
-        return cast(_Function, numba.njit(nogil=True)(function))
-
-
-@_compiled
+@compiled
 def count_needs(arrivals: Ints, useful: Ints, before: int, need: Ints) -> int:
     """Fill `need` for `arrivals`, given the need `before` them.
 
@@ -62,93 +60,125 @@ def count_needs(arrivals: Ints, useful: Ints, before: int, need: Ints) -> int:
     return kept
 
 
-@_compiled
-def _sink(heap: Ints, size: int, value: int) -> None:
-    """Put `value` in place of the least of a heap."""
-    parent, child = 0, 1
-    while child < size:
-        child += (child + 1 < size) & (heap[np.uint64(min(child + 1, size - 1))] < heap[np.uint64(child)])
-        if heap[np.uint64(child)] >= value:
-            break
-        heap[np.uint64(parent)] = heap[np.uint64(child)]
-        parent, child = child, 2 * child + 1
-    heap[parent] = value
+@compiled
+def tree_of(busy: Ints, free: int) -> Ints:
+    """The tree of things that are busy until these times, and of so many more that are free."""
+    leaves = 1
+    while leaves < len(busy) + free:
+        leaves *= 2
+    tree = np.empty(4 * leaves, dtype=np.int64)
+    for i in range(leaves):
+        tree[2 * (leaves + i)] = busy[i] if i < len(busy) else LONG_AGO if i < len(busy) + free else NEVER
+        tree[2 * (leaves + i) + 1] = leaves + i
+    for node in range(leaves - 1, 0, -1):
+        child = 2 * node + (tree[4 * node + 2] < tree[4 * node])
+        tree[2 * node], tree[2 * node + 1] = tree[2 * child], tree[2 * child + 1]
+    return tree
 
 
-@_compiled
-def _push(heap: Ints, size: int, value: int) -> None:
-    child = size
-    while child and heap[np.uint64((child - 1) >> 1)] > value:
-        heap[np.uint64(child)] = heap[np.uint64((child - 1) >> 1)]
-        child = (child - 1) >> 1
-    heap[child] = value
+@inlined
+def _occupy(tree: Ints, until: int) -> None:
+    """Take whichever falls free first, until the given time."""
+    one = np.uint64(1)
+    leaf = tree[_EARLIEST + 1]
+    node = np.uint64(leaf)
+    tree[node << one] = until
+    while node > one:
+        sibling = (node ^ one) << one
+        other = tree[sibling]
+        earlier = -np.int64(other < until)  # all ones or all zeros
+        leaf ^= (leaf ^ tree[sibling + one]) & earlier
+        until ^= (until ^ other) & earlier
+        node >>= one
+        tree[node << one], tree[(node << one) + one] = until, leaf
 
 
-@_compiled
-def finish_times(removed: Ints, recharge: Ints, chargers: Ints) -> Ints:
-    """When each battery is charged. `chargers` is a heap of the times at which each falls free."""
-    finished = np.empty_like(removed)
-    for i in range(len(removed)):
-        finished[i] = max(removed[i], chargers[0]) + recharge[i]
-        _sink(chargers, len(chargers), finished[i])
+@inlined
+def _charged(chargers: Ints, removed: int, recharge: int) -> int:
+    if not len(chargers):
+        return removed + recharge
+    finished: int = max(removed, chargers[_EARLIEST]) + recharge
+    _occupy(chargers, finished)
     return finished
 
 
-@_compiled
-def serve(
-    times: Ints,
+@inlined
+def _loss(arrival: int, begins: int, gives_up: int, places: Ints) -> int:
+    """How a customer whose swap could begin at `begins` is lost, or 0 if they are served."""
+    if len(places) and begins > arrival:
+        if places[_EARLIEST] > arrival:
+            return TURNED_AWAY
+        _occupy(places, min(begins, gives_up))
+    return GAVE_UP if begins > gives_up else 0
+
+
+@compiled
+def finish_times(removed: Ints, recharge: Ints, chargers: Ints) -> Ints:
+    """When each battery is charged."""
+    finished = np.empty_like(removed)
+    for i in range(len(removed)):
+        finished[i] = _charged(chargers, removed[i], recharge[i])
+    return finished
+
+
+@compiled
+def serve_when_ready(
+    arrivals: Ints,
     recharge: Ints,
-    state: Ints,
-    charging: Ints,
+    patience: Ints,
+    batteries: Ints,
     chargers: Ints,
     bays: Ints,
+    places: Ints,
+    removal: int,
+    installation: int,
+) -> Ints:
+    """Each customer's departure. No later customer can help, so each is settled on arrival."""
+    departures = np.empty_like(arrivals)
+    for i in range(len(arrivals)):
+        begins = max(arrivals[i], batteries[_EARLIEST])
+        if len(bays):
+            begins = max(begins, bays[_EARLIEST])
+        loss = _loss(arrivals[i], begins, arrivals[i] + patience[i] if len(patience) else GAVE_UP, places)
+        departures[i] = loss if loss else begins + removal + installation
+        if not loss:
+            _occupy(batteries, _charged(chargers, begins + removal, recharge[i]))
+            if len(bays):
+                _occupy(bays, departures[i])
+    return departures
+
+
+@compiled
+def serve_in_bays(
+    arrivals: Ints,
+    recharge: Ints,
+    patience: Ints,
+    departures: Ints,
+    batteries: Ints,
+    chargers: Ints,
+    places: Ints,
+    holders: Ints,
+    removed: Ints,
+    bay: int,
     removal: int,
     installation: int,
 ) -> int:
-    """Take in a block of customers, and return how many at the front of `times` have left.
+    """Let a block of customers into the bays, which are used in turn from `bay` on. Returns the next to be used.
 
-    `times` starts with the end of removal of each customer still waiting, then has the arrivals of the
-    block. It is overwritten with departures, then ends of removal. `state` is the stock, the size of the
-    heap `charging`, and the number gone. `bays` is a ring of the latest departures. Empty `chargers` or
-    `bays` are ample.
+    `departures` has earlier customers in front of these. A bay's holder is a place in it, or negative for nobody,
+    and `removed` is when their battery came out. By the time their bay is wanted, every battery that could
+    serve them has been brought, so they get the earliest; `batteries` has one for each spare and each bay.
     """
-    stock, size, gone = state[0], state[1], state[2]
-    carried, head, ring = len(times) - len(recharge), 0, len(bays)
-    leaving, entering = gone % max(ring, 1), (gone + carried) % max(ring, 1)
-    for i in range(carried, len(times)):
-        now = times[i]
-        if ring:
-            if i - head == ring:  # every bay is taken, so only a battery already here can free one
-                times[head] = bays[leaving] = max(charging[0], times[head]) + installation
-                head, size, leaving = head + 1, size - 1, leaving + 1 if leaving + 1 < ring else 0
-                _sink(charging, size, charging[size])
-            now = max(now, bays[entering])
-            entering = entering + 1 if entering + 1 < ring else 0
-        now += removal
-        times[i] = now
-        finished = now + recharge[i - carried]
-        if len(chargers):
-            finished = max(now, chargers[0]) + recharge[i - carried]
-            _sink(chargers, len(chargers), finished)
-        _push(charging, size, finished)
-        size += 1
-        # No battery still to come can be charged before now, so those charged by now can be handed out.
-        while True:
-            ready = now
-            if stock and head <= i:
-                stock -= 1
-            elif size and charging[0] <= now:
-                ready, size = charging[0], size - 1
-                _sink(charging, size, charging[size])
-                if head > i:
-                    stock += 1
-                    continue
-            else:
-                break
-            times[head] = max(ready, times[head]) + installation
-            if ring:
-                bays[leaving] = times[head]
-                leaving = leaving + 1 if leaving + 1 < ring else 0
-            head += 1
-    state[0], state[1], state[2] = stock, size, gone + head
-    return head
+    earlier = len(departures) - len(arrivals)
+    for i in range(len(arrivals)):
+        vacated = max(removed[bay], batteries[_EARLIEST]) + installation
+        begins = max(arrivals[i], vacated)
+        loss = _loss(arrivals[i], begins, arrivals[i] + patience[i] if len(patience) else GAVE_UP, places)
+        departures[earlier + i] = loss
+        if not loss:
+            if holders[bay] >= 0:
+                departures[holders[bay]] = vacated
+            holders[bay], removed[bay] = earlier + i, begins + removal
+            _occupy(batteries, _charged(chargers, begins + removal, recharge[i]))
+            bay = bay + 1 if bay + 1 < len(holders) else 0
+    return bay

@@ -11,6 +11,7 @@ from swapfill.sim.fast import engine as fast
 from swapfill.sim.sampling.customers import Block
 from swapfill.sim.sampling.draws import recharge_ticks
 from swapfill.sim.sampling.streams import Streams
+from swapfill.sim.visits import Visits
 
 
 def _busy(station: Station) -> tuple[float, float]:
@@ -71,6 +72,6 @@ def _minutes_per_customer(station: Station, size: int) -> float:
     """With a queue that never empties. There is no closed form, so it is simulated, on one fixed stream."""
     recharge = recharge_ticks(station.recharge, Streams(0, "", 0)("capacity"))(size)
     blocks = fast.departures(station, [Block(np.zeros(size, dtype=np.int64), recharge)], 1)
-    left = np.concatenate([times for _, times in blocks])
+    left = Visits.joined(blocks).departures
     first, last = size // 5, size - size // 20 - 1
     return float(left[last] - left[first]) / (last - first) / TICKS_PER_MINUTE

@@ -7,31 +7,33 @@ import simpy
 
 from swapfill.model import InputError, Station
 from swapfill.model.arrays import Ints
-from swapfill.sim.sampling.customers import Block, customers
+from swapfill.sim.sampling.customers import FOREVER, Block, customers
 from swapfill.sim.simpy_model import Event, Kind, SwapStation
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
+LOSSES: tuple[Kind, ...] = ("turned_away", "gives_up")
 
 
 def customers_until(station: Station, seed: int, replication: int, last: int, most: int) -> Block:
     """Everyone who arrives at tick `last` or before, if they are at most `most`."""
-    parts, count = [np.empty((2, 0), dtype=np.int64)], 0
+    nobody = np.empty(0, dtype=np.int64)
+    parts, count = [Block(nobody, nobody)], 0
     for block in customers(station, seed, replication, about=last):
         kept = int(block.arrivals.searchsorted(last, side="right"))
         if (count := count + kept) > most:
             raise InputError(f"minutes: so long a stretch has more customers than the limit of {most:,}")
-        parts.append(np.array(block)[:, :kept])
-        if kept < len(block.arrivals):
+        parts.append(block[:kept])
+        if kept < len(block):
             break
-    return Block(*np.concatenate(parts, axis=1))
+    return Block.joined(parts)
 
 
 def logged(station: Station, block: Block) -> dict[str, Ints]:
     """The SimPy model's event log as columns: when each kind of event befalls each customer, or their battery.
 
-    `battery` is the one that they take.
+    It is `FOREVER` for what never does. `battery` is the one that they take.
     """
-    columns: dict[str, Ints] = {name: np.zeros(len(block.arrivals), dtype=np.int64) for name in (*KINDS, "battery")}
+    columns: dict[str, Ints] = {name: np.full(len(block), FOREVER) for name in (*KINDS, "battery")}
 
     def note(event: Event) -> None:
         columns[event.kind][event.customer] = event.time

@@ -73,9 +73,11 @@ class Simulator:
         ]
 
     def jobs(self, plans: Sequence[Plan], measures: Measures, engine: Engine) -> list[Job]:
-        versus = [station.stock for station in self.versus.stations] if self.versus else [None] * len(plans)
-        parts = zip(self.scenario.stations, plans, versus, strict=True)
-        return [Job(station, each, measures, self.seed, engine, other) for station, each, other in parts]
+        others = [station.stock for station in self.versus.stations] if self.versus else [None] * len(plans)
+        return [
+            Job(station, own_plan, measures if other is None else replace(measures, versus=other), self.seed, engine)
+            for station, own_plan, other in zip(self.scenario.stations, plans, others, strict=True)
+        ]
 
     def run(self, measures: Measures, engine: Engine, customers: float) -> NetworkRun:
         return self._run(self.jobs(self.plans(customers), measures, engine))

@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from swapfill.model import MMPP, Station, Trace
+from swapfill.model.arrays import Ints
 from swapfill.model.units import HOUR, ticks
 from swapfill.sim.running import capacity
 from swapfill.sim.running.warmup import RAREST, WarmUp, cycle
@@ -24,6 +27,15 @@ class Plan:
     start: int = 0
     end: int = FOREVER
     cost: float = 0.0  # customers simulated in a replication, warm-up included
+    batches: int = 1  # equal parts of that span, each of which counts as an observation
+
+    @property
+    def edges(self) -> Ints:
+        return self.start + (self.end - self.start) // self.batches * np.arange(self.batches + 1)
+
+    @property
+    def fits_in_memory(self) -> bool:
+        return self.cost <= 2 * _MOST_IN_A_REPLICATION
 
 
 def share(weight: float, stations: int) -> float:

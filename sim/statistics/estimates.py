@@ -42,8 +42,9 @@ class Sums:
 
     @classmethod
     def of(cls, replications: Sequence[tuple[Floats, Floats]]) -> "Sums":
-        width = max(len(totals) for totals, _ in replications)
-        h, n = (np.array([padded(pair[k], width) for pair in replications], dtype=float) for k in (0, 1))
+        """From each replication's totals and counts, which have a row for each batch if it has several."""
+        width = max(totals.shape[-1] for totals, _ in replications)
+        h, n = (np.vstack([padded(pair[k], width) for pair in replications], dtype=float) for k in (0, 1))
         return cls(np.array([np.ones_like(n), n, h, n * n, h * n, h * h]).sum(axis=1))
 
     @property
@@ -88,7 +89,7 @@ class Ratios:
     variance: Floats
     freedom: Floats
     bias: Floats  # of a ratio; slight at a station, but it does not average out over a network
-    correlated: Floats  # how far one more clump of alike outcomes would move the value
+    correlated: Floats  # how far one more run of correlated customers would move the value
     unseen: Floats  # the share of demand of which no customer was counted
     customers: Floats
 
@@ -122,7 +123,7 @@ class Ratios:
         return Ratios(*(field[index : index + 1] for field in vars(self).values()))
 
     def _spread(self, tail: float) -> Floats:
-        """The variance, enlarged for being estimated, and for one clump that the run may have missed."""
+        """The variance, enlarged for being estimated, and for one rush that the simulation may have missed."""
         student = special.stdtrit(self.freedom, tail) / special.ndtri(tail)
         return np.asarray(self.variance * student**2 + self.correlated**2)
 

@@ -22,7 +22,7 @@ class Counts:
 
     def __init__(self, station: Station, plan: Plan, seed: int, replication: int) -> None:
         block = customers_until(station, seed, replication, plan.end - 1, 2 * limits.RECORDS)
-        finished = charged(block, np.zeros(station.chargers or 0, dtype=np.int64))
+        finished = charged(block, station.chargers)
         self.station, self.plan = station, plan
         self.started, self.finished = block.arrivals, np.sort(finished)
 

@@ -1,6 +1,7 @@
 """The fast engine against SimPy, customer for customer."""
 
 from dataclasses import astuple, replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -13,59 +14,74 @@ from swapfill.model.units import TICKS_PER_MINUTE, ticks
 from swapfill.sim import simpy_model
 from swapfill.sim.fast import engine as fast
 from swapfill.sim.sampling.customers import FOREVER, Block
+from swapfill.sim.visits import Visits
 
 # Few distinct values make ties and simultaneous arrivals common.
 times = st.sampled_from([0, 0, 1, 1, 2, 3, 5, 40]).map(ticks) | st.integers(0, 3 * TICKS_PER_MINUTE)
 limit = st.none() | st.integers(1, 4)
-stations = st.builds(
-    station,
-    spares=st.integers(0, 5),
-    removal=st.sampled_from([0, 1, 0.7]),
-    installation=st.sampled_from([0, 1, 0.7]),
-    chargers=limit,
-    bays=limit,
-)
 
 
 @st.composite
-def blocks(draw):
-    gaps, recharge = np.array(draw(st.lists(st.tuples(times, times), min_size=1, max_size=40)), dtype=np.int64).T
+def stations(draw, rules=True):
+    keys = {
+        "spares": draw(st.integers(0, 5) | st.just(10**15)),
+        "removal": draw(st.sampled_from([0, 1, 0.7])),
+        "installation": draw(st.sampled_from([0, 1, 0.7])),
+        "chargers": draw(limit),
+    }
+    if rules:
+        keys |= {"bays": draw(limit), "swap_starts": draw(st.sampled_from(["on-arrival", "when-ready"]))}
+        if keys["bays"] or keys["swap_starts"] == "when-ready":
+            # The blocks carry each customer's own patience.
+            keys |= {"waiting_room": draw(st.none() | st.integers(0, 3)), "patience": draw(st.sampled_from([None, 1]))}
+    return station(**keys)
+
+
+@st.composite
+def cases(draw, rules=True):
+    """A station, its customers in blocks, and the tick before which they count."""
+    given = draw(stations(rules))
+    rows = draw(st.lists(st.tuples(times, times, times), min_size=1, max_size=40))
+    gaps, recharge, patience = np.ascontiguousarray(np.array(rows, dtype=np.int64).T)
     arrivals = np.cumsum(gaps) + draw(st.sampled_from([0, 2**60]))  # the clock may be very far on
-    cuts = sorted(draw(st.sets(st.integers(1, len(gaps)))) - {len(gaps)})
-    cut = [
-        Block(*map(np.ascontiguousarray, p))
-        for p in zip(np.split(arrivals, cuts), np.split(recharge, cuts), strict=True)
-    ]
-    return cut, draw(st.just(FOREVER) | st.sampled_from(arrivals.tolist()).map(lambda time: time + 1))
+    everyone = Block(arrivals, recharge, patience if given.patience else patience[:0])
+    cuts = sorted(draw(st.sets(st.integers(1, len(gaps)))) | {0, len(gaps)})
+    until = draw(st.just(FOREVER) | st.sampled_from(arrivals.tolist()).map(lambda time: time + 1))
+    return given, [everyone[start:end] for start, end in pairwise(cuts)], until
 
 
-def joined(pairs):
-    return np.concatenate([np.array(pair) for pair in pairs], axis=1)
+@settings(max_examples=900)
+@given(cases())
+def test_departures_and_outcomes_are_equal(case):
+    given, blocks, until = case
+    expected, got = (Visits.joined(engine.departures(*case)) for engine in (simpy_model, fast))
+    assert (got.arrivals.tolist(), got.departures.tolist()) == (
+        expected.arrivals.tolist(),
+        expected.departures.tolist(),
+    )
+    served, turned_away, gave_up = np.bincount(got.outcomes, minlength=3)
+    assert served + got.lost.sum() == served + turned_away + gave_up == (Block.joined(blocks).arrivals < until).sum()
+    assert (got.stays >= ticks(given.swap_time)).all() and (given.waiting_room is not None or not turned_away)
 
 
-@settings(max_examples=600)
-@given(stations, blocks())
-def test_departures_are_equal(given, customers):
-    expected = joined(simpy_model.departures(given, *customers))
-    assert joined(fast.departures(given, *customers)).tolist() == expected.tolist()
-
-
-@settings(max_examples=400)
-@given(stations, blocks(), st.sampled_from([0, 1, 2, 3, 4.3, 50]))
-def test_need_says_who_is_in_time(given, customers, slack):
-    given = given.replace(bays=None)
+@settings(max_examples=300)
+@given(cases(rules=False), st.sampled_from([0, 1, 2, 3, 4.3, 50]))
+def test_need_says_who_is_in_time(case, slack):
+    given, blocks, until = case
     window = given.swap_time + slack
-    arrived, left = joined(simpy_model.departures(given, *customers))
-    need = joined(fast.needs(given, window, *customers))[1]
-    assert (need <= given.spares).tolist() == (left - arrived <= ticks(window)).tolist()
+    stays = Visits.joined(simpy_model.departures(*case)).stays
+    need = Visits.joined(fast.needs(given, window, blocks, until)).needs
+    assert (need <= given.spares).tolist() == (stays <= ticks(window)).tolist()
 
 
-@given(stations, blocks())
-def test_the_event_log_obeys_the_rules(given, customers):
-    events = []
-    list(simpy_model.departures(given, customers[0], FOREVER, events.append))
+@settings(max_examples=200)
+@given(cases())
+def test_the_event_log_obeys_the_rules(case):
+    given, blocks, _ = case
+    events, everyone = [], Block.joined(blocks)
+    list(simpy_model.departures(given, blocks, FOREVER, events.append))
     in_bays = on_chargers = 0
-    charged = set(range(-given.spares, 0))
+    charged = set(range(-min(given.spares, 40), 0))
     for event in events:
         in_bays += {"enters": 1, "leaves": -1}.get(event.kind, 0)
         on_chargers += {"charging": 1, "charged": -1}.get(event.kind, 0)
@@ -74,8 +90,14 @@ def test_the_event_log_obeys_the_rules(given, customers):
             charged.add(event.battery)
         elif event.kind == "takes":
             charged.remove(event.battery)
+        elif given.patience and event.kind in ("enters", "gives_up"):
+            left = everyone.arrivals[event.customer] + everyone.patience[event.customer] - event.time
+            assert left == 0 if event.kind == "gives_up" else left >= 0
     served = [event.customer for event in events if event.kind == "takes"]
-    assert served == list(range(sum(len(block.arrivals) for block in customers[0])))
+    lost = [event.customer for event in events if event.kind in ("turned_away", "gives_up")]
+    assert served == sorted(served)
+    if given.spares or not given.when_ready:
+        assert sorted(served + lost) == list(range(len(everyone)))
 
 
 @pytest.mark.parametrize("limits", [{}, {"chargers": 35, "bays": 6, "spares": 40}])
@@ -91,8 +113,8 @@ def test_a_seed_gives_both_engines_the_same_result(name, limits):
 
 def test_a_fault_in_the_fast_engine_fails_the_run(monkeypatch, cli):
     def one_tick_late(*arguments):
-        for arrived, left in departures(*arguments):
-            yield arrived, left + (np.arange(len(left)) == 5)
+        for visits in departures(*arguments):
+            yield Visits(visits.arrivals, visits.departures + (np.arange(len(visits)) == 5))
 
     departures = fast.departures
     monkeypatch.setattr(fast, "departures", one_tick_late)

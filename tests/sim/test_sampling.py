@@ -21,7 +21,7 @@ def drawn(given, count, replication=0, about=FOREVER):
     """Arrival and recharge times, in minutes."""
     blocks, parts = customers(given, 1, replication, about=about), []
     while sum(part.shape[1] for part in parts) < count:
-        parts.append(np.array(next(blocks)))
+        parts.append(np.array(next(blocks).columns()[:2]))
     return np.concatenate(parts, axis=1)[:, :count] / TICKS_PER_MINUTE
 
 

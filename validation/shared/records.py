@@ -7,9 +7,10 @@ import numpy as np
 from swapfill.model import InputError, limits
 from swapfill.model.arrays import Ints
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
-from swapfill.sim.running.measure import Job, joined
+from swapfill.sim.running.measure import Job
 from swapfill.sim.running.network import NetworkRun
 from swapfill.sim.running.workers import Workers
+from swapfill.sim.visits import OUTCOMES, Visits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +28,7 @@ def customer_records(run: NetworkRun, workers: Workers) -> "pd.DataFrame":
     check_size(run.fill_rates[0].customers[0] / 1.05)  # the count asked for was checked; this one is random
     parts = list(workers.map(_rows, run.jobs, label="Records", holds_gil=run.jobs[0].engine == "simpy"))
     replication, customer, arrival, recharge, departure, wait = np.concatenate(parts, axis=1)
-    owners = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
+    owners, visits = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts]), Visits(arrival, departure)
     return pd.DataFrame(
         {
             "station": pd.Categorical.from_codes(owners, pd.Index([job.station.name for job in run.jobs])),
@@ -35,9 +36,10 @@ def customer_records(run: NetworkRun, workers: Workers) -> "pd.DataFrame":
             "customer": customer,
             "arrival": arrival / TICKS_PER_MINUTE,
             "recharge": recharge / TICKS_PER_MINUTE,
-            "departure": departure / TICKS_PER_MINUTE,
-            "wait": wait / TICKS_PER_MINUTE,
-            "in_time": departure - arrival <= ticks(run.scenario.window),
+            "departure": np.where(visits.lost, np.nan, departure / TICKS_PER_MINUTE),
+            "wait": np.where(visits.lost, np.nan, wait / TICKS_PER_MINUTE),
+            "in_time": visits.stays <= ticks(run.scenario.window),
+            "outcome": pd.Categorical.from_codes(visits.outcomes, pd.Index(OUTCOMES)),
         }
     )
 
@@ -45,19 +47,18 @@ def customer_records(run: NetworkRun, workers: Workers) -> "pd.DataFrame":
 def _rows(job: Job) -> Ints:
     parts = [np.empty((6, 0), dtype=np.int64)]
     for replication in range(job.plan.replications):
-        arrival, departure = joined(job.departures(replication))
+        visits = Visits.joined(job.departures(job.station, job.blocks(replication)))
         blocks, recharge = job.blocks(replication), [np.empty(0, dtype=np.int64)]
-        while sum(map(len, recharge)) < len(arrival):
+        while sum(map(len, recharge)) < len(visits):
             recharge.append(next(blocks).recharge)
-        number = np.arange(len(arrival))
-        wait = departure - arrival - ticks(job.station.swap_time)
+        number = np.arange(len(visits))
         rows = (
             np.full_like(number, replication),
             number,
-            arrival,
+            visits.arrivals,
             np.concatenate(recharge)[number],
-            departure,
-            wait,
+            visits.departures,
+            visits.stays - ticks(job.station.swap_time),
         )
-        parts.append(np.array(rows)[:, arrival >= job.plan.start])
+        parts.append(np.array(rows)[:, visits.arrivals >= job.plan.start])
     return np.concatenate(parts, axis=1)

@@ -1,0 +1,39 @@
+"""Compiling with numba, whose cache on disk is a convenience that must never stop a run."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def inlined(function: _Function) -> _Function:
+    """For a helper that only compiled code calls. Keep it in its callers' file: the cache watches no other."""
+    return cast(_Function, numba.njit(inline="always")(function))
+
+
+def compiled(function: _Function) -> _Function:
+    """For a kernel that Python calls. It releases the GIL."""
+    uncached: Any = numba.njit(nogil=True)(function)
+    try:
+        cached: Any = numba.njit(nogil=True, cache=True)(function)
+    except (RuntimeError, OSError):  # nowhere to write a cache
+        return cast(_Function, uncached)
+    cache_works = True
+
+    def kernel(*arguments: Any) -> Any:
+        nonlocal cache_works
+        if cache_works:
+            try:
+                return cached(*arguments)
+            except MemoryError:
+                raise
+            except Exception:  # a damaged file can raise nearly anything, and does so before the kernel starts
+                cache_works = False
+                with suppress(Exception):
+                    cached.recompile()  # empties the cache, so that the next run writes a sound one
+        return uncached(*arguments)
+
+    return cast(_Function, kernel)

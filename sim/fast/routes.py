@@ -1,0 +1,120 @@
+"""The fast engine's routes. Each streams blocks of customers in constant memory, and reports those before `until`."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from swapfill.model import Station
+from swapfill.model.arrays import Ints
+from swapfill.model.units import ticks
+from swapfill.sim.fast import kernels
+from swapfill.sim.fast.pool import Pool
+from swapfill.sim.sampling.customers import Block
+from swapfill.sim.visits import Visits
+
+_NONE = np.empty(0, dtype=np.int64)
+
+
+def charged(block: Block, chargers: Pool) -> Ints:
+    """When each battery is charged if it comes out on arrival. Removal delays all alike, and is left out."""
+    tree = chargers.tree(len(block), int(block.arrivals[0]))
+    return kernels.finish_times(block.arrivals, block.recharge, tree) if len(tree) else block.arrivals + block.recharge
+
+
+def by_need(station: Station, window: float, blocks: Iterable[Block], until: int) -> Iterator[Visits]:
+    """Customer `n` gets the `(n − b)`-th battery to be charged, so they need `n` less those charged in time."""
+    slack, chargers = ticks(station.slack(window)), Pool(station.chargers)
+    arrivals, useful, before = _NONE, _NONE, 0
+
+    def settle(count: int) -> Visits:
+        nonlocal arrivals, useful, before
+        settled, arrivals, need = arrivals[:count], arrivals[count:], np.empty(count, dtype=np.int64)
+        if count:
+            useful = useful[: kernels.count_needs(settled, useful, before, need)]
+            before = int(need[-1])
+        return Visits(settled, needs=need)
+
+    for block in blocks:
+        finished = charged(block, chargers)
+        finished -= slack
+        arrivals, useful = _joined(arrivals, block.arrivals), _joined(useful, finished)
+        safe = int(arrivals[-1]) - slack  # no battery still to come can help anyone who arrived before this
+        yield settle(int(arrivals.searchsorted(min(safe, until))))
+        if safe >= until:
+            return
+    yield settle(int(arrivals.searchsorted(until)))
+
+
+def with_ample_bays(station: Station, blocks: Iterable[Block], until: int) -> Iterator[Visits]:
+    """After the spares, batteries go to the customers in the order in which they are charged."""
+    swap, chargers = ticks(station.swap_time), Pool(station.chargers)
+    stock, waiting, charging = station.stock, _NONE, _NONE
+
+    def hand_out(ready: int) -> Visits:
+        nonlocal stock, waiting, charging
+        served = waiting[: stock + ready]
+        departures, late = served.copy(), served[stock:]
+        np.maximum(late, charging[: len(late)], out=departures[stock:])
+        departures += swap
+        stock, waiting, charging = stock + ready - len(served), waiting[len(served) :], charging[ready:]
+        return Visits(served, departures)[: int(served.searchsorted(until))]
+
+    for block in blocks:
+        waiting, charging = _joined(waiting, block.arrivals), _joined(charging, charged(block, chargers))
+        if station.chargers != 1:  # one charger finishes them in order
+            charging.sort()
+        now = int(block.arrivals[-1])  # no battery still to come is charged before this
+        yield hand_out(int(charging.searchsorted(now, side="right")))
+        if (waiting[0] if len(waiting) else now) >= until:
+            return
+    yield hand_out(len(charging))
+
+
+def with_limited_bays(station: Station, blocks: Iterable[Block], until: int) -> Iterator[Visits]:
+    """A car's departure is settled when the next one takes its bay."""
+    bays, removal, installation = station.bays or 0, ticks(station.removal), ticks(station.installation)
+    batteries, chargers, places = Pool(station.stock + bays), Pool(station.chargers), Pool(station.waiting_room)
+    holders, removed, bay = np.full(bays, -1), np.full(bays, kernels.LONG_AGO), 0
+    arrivals = departures = _NONE
+
+    def emptied() -> Ints:
+        """Give the cars in the bays the batteries there are. Returns their places in `departures`."""
+        in_turn = (bay + np.arange(bays)) % bays
+        taken = holders[in_turn] >= 0
+        leaving = np.maximum(removed[in_turn], batteries.earliest(bays)) + installation
+        departures[holders[in_turn][taken]] = leaving[taken]
+        return holders[in_turn][taken]
+
+    for block in blocks:
+        arrivals, departures = _joined(arrivals, block.arrivals), _joined(departures, np.empty_like(block.arrivals))
+        trees = (pool.tree(len(block), int(arrivals[0])) for pool in (batteries, chargers, places))
+        bay = kernels.serve_in_bays(*block.columns(), departures, *trees, holders, removed, bay, removal, installation)
+        wanted = int(arrivals.searchsorted(until))
+        if wanted < len(arrivals):
+            in_bays = emptied()
+            # No battery still to come could let a car leave before this.
+            if (departures[in_bays[in_bays < wanted]] <= arrivals[-1] + removal + installation).all():
+                yield Visits(arrivals, departures)[:wanted]
+                return
+        settled = max(int(holders[bay]), 0)  # those before the car that has been in its bay longest
+        yield Visits(arrivals, departures)[: min(settled, wanted)]
+        arrivals, departures = arrivals[settled:], departures[settled:]
+        holders -= settled
+    emptied()
+    yield Visits(arrivals, departures)[: int(arrivals.searchsorted(until))]
+
+
+def when_ready(station: Station, blocks: Iterable[Block], until: int) -> Iterator[Visits]:
+    """One pass in order of arrival."""
+    pools = [Pool(count) for count in (station.stock, station.chargers, station.bays, station.waiting_room)]
+    removal, installation = ticks(station.removal), ticks(station.installation)
+    for block in blocks:
+        trees = (pool.tree(len(block), int(block.arrivals[0])) for pool in pools)
+        departures = kernels.serve_when_ready(*block.columns(), *trees, removal, installation)
+        yield Visits(block.arrivals, departures)[: int(block.arrivals.searchsorted(until))]
+        if block.arrivals[-1] >= until:
+            return
+
+
+def _joined(earlier: Ints, later: Ints) -> Ints:
+    return np.concatenate((earlier, later)) if len(earlier) else later
