@@ -23,6 +23,7 @@ from swapfill.sim.visits import Visits
 __all__ = ["Engine", "Figure", "Job", "Measures", "Replication", "measure"]
 
 Engine = Literal["fast", "simpy"]
+Drawn = dict[int, Iterator[Block]]  # by replication; a copy of each gives its customers again
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,11 @@ class Job:
     measures: Measures
     seed: int
     engine: Engine
+
+    @property
+    def passes(self) -> int:
+        """How often the same customers are served, at most."""
+        return 1 + len(self.measures.spare_counts) + (self.measures.versus is not None)
 
     def blocks(self, replication: int) -> Iterator[Block]:
         station, window = self.station, self.measures.window
@@ -45,11 +51,12 @@ class Job:
 class Replication:
     """One run of a job. Where it is served more than once, its customers are still drawn only once."""
 
-    def __init__(self, job: Job, number: int) -> None:
+    def __init__(self, job: Job, number: int, drawn: Drawn | None = None) -> None:
         self.job, self.number, self.station, self.measures = job, number, job.station, job.measures
         self.edges = job.plan.edges
-        kept = self.measures.spare_counts or self.measures.versus is not None
-        self._drawn = itertools.tee(job.blocks(number), 1)[0] if kept and job.plan.fits_in_memory else None
+        self._drawn = None
+        if job.passes > 1 and job.plan.fits_in_memory:
+            self._drawn = ({} if drawn is None else drawn).setdefault(number, itertools.tee(job.blocks(number), 1)[0])
 
     def served(self, route: Route, *, spares: int | None = None, fast_engine: bool = False) -> Iterator[Batched]:
         job, window, end = self.job, self.measures.window, self.job.plan.end
@@ -81,9 +88,10 @@ class Replication:
         return {figure: pair for collector in collectors for figure, pair in collector.totals(counted[:, None]).items()}
 
 
-def measure(job: Job, replications: Iterable[int]) -> dict[Figure, Sums]:
+def measure(job: Job, replications: Iterable[int], drawn: Drawn | None = None) -> dict[Figure, Sums]:
+    """`drawn` keeps the customers for a later call that differs only in its spare counts."""
     pairs = defaultdict(list)
     for number in replications:
-        for figure, pair in Replication(job, number).totals().items():
+        for figure, pair in Replication(job, number, drawn).totals().items():
             pairs[figure].append(pair)
     return {figure: Sums.of(totals) for figure, totals in pairs.items()}

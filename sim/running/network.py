@@ -1,22 +1,29 @@
 """Simulating a scenario, for a set number of customers or until its interval is narrow enough."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from swapfill.model import Scenario
+from swapfill.model import InputError, Scenario
 from swapfill.model.units import HOUR, ticks
 from swapfill.sim.running.measure import Engine, Figure, Job, Measures
 from swapfill.sim.running.plan import Plan, plan, share
 from swapfill.sim.running.run import Outcome, find_warm_ups, run
 from swapfill.sim.running.warmup import WarmUp
 from swapfill.sim.running.workers import Workers
+from swapfill.sim.statistics.collectors import can_lose
 from swapfill.sim.statistics.estimates import Ratios
 
 _SLICE = 120_000  # customers that SimPy checks, across the network
 _LEAST_IN_A_SLICE = 40
 _MOST_IN_A_SLICE = 150_000  # in one replication, warm-up included
+_NOTICEABLE = {"fast": 1e8, "simpy": 3e5}  # customers, which take a few seconds
+
+
+class LongRunWarning(UserWarning):
+    """A run is about to simulate far more customers than were asked for."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,14 @@ class NetworkRun:
     def fill_rates(self) -> list[Ratios]:
         return self.rows("fill")
 
+    @cached_property
+    def losses(self) -> list[Ratios]:
+        """The network's, then each station's; none if nobody can leave any. The columns are those of `Lost`."""
+        if not any(map(can_lose, self.scenario.stations)):
+            return []
+        parts = [outcome.losses("lost") for outcome in self.outcomes]
+        return [self.weighted(parts), *parts]
+
     @property
     def unsettled(self) -> list[str]:
         """The stations whose warm-up had to be cut short."""
@@ -46,8 +61,12 @@ class NetworkRun:
         return [station.name for station, outcome in pairs if not outcome.warm_up.settled]
 
 
-def half_width(found: NetworkRun) -> float:
-    return found.fill_rates[0].estimate().half_width
+def half_width(network_run: NetworkRun) -> float:
+    return network_run.fill_rates[0].estimate().half_width
+
+
+def _rounded(customers: float) -> int:
+    return int(float(f"{customers:.2g}"))
 
 
 class Simulator:
@@ -62,7 +81,7 @@ class Simulator:
         if self.versus is None:
             return own
         pairs = zip(own, find_warm_ups(self.versus.stations, self.seed, self.workers), strict=True)
-        return [max(pair, key=lambda each: (each.overloaded, not each.settled, each.minutes)) for pair in pairs]
+        return [max(pair, key=lambda one: (one.overloaded, not one.settled, one.minutes)) for pair in pairs]
 
     def plans(self, customers: float, least: float = 0) -> list[Plan]:
         weights = self.scenario.weights
@@ -80,7 +99,7 @@ class Simulator:
         ]
 
     def run(self, measures: Measures, engine: Engine, customers: float) -> NetworkRun:
-        return self._run(self.jobs(self.plans(customers), measures, engine))
+        return self._run(self._sized_jobs(measures, engine, customers))
 
     def run_until(
         self,
@@ -94,29 +113,48 @@ class Simulator:
     ) -> NetworkRun:
         """Lengthen the run until the half-width is at most `precision`, or it has `most` customers."""
         customers = min(first, most)
-        found = self.run(measures, engine, customers)
-        while customers < most and precision < (reached := width(found)) < math.inf:
-            counted = max(customers, float(found.fill_rates[0].customers[0]))
+        latest = self._run(self._sized_jobs(measures, engine, customers), ", pilot run" if customers < most else "")
+        while customers < most and precision < (reached := width(latest)) < math.inf:
+            counted = max(customers, float(latest.fill_rates[0].customers[0]))
             customers = min(counted * min(max(1.2 * (reached / precision) ** 2, 1.5), 100), most)
-            jobs = self.jobs(self.plans(customers), measures, engine)
-            if jobs == found.jobs:  # a replay with nothing random in it
+            jobs = self._sized_jobs(measures, engine, customers)
+            if jobs == latest.jobs:  # a trace, replayed as often as it will be
                 break
-            found = self._run(jobs)
-        return found
+            latest = self._run(jobs, f", {_rounded(customers):,} customers")
+        return latest
+
+    def counted(self, customers: float) -> float:
+        """How many a run would count if asked for so many. Whole periods make it more, and a short trace fewer."""
+        pairs = zip(self.plans(customers), self.scenario.stations, strict=True)
+        return math.fsum(own_plan.counted(station) for own_plan, station in pairs)
+
+    def _sized_jobs(self, measures: Measures, engine: Engine, customers: float) -> list[Job]:
+        """A run far longer than was asked for says so at once, or if it would take hours, is refused."""
+        plans = self.plans(customers)
+        total = math.fsum(own_plan.cost * own_plan.replications for own_plan in plans)
+        if total > max(10 * customers, _NOTICEABLE[engine]):
+            size = f"whole periods and warm-ups make this a run of {_rounded(total):,} customers"
+            if total > max(1000 * customers, 100 * _NOTICEABLE[engine]):
+                raise InputError(
+                    f"customers: {size}, where {customers:,.0f} were asked for. Shorten the period or lower the "
+                    f"rate; or to run it all the same, ask for {_rounded(total / 100):,}"
+                )
+            warnings.warn(f"This will take a while: {size}.", LongRunWarning, stacklevel=2)
+        return self.jobs(plans, measures, engine)
 
     def engine_check(self, window: float, customers: float) -> NetworkRun:
         """SimPy on the start of the same replications, with each customer set against the fast engine."""
         plans = self.plans(min(customers, _SLICE), _LEAST_IN_A_SLICE)
-        for index, (station, each) in enumerate(zip(self.scenario.stations, plans, strict=True)):
-            if each.cost > _MOST_IN_A_SLICE:
+        for index, (station, own_plan) in enumerate(zip(self.scenario.stations, plans, strict=True)):
+            if own_plan.cost > _MOST_IN_A_SLICE:
                 # Too long for SimPy to reach a fair estimate: compare the first customers, and count none.
                 size = max(_SLICE * share(self.scenario.weights[index], len(plans)), _LEAST_IN_A_SLICE)
-                first = next(Job(station, each, Measures(window), self.seed, "fast").blocks(0)).arrivals[0]
+                first = next(Job(station, own_plan, Measures(window), self.seed, "fast").blocks(0)).arrivals[0]
                 end = int(first) + ticks(size * HOUR / station.mean_rate)
                 plans[index] = Plan(1, end, end, size)
-            elif each.replications > 64:
-                plans[index] = replace(each, replications=64)
-        return self._run(self.jobs(plans, Measures(window, check=True), "simpy"))
+            elif own_plan.replications > 64:
+                plans[index] = replace(own_plan, replications=64)
+        return self._run(self.jobs(plans, Measures(window, check=True), "simpy"), ", checking the fast engine")
 
-    def _run(self, jobs: Sequence[Job]) -> NetworkRun:
-        return NetworkRun(self.scenario, jobs, run(jobs, self.warm_ups, self.workers))
+    def _run(self, jobs: Sequence[Job], label: str = "") -> NetworkRun:
+        return NetworkRun(self.scenario, jobs, run(jobs, self.warm_ups, self.workers, label))

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+
+import numpy as np
 
 from swapfill.model import InputError, Station, limits
 from swapfill.sim.running.measure import Engine, Figure, Job, measure
@@ -34,6 +36,14 @@ class Outcome:
             return Ratios.fixed(0.0)  # the queue grows without end, so in the long run nobody is in time
         return self.sums[figure].ratios(self.warm_up.correlated) if self.sums else Ratios.fixed(None)
 
+    def losses(self, figure: Figure) -> Ratios:
+        """`lost` or `lost_hours`, which is 0 for certain where nobody can leave."""
+        if figure in self.sums:
+            return self.sums[figure].ratios(self.warm_up.correlated)
+        counted = self.ratios("fill" if figure == "lost" else "hours")
+        nothing = np.zeros_like(counted.value)
+        return replace(counted, value=nothing, variance=nothing, bias=nothing, correlated=nothing)
+
     @property
     def compared(self) -> int:
         return int(self.sums["mismatches"].count) if self.sums else 0
@@ -47,14 +57,14 @@ def find_warm_ups(stations: Sequence[Station], seed: int, workers: Workers) -> l
     if all(station.ample for station in stations):
         return _find_some_warm_ups(stations, seed)
     parts = [stations[start : start + 8] for start in range(0, len(stations), 8)]
-    found = workers.map(partial(_find_some_warm_ups, seed=seed), parts, label="Finding the warm-up")
-    return [warm_up for part in found for warm_up in part]
+    done = workers.map(partial(_find_some_warm_ups, seed=seed), parts, label="Finding the warm-up")
+    return [warm_up for part in done for warm_up in part]
 
 
-def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers) -> list[Outcome]:
+def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers, label: str = "") -> list[Outcome]:
     """Run jobs that share an engine."""
     engine: Engine = jobs[0].engine
-    costs = [job.plan.cost + _START[engine] for job in jobs]
+    costs = [(job.plan.cost + _START[engine]) * (1 + job.passes) / 2 for job in jobs]  # drawing is half of a pass
     total = math.fsum(cost * job.plan.replications for cost, job in zip(costs, jobs, strict=True))
     if total > _MOST[engine]:
         raise InputError(
@@ -79,9 +89,9 @@ def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers) -> li
     sums: list[dict[Figure, Sums]] = [{} for _ in jobs]
     holds_gil = engine == "simpy" or total < _WORTH_THREADS * sum(job.plan.replications for job in jobs)
     brief = total < _WORTH_PROCESSES[engine]
-    results = workers.map(_measure_some, tasks, label=_NAME[engine], sizes=sizes, holds_gil=holds_gil, brief=brief)
-    for index, found in zip(owners, (piece for task in results for piece in task), strict=True):
-        sums[index] = {key: sums[index][key] + value for key, value in found.items()} if sums[index] else found
+    results = workers.map(_measure_some, tasks, label=_NAME[engine] + label, sizes=sizes, holds_gil=holds_gil, brief=brief)
+    for index, part in zip(owners, (piece for task in results for piece in task), strict=True):
+        sums[index] = {key: sums[index][key] + value for key, value in part.items()} if sums[index] else part
     return [Outcome(*pair) for pair in zip(warm_ups, sums, strict=True)]
 
 

@@ -1,7 +1,7 @@
 """How long a station takes to forget its start, and how far its customers' outcomes go together."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from swapfill.model import Station, Stream, Trace
 from swapfill.model.arrays import Floats
 from swapfill.model.units import DAY, HOUR, ticks
 from swapfill.sim.fast import engine as fast
-from swapfill.sim.running import capacity
+from swapfill.sim.running import capacity, relaxation
 from swapfill.sim.sampling.customers import customers
 
 RAREST = 1e-6  # customers an hour; below this the clock would overflow
@@ -19,6 +19,9 @@ _MOST_CUSTOMERS = 2e6  # in a warm-up
 _MOST_MINUTES = 2e8
 _PILOTS = 4
 _BINS = 60
+_HEAVY_TRAFFIC = 1500  # customers of memory, from a load of about 0.95; there the limit is close, and pilots are dear
+_WAVES = 4
+_NO_CHANCE = 1e-6  # a replay with nothing random in it has no sampling error, but an interval must have width
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class WarmUp:
     load: float | None = None
     overloaded: bool = False
     settled: bool = True  # False if the warm-up had to be cut short
+    wants_pilots: bool = False
 
 
 def cycle(arrivals: Stream) -> float | None:
@@ -38,11 +42,23 @@ def cycle(arrivals: Stream) -> float | None:
 
 
 def find_warm_up(station: Station, seed: int) -> WarmUp:
+    """`estimate_warm_up`, lengthened if pilot runs show the waits still drifting after it."""
+    warm_up = estimate_warm_up(station)
+    if not warm_up.wants_pilots:
+        return warm_up
+    longest = _longest(station)
+    minutes = _detected(station, seed, warm_up.minutes, longest)
+    return replace(warm_up, minutes=min(minutes, longest), settled=minutes <= longest)
+
+
+def estimate_warm_up(station: Station) -> WarmUp:
     arrivals, rate = station.arrivals, station.mean_rate / HOUR
     if isinstance(arrivals, Trace):
+        if capacity.clockwork(station):
+            return WarmUp(correlated=_NO_CHANCE)
         times = arrivals.sorted_times
         crowd = np.searchsorted(times, times + station.recharge.expectation, side="right") - np.arange(len(times))
-        return WarmUp(correlated=1.0 if capacity.clockwork(station) else 1.0 + float(crowd.max(initial=0)))
+        return WarmUp(correlated=1.0 + float(crowd.max(initial=0)))
     load = capacity.load(station)
     if capacity.overloaded(station, load):
         return WarmUp(load=load, overloaded=True)
@@ -50,30 +66,34 @@ def find_warm_up(station: Station, seed: int) -> WarmUp:
         return WarmUp(load=load)
     dispersion = arrivals.dispersion(station.mean_rate) + arrivals.day_cv**2 * rate * DAY
     correlated = max(dispersion, 1.0) + arrivals.peak * station.on_charge
-    warm_up = station.recharge.horizon(_MISSING / max(rate * arrivals.peak, 1e-2))
-    longest = min(_MOST_CUSTOMERS / rate + 100 * station.recharge.expectation, _MOST_MINUTES)
+    minutes = station.recharge.horizon(_MISSING / max(rate * arrivals.peak, 1e-2))
+    longest, wants_pilots = _longest(station), False
     if load is not None:
-        # A queue's memory, in customers, from its heavy-traffic limit.
-        memory = 0.0 if capacity.clockwork(station) else 2 * load * (max(dispersion, 1.0) + 1) / (1 - load) ** 2
+        memory = relaxation.memory(station, load, dispersion)
         correlated += memory / 2
-        warm_up += 3 * memory / rate + 2 * (cycle(arrivals) or 0.0)
-        if warm_up < longest:
-            warm_up = _detected(station, seed, warm_up, cycle(arrivals), longest)
-    return WarmUp(min(warm_up, longest), correlated, load, settled=warm_up <= longest)
+        minutes += 3 * memory / rate + 2 * (cycle(arrivals) or 0.0)
+        if station.loses_customers:  # the batteries that all went out at the start come back in waves
+            minutes += _WAVES * station.recharge.expectation
+        wants_pilots = minutes < longest and memory < _HEAVY_TRAFFIC
+    return WarmUp(min(minutes, longest), correlated, load, settled=minutes <= longest, wants_pilots=wants_pilots)
 
 
-def _detected(station: Station, seed: int, least: float, period: float | None, longest: float) -> float:
-    """`least`, or more if pilot runs show the waits still drifting after it."""
-    width = 4 * least / _BINS
+def _longest(station: Station) -> float:
+    return min(_MOST_CUSTOMERS * HOUR / station.mean_rate + 100 * station.recharge.expectation, _MOST_MINUTES)
+
+
+def _detected(station: Station, seed: int, least: float, longest: float) -> float:
+    width, period = 4 * least / _BINS, None if isinstance(station.arrivals, Trace) else cycle(station.arrivals)
     if period:
         width = period * math.ceil(width / period)
+    swap, as_if_lost = ticks(station.swap_time), ticks(station.recharge.expectation)
     while 0 < width * _BINS / 4 <= longest:
         step, totals = max(ticks(width), 1), np.zeros(_BINS)
         for pilot in range(1, _PILOTS + 1):
             blocks = customers(station, seed, -pilot, about=step * _BINS)
-            for arrived, left in fast.departures(station, blocks, step * _BINS):
-                waits = left - arrived - ticks(station.swap_time)
-                totals += np.bincount(arrived // step, waits, _BINS)
+            for visits in fast.departures(station, blocks, step * _BINS):
+                waits = np.where(visits.lost, as_if_lost, visits.stays - swap)
+                totals += np.bincount(visits.arrivals // step, waits, _BINS)
         if (cut := mser5(totals)) is not None:
             return max(least, cut * width)
         width *= 2

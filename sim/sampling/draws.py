@@ -62,13 +62,14 @@ def recharge_ticks(law: Law, rng: np.random.Generator) -> Callable[[int], Ints]:
         times = law.sorted_ticks
         return lambda size: times[(rng.random(size) * len(times)).astype(np.intp)].astype(np.int64)
     draw = sampler(law, rng)
-    # Rounding up keeps a very short draw from tying with a slack of 0.
+    # A very short draw must not tie with a slack of 0, even one so short that it underflows.
+    shortest = 0.0 if law.cdf(0.0) else 1.0
     whole = np.rint if len(law.atoms) else np.ceil
 
     def in_ticks(size: int) -> Ints:
         times = draw(size)
         times *= TICKS_PER_MINUTE
-        return np.asarray(whole(times.clip(0.0, _LONGEST, out=times), out=times).astype(np.int64))
+        return np.asarray(whole(times.clip(shortest, _LONGEST, out=times), out=times).astype(np.int64))
 
     return in_ticks
 

@@ -1,0 +1,56 @@
+"""For how many customers a station's queue remembers its past. These are rough, and err on the long side."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from swapfill.model import Law, Station
+from swapfill.model.units import HOUR
+from swapfill.sim.running import capacity
+
+
+def memory(station: Station, load: float, dispersion: float) -> float:
+    """From the heavy-traffic limit; where customers leave, also from how long the line can grow."""
+    if capacity.clockwork(station) and not station.loses_customers:
+        return 0.0
+    if math.isinf(load):  # no battery ever comes, so the line only has to fill
+        return _usual_line(station, 100.0)
+    variability = max(dispersion, 1.0) + max(_squared_cv(station.recharge), 1.0)
+    unbounded = 2 * load * variability / (1 - load) ** 2 if load != 1 else math.inf
+    if not station.loses_customers:
+        return unbounded
+    # Short of chargers, the stock has to run down before anybody waits.
+    short_of_chargers = capacity.equipment_loads(station)[0] > 0.9 * load
+    backlog = max(station.stock - (station.chargers or 0), 0) if short_of_chargers else 0
+    filling = (backlog + _usual_line(station, load)) * load / (load - 1) if load > 1 else 0.0
+    return min(unbounded + filling, _line_memory(station, backlog))
+
+
+def _line_memory(station: Station, backlog: float) -> float:
+    """A line of n wanders over its length in n² customers, unless those who give up thin it sooner."""
+    bounds = []
+    if (room := station.waiting_room) is not None:
+        bounds.append(room + (room + backlog) ** 2)
+    if (law := station.patience_law) is not None:
+        waits = law.ladder[0]
+        lines = station.mean_rate / HOUR * waits
+        thinning = lines / np.maximum(law.cdf(waits), 1e-100)
+        bounds.append(float((thinning + (lines + backlog) ** 2).min()))
+    return min(bounds)
+
+
+def _usual_line(station: Station, load: float) -> float:
+    """The cars waiting once as many are lost as cannot be served."""
+    line = math.inf if station.waiting_room is None else station.waiting_room
+    if (law := station.patience_law) is not None:
+        waits = law.ladder[0]
+        wait = waits[min(int(np.searchsorted(law.cdf(waits), 1 - 1 / load)), len(waits) - 1)]
+        line = min(line, station.mean_rate / HOUR * float(wait))
+    return line
+
+
+@lru_cache(maxsize=64)
+def _squared_cv(law: Law) -> float:
+    times, excess = law.ladder
+    return 2 * float(np.trapezoid(excess, times)) / law.expectation**2 - 1 if law.expectation else 0.0

@@ -1,0 +1,65 @@
+"""`simulate`'s curve over spares: each count with an interval of its own, and none interpolated."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+from swapfill.model import InputError, Station
+from swapfill.model.errors import brief
+from swapfill.sim.fast import engine as fast
+from swapfill.sim.running import capacity
+from swapfill.sim.running.measure import Job, Measures
+from swapfill.sim.running.network import NetworkRun
+from swapfill.sim.running.plan import plan, share
+from swapfill.sim.running.run import run
+from swapfill.sim.running.warmup import WarmUp, estimate_warm_up
+from swapfill.sim.running.workers import Workers
+from swapfill.sim.statistics.estimates import Estimate
+from swapfill.validation.shared.simulated_curves import simulated_curves
+
+_MOST_COUNTS = 2000  # at one station
+
+
+def every_count(network_run: NetworkRun, workers: Workers, customers: float) -> list[list[Estimate | None]]:
+    """For each station, from 0 spares to where more do not help. None where so few overload it."""
+    scenario, seed = network_run.scenario, network_run.jobs[0].seed
+    curves: dict[str, list[Estimate | None]] = {
+        station.name: list(outcome.ratios("curve").estimates())
+        for station, outcome in zip(scenario.stations, network_run.outcomes, strict=True)
+        if fast.gives_needs(station, scenario.window) or not station.mean_rate
+    }
+    if in_passes := [station for station in scenario.stations if station.name not in curves]:
+        outlines = simulated_curves(scenario.replace(stations=in_passes), seed, workers, customers)
+        active = sum(station.mean_rate > 0 for station in scenario.stations)
+        groups: list[tuple[Job, dict[int, WarmUp]]] = []
+        for station, outline in zip(in_passes, outlines, strict=True):
+            weight = station.mean_rate / scenario.rate
+            counts = range(0) if capacity.jammed(station) else range(outline.first, len(outline.values))
+            curves[station.name] = [None] * len(outline.values)
+            for group in _by_warm_up(station, counts):
+                longest = max(group.values(), key=lambda warm_up: warm_up.minutes)
+                own_plan = plan(station, longest, customers * share(weight, active), weight)
+                measures = Measures(scenario.window, spare_counts=tuple(group))
+                groups.append((Job(station.replace(spares=min(group)), own_plan, measures, seed, "fast"), group))
+        jobs = [job for job, _ in groups]
+        outcomes = run(jobs, [WarmUp()] * len(jobs), workers, ", every count of spares") if jobs else []
+        for (job, group), outcome in zip(groups, outcomes, strict=True):
+            for column, (spares, warm_up) in enumerate(group.items()):
+                ratios = replace(outcome, warm_up=warm_up).ratios("by_spares")
+                curves[job.station.name][spares] = ratios.estimate(column)
+    return [curves[station.name] for station in scenario.stations]
+
+
+def _by_warm_up(station: Station, counts: range) -> list[dict[int, WarmUp]]:
+    """Counts that can share a run. The few that barely keep up need far longer to forget their start."""
+    if len(counts) > _MOST_COUNTS:
+        raise InputError(
+            f"curve: station {brief(station.name)} takes a pass for each of {len(counts):,} spare counts, past the "
+            f"limit of {_MOST_COUNTS:,}; sweep `spares` over a few"
+        )
+    warm_ups = {spares: estimate_warm_up(station.replace(spares=spares)) for spares in counts}
+    shortest = min((warm_up.minutes for warm_up in warm_ups.values()), default=0.0) + 1
+    groups: dict[int, dict[int, WarmUp]] = defaultdict(dict)
+    for spares, warm_up in warm_ups.items():
+        groups[int(math.log((warm_up.minutes + 1) / shortest, 16))][spares] = warm_up
+    return list(groups.values())
