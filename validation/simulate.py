@@ -16,8 +16,8 @@ from swapfill.validation.shared.formulas import Formulas, cautions, evaluated, f
 from swapfill.validation.shared.records import check_size, customer_records
 from swapfill.validation.shared.results import UNSTORED, Result, Row, frame, plain
 from swapfill.validation.shared.rows import EngineCheck, Simulated
-from swapfill.validation.shared.run_options import Engine, RunOptions
-from swapfill.validation.shared.wording import interval, named, percent
+from swapfill.validation.shared.run_options import USUAL, Engine, RunOptions
+from swapfill.validation.shared.wording import interval, percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,6 +37,26 @@ class Run(Result[Row]):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Simulation(Run[Simulated]):
+    """What `simulate` found.
+
+    Attributes
+    ----------
+    simulated, ci_low, ci_high : float or None
+        The network's fill rate and its 95% interval. None if no customer was counted.
+    customers : int
+        How many were counted.
+    network, stations : row, tuple of rows
+        Each has those four, `name`, `rate`, `spares`, `proposition1`, `exact`, `load` and `overloaded`; and where
+        they apply, `lost`, `turned_away`, `gave_up`, `mean_wait`, `wait_quantiles`, `windows`, `curve`, `by_time`
+        and `simpy`.
+    records : DataFrame or None
+        A row for each customer, if asked for.
+    scenario, allocated : Scenario
+        The input, and the same with the spares that were simulated.
+    warnings, seed, options
+        What a reader must be told, and what repeats the run.
+    """
+
     records: "pd.DataFrame | None" = field(default=None, metadata=UNSTORED, compare=False)
 
     @property
@@ -88,12 +108,53 @@ def simulate(
     records: bool = False,
     **where: Unpack[Where],
 ) -> Simulation:
-    """Estimate the window fill rate, with a 95% interval. A budget is first spread by the greedy.
+    """Estimate the window fill rate by simulation, with a 95% interval and the formulas beside it.
 
-    The run counts about `customers`, or goes on until the network's half-width is `precision`; given both,
-    `customers` is the cap. From the same customers come the fill rate at further `windows`, at every spare
-    count (`curve`) and in 24 parts of the day (`by_time`), and a row for each (`records`). `waits` are
-    measured in runs of up to five million customers, and in longer ones when asked for.
+    Parameters
+    ----------
+    system : Station or Scenario
+        A scenario's budget is first spread by the greedy.
+    window : float or str, optional
+        The tolerable wait, in minutes unless it carries a unit. A station needs one; a scenario has its own.
+    seed : int, default 0
+        The same seed gives the same customers.
+    engine : {"fast", "simpy", "both"}, default "fast"
+        With "both", SimPy checks the fast engine customer for customer.
+    customers : int or str, optional
+        About how many to count in the whole network: 2,000,000 by default, and 200,000 with SimPy. With
+        `precision` it is the cap.
+    precision : float or str, optional
+        Run until the network's interval has this half-width, such as 0.001 or "0.1%".
+    windows : iterable of float or str, default ()
+        Further windows at which to measure the fill rate, in minutes.
+    waits : bool, optional
+        Measure the mean and quantiles of the wait. By default, in runs of up to five million customers.
+    curve : bool, default False
+        Measure each station's fill rate at every number of spares.
+    by_time : bool, default False
+        Measure the fill rate, and the share lost, in 24 parts of the day or period.
+    records : bool, default False
+        Keep a row for each customer; `customers` is then 100,000 by default.
+    workers : int, optional
+        Local cores to use; all by default. No result depends on it.
+    executor : concurrent.futures.Executor or Dask client, optional
+        Runs the work in place of the local cores.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on.
+    progress : callable, optional
+        Called as ``progress(label, done, total)`` while the work goes on.
+
+    Returns
+    -------
+    Simulation
+
+    Examples
+    --------
+    >>> from swapfill.model import Normal
+    >>> station = Station(rate=12, spares=10, recharge=Normal(mean=40, sd=10), swap_starts="when-ready", patience=8)
+    >>> result = simulate(station, window=10, customers=200_000)
+    >>> result.ci_low < result.simulated < result.ci_high, round(result.network.lost.simulated, 1)
+    (True, 0.1)
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
     run_options = RunOptions.of(
@@ -104,17 +165,15 @@ def simulate(
     minutes = checked_windows(windows)
     if records:
         check_size(run_options.customers)
-    if curve and (narrow := [station.name for station in scenario.stations if station.bays]):
-        raise InputError(f"curve: with limited bays ({named(narrow)}) each count needs its own run; sweep `spares`")
     if curve and isinstance(system, Station) and system.spares is None:
         scenario = scenario.with_spares([0])
     waits = run_options.customers <= _WAITS_UP_TO if waits is None else waits
     measures = Measures(scenario.window, minutes, waits, curve, PARTS_OF_A_DAY * by_time)
     with Workers(**where) as workers:
-        found = formulas(scenario, workers)
-        simulator = Simulator(stock(scenario, found, seed, workers), seed, workers)
+        known = formulas(scenario, workers)
+        simulator = Simulator(stock(scenario, known, seed, workers), seed, workers)
         run = run_options.run(simulator, measures)
-        (network, *rows), notes = simulated_rows(run, found, run_options, simulator)
+        (network, *rows), notes = simulated_rows(run, known, run_options, simulator)
         table = customer_records(run, workers) if records else None
     return Simulation(
         scenario=scenario,
@@ -136,11 +195,12 @@ def checked_windows(windows: Iterable[float | str]) -> tuple[float, ...]:
 
 
 def simulated_rows(
-    run: NetworkRun, found: Sequence[Formulas], run_options: RunOptions, simulator: Simulator
+    run: NetworkRun, known: Sequence[Formulas], run_options: RunOptions, simulator: Simulator
 ) -> tuple[list[Simulated], list[str]]:
     """The network's row, then each station's; and what their reader must be told."""
-    network, stations = evaluated(run.scenario, found)
-    extras: list[dict[str, Any]] = details(run, found, simulator.workers)
+    network, stations = evaluated(run.scenario, known)
+    customers = float(run.fill_rates[0].customers[0]) or min(run_options.customers, USUAL["fast"])
+    extras: list[dict[str, Any]] = details(run, known, [network, *stations], simulator.workers, customers)
     if engine_check := run_options.engine_check(simulator):
         counts = [(outcome.compared, outcome.mismatches) for outcome in engine_check.outcomes]
         totals = sum(count[0] for count in counts), sum(count[1] for count in counts)
@@ -150,7 +210,7 @@ def simulated_rows(
         Simulated(**vars(row), **vars(ratios.estimate()), **extra)
         for row, ratios, extra in zip([network, *stations], run.fill_rates, extras, strict=True)
     ]
-    notes = cautions(run.scenario, found, stations) + run_options.cautions(run, rows[0].half_width)
+    notes = cautions(run.scenario, known, stations) + run_options.cautions(run, rows[0].half_width)
     if rows[0].simpy and rows[0].simpy.mismatches:
         notes.insert(0, f"The engines differ on {rows[0].simpy.mismatches:,} customers: a fault in swapfill.")
     return rows, notes

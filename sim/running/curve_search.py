@@ -79,7 +79,9 @@ def search_curve(measure: Measure, first: int, start: int, step: int, plenty: in
             for half in ((low, middle), (middle, high))
             if abs(values[middle] - guess) > _CLOSE * margins[middle] or values[half[1]] - values[half[0]] > _STEEP
         ]
-    return SimulatedCurve.through(counts, *(np.array([known[count] for count in counts]) for known in (values, margins)))
+    return SimulatedCurve.through(
+        counts, *(np.array([known[count] for count in counts]) for known in (values, margins))
+    )
 
 
 def _interpolated(counts: Sequence[int], values: Floats, at: np.typing.ArrayLike) -> Floats:

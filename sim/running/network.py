@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from swapfill.model import InputError, Scenario
 from swapfill.model.units import HOUR, ticks
 from swapfill.sim.running.measure import Engine, Figure, Job, Measures
@@ -32,15 +34,21 @@ class NetworkRun:
     jobs: Sequence[Job]
     outcomes: Sequence[Outcome]
 
-    def weighted(self, parts: Sequence[Ratios]) -> Ratios:
+    def weighted(self, parts: Sequence[Ratios], shares: Sequence[float] | float = 1.0) -> Ratios:
+        """`shares` of each station's customers count."""
         # Summed in the order of the names, so that the order of the stations does not touch the last digit.
         order = sorted(range(len(parts)), key=lambda i: self.scenario.stations[i].name)
-        return Ratios.weighted([parts[i] for i in order], self.scenario.weights[order])
+        return Ratios.weighted([parts[i] for i in order], (self.scenario.weights * np.asarray(shares))[order])
 
     def rows(self, figure: Figure) -> list[Ratios]:
         """The network's, then each station's."""
         parts = [outcome.ratios(figure) for outcome in self.outcomes]
         return [self.weighted(parts), *parts]
+
+    def of_the_served(self, figure: Figure) -> list[Ratios]:
+        """As `rows`, for a figure to which those who are lost add nothing."""
+        parts = [outcome.ratios(figure) for outcome in self.outcomes]
+        return [self.weighted(parts, [1 - float(lost.value[0]) for lost in self.losses[1:]] or 1.0), *parts]
 
     @cached_property
     def fill_rates(self) -> list[Ratios]:
@@ -81,7 +89,7 @@ class Simulator:
         if self.versus is None:
             return own
         pairs = zip(own, find_warm_ups(self.versus.stations, self.seed, self.workers), strict=True)
-        return [max(pair, key=lambda one: (one.overloaded, not one.settled, one.minutes)) for pair in pairs]
+        return [max(pair, key=lambda one: (not one.overloaded, not one.settled, one.minutes)) for pair in pairs]
 
     def plans(self, customers: float, least: float = 0) -> list[Plan]:
         weights = self.scenario.weights

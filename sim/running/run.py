@@ -37,10 +37,10 @@ class Outcome:
         return self.sums[figure].ratios(self.warm_up.correlated) if self.sums else Ratios.fixed(None)
 
     def losses(self, figure: Figure) -> Ratios:
-        """`lost` or `lost_hours`, which is 0 for certain where nobody can leave."""
+        """A figure of those lost, which is 0 for certain where nobody can leave."""
         if figure in self.sums:
             return self.sums[figure].ratios(self.warm_up.correlated)
-        counted = self.ratios("fill" if figure == "lost" else "hours")
+        counted = self.ratios("hours" if figure == "lost_hours" else "fill")
         nothing = np.zeros_like(counted.value)
         return replace(counted, value=nothing, variance=nothing, bias=nothing, correlated=nothing)
 
@@ -89,7 +89,9 @@ def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers, label
     sums: list[dict[Figure, Sums]] = [{} for _ in jobs]
     holds_gil = engine == "simpy" or total < _WORTH_THREADS * sum(job.plan.replications for job in jobs)
     brief = total < _WORTH_PROCESSES[engine]
-    results = workers.map(_measure_some, tasks, label=_NAME[engine] + label, sizes=sizes, holds_gil=holds_gil, brief=brief)
+    results = workers.map(
+        _measure_some, tasks, label=_NAME[engine] + label, sizes=sizes, holds_gil=holds_gil, brief=brief
+    )
     for index, part in zip(owners, (piece for task in results for piece in task), strict=True):
         sums[index] = {key: sums[index][key] + value for key, value in part.items()} if sums[index] else part
     return [Outcome(*pair) for pair in zip(warm_ups, sums, strict=True)]

@@ -27,6 +27,7 @@ Figure = Literal[
     "lost_hours",
     "versus",
     "gain",
+    "lost_versus",
     "mismatches",
 ]
 Totals = dict[Figure, tuple[Floats, Floats]]  # a ratio's numerator and denominator, with a row for each batch
@@ -79,13 +80,6 @@ class Collector(ABC):
     def totals(self, customers: Floats) -> Totals:
         """`customers` is a column of those counted in each batch."""
 
-    def in_time_with(self, spares: int) -> Floats:
-        """How many in each batch would be in time with these spares."""
-        in_time = np.zeros(self.batches)
-        for batched in self.replication.served("either", spares=spares):
-            in_time += batched.count(batched.visits.in_time(self.window, spares))
-        return in_time
-
 
 class FillRate(Collector):
     def __init__(self, replication: Replication) -> None:
@@ -104,7 +98,7 @@ class FillRate(Collector):
 
 
 class PairedDifference(FillRate):
-    """`versus` is the fill rate with the other spares, and `gain` the change."""
+    """With the other spares, `versus` is the fill rate, `gain` its change, and `lost_versus` the share lost."""
 
     @staticmethod
     def wanted(station: Station, measures: Measures) -> bool:
@@ -112,21 +106,32 @@ class PairedDifference(FillRate):
 
     def totals(self, customers: Floats) -> Totals:
         spares = self.measures.versus or 0
-        other = self.in_time if spares == self.station.stock else self.in_time_with(spares)
-        return {"versus": (other[:, None], customers), "gain": ((other - self.in_time)[:, None], customers)}
+        in_time, lost = np.zeros((2, self.batches))
+        for batched in self.replication.served("either", spares=spares):
+            in_time += batched.count(batched.visits.in_time(self.window, spares))
+            if self.station.loses_customers:
+                lost += batched.count(batched.visits.lost)
+        columns: dict[Figure, Floats] = {"versus": in_time, "gain": in_time - self.in_time}
+        if self.station.loses_customers:
+            columns["lost_versus"] = lost
+        return {figure: (column[:, None], customers) for figure, column in columns.items()}
 
 
 class BySpares(FillRate):
+    """The fill rate at each of the spare counts, of which the station's own needs no further pass."""
+
     @staticmethod
     def wanted(station: Station, measures: Measures) -> bool:
         return bool(measures.spare_counts)
 
     def totals(self, customers: Floats) -> Totals:
-        own = self.station.stock
-        columns = [
-            self.in_time if spares == own else self.in_time_with(spares) for spares in self.measures.spare_counts
-        ]
-        return {"by_spares": (np.column_stack(columns), customers)}
+        return {"by_spares": (np.column_stack(list(map(self._in_time_with, self.measures.spare_counts))), customers)}
+
+    def _in_time_with(self, spares: int) -> Floats:
+        if spares == self.station.stock:
+            return self.in_time
+        served = self.replication.served("either", spares=spares)
+        return sum((batched.count(batched.visits.in_time(self.window, spares)) for batched in served), 0 * self.in_time)
 
 
 class Lost(Collector):

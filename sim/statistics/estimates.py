@@ -11,10 +11,24 @@ from swapfill.model.arrays import Floats
 
 CONFIDENCE = 0.95
 
+_MOST_CELLS = 100_000  # stations × columns that are weighed at a time
+
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """A simulated value and its 95% interval. They are None where no customer was counted."""
+    """A simulated value with its 95% interval.
+
+    Attributes
+    ----------
+    simulated : float or None
+        A share is a fraction, and a time is minutes. None where no customer was counted.
+    ci_low, ci_high : float or None
+        The ends of the interval.
+    customers : int
+        How many were counted.
+    half_width : float
+        Half the interval's width; infinite where there is none.
+    """
 
     simulated: float | None
     ci_low: float | None
@@ -101,26 +115,45 @@ class Ratios:
 
     @classmethod
     def weighted(cls, parts: Sequence["Ratios"], weights: Sequence[float] | Floats) -> "Ratios":
-        """The weighted mean of independent estimates."""
-        width = max(len(part.value) for part in parts)
-        seen, value, bias, variance, spread, correlated, customers = np.zeros((7, width))
-        for part, weight in zip(parts, weights, strict=True):
-            share = weight * (1 - part.unseen)
-            seen += padded(share, width)
-            value += padded(share * part.value, width)
-            bias += padded(share * part.bias, width)
-            variance += padded(share**2 * part.variance, width)
-            spread += padded((share**2 * part.variance) ** 2 / part.freedom, width)
-            np.maximum(correlated, padded(share * part.correlated, width), out=correlated)
-            customers += padded(part.customers, width)
-        unseen = np.round(1 - seen / math.fsum(weights), 12)
+        """The weighted mean of independent estimates. A part may have a weight for each column."""
+        given = np.asarray(weights, dtype=float).reshape(len(parts), -1)
+        width = max(given.shape[1], *(len(part.value) for part in parts))
+        sums = np.zeros((7, width))
+        correlated = np.zeros(width)
+        at_a_time = max(_MOST_CELLS // width, 1)
+        for start in range(0, len(parts), at_a_time):
+            some, weight = parts[start : start + at_a_time], given[start : start + at_a_time]
+            stack = cls(*(np.array([padded(getattr(part, name), width) for part in some]) for name in vars(some[0])))
+            share = weight * (1 - stack.unseen)
+            spread = share**2 * stack.variance
+            terms = (
+                weight + 0 * share,
+                share,
+                share * stack.value,
+                share * stack.bias,
+                spread,
+                spread**2 / stack.freedom,
+            )
+            sums[:6] += [term.sum(axis=0) for term in terms]
+            sums[6] += stack.customers.sum(axis=0)
+            np.maximum(correlated, (share * stack.correlated).max(axis=0), out=correlated)
+        total, seen, value, bias, variance, uncertainty, customers = sums
+        unseen = np.round(1 - seen / np.maximum(total, 1e-300), 12)
         seen[seen == 0] = 1.0
-        freedom = np.maximum(variance**2 / np.maximum(spread, 1e-300), 1)  # Welch and Satterthwaite
+        freedom = np.maximum(variance**2 / np.maximum(uncertainty, 1e-300), 1)  # Welch and Satterthwaite
         return cls(value / seen, variance / seen**2, freedom, bias / seen, correlated / seen, unseen, customers)
+
+    def padded(self, width: int) -> "Ratios":
+        return Ratios(*(padded(field, width) for field in vars(self).values()))
 
     def column(self, index: int) -> "Ratios":
         index = min(index, len(self.value) - 1)
         return Ratios(*(field[index : index + 1] for field in vars(self).values()))
+
+    @property
+    def margin(self) -> Floats:
+        """About the half-width of the 95% interval, where a rough one will do."""
+        return np.asarray(2 * np.sqrt(self.variance + self.correlated**2))
 
     def _spread(self, tail: float) -> Floats:
         """The variance, enlarged for being estimated, and for one rush that the simulation may have missed."""

@@ -52,6 +52,8 @@ class AtWindow(Figure):
 
 @dataclass(frozen=True, kw_only=True)
 class AtSpares(Figure):
+    """`simulated` is None where so few spares overload the station."""
+
     spares: int
     proposition1: float
 
@@ -66,7 +68,10 @@ class AtTime(Figure):
 
 @dataclass(frozen=True, kw_only=True)
 class Simulated(Estimate, Evaluated):
-    """A wait is the time from arrival to departure, less the swap itself."""
+    """A wait is the time from arrival to departure, less the swap itself, of those who are served.
+
+    Where customers can leave, `lost` is the share who do: those `turned_away` and those who `gave_up`.
+    """
 
     simpy: EngineCheck | None = field(default=None, metadata=OPTIONAL)
     lost: Figure | None = field(default=None, metadata=OPTIONAL)
@@ -84,6 +89,7 @@ class Validated(Simulated):
     """`tested` is the formula's value that the simulation was set against."""
 
     tested: float
+    lost_verdict: Verdict | None = field(default=None, metadata=OPTIONAL)  # where the share lost has an exact value
     outside_assumptions: bool = field(default=False, metadata=UNSTORED)  # Proposition 1 stood in for an exact value
     verdict: Verdict
 

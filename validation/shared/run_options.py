@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from swapfill.model import limits
+from swapfill.model import Trace, limits
 from swapfill.sim.running import measure
 from swapfill.sim.running.network import NetworkRun, Simulator, half_width
+from swapfill.sim.running.warmup import RAREST
 from swapfill.validation.shared import options
 from swapfill.validation.shared.wording import named
 
@@ -54,14 +55,18 @@ class RunOptions:
     def engine_check(self, simulator: Simulator) -> NetworkRun | None:
         return simulator.engine_check(simulator.scenario.window, self.customers) if self.engine == "both" else None
 
-    def cautions(self, found: NetworkRun, width: float) -> list[str]:
+    def cautions(self, run: NetworkRun, width: float) -> list[str]:
         notes = []
         if self.precision is not None and self.precision < width < 1:
             notes.append(
                 f"The interval is ±{100 * width:.3g} points, not the ±{100 * self.precision:.3g} aimed for: the run "
                 f"is capped at {self.customers:,} customers. Give `customers` beside `precision` to raise the cap."
             )
-        if unsettled := found.unsettled:
+        if rare := [
+            s.name for s in run.scenario.stations if 0 < s.mean_rate < RAREST and not isinstance(s.arrivals, Trace)
+        ]:
+            notes.append(f"Not simulated: the rate at {named(rare)} is under the floor of 1e-6 an hour.")
+        if unsettled := run.unsettled:
             notes.append(
                 f"Too short to trust: {named(unsettled)} had not forgotten the start after the longest warm-up "
                 "allowed, so the estimate may be too high. The load is near 1, or recharge has a very long tail."

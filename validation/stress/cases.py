@@ -8,6 +8,7 @@ from typing import Any
 from swapfill.model import Poisson, Scenario, Station, Stream, Trace
 from swapfill.model.errors import brief
 from swapfill.model.units import DAY, HOUR
+from swapfill.validation.stress.changes import SLACK
 
 # An invented day, from midnight.
 COMMUTER_DAY = (
@@ -18,7 +19,23 @@ COMMUTER_DAY = (
 
 @dataclass(frozen=True)
 class Case:
-    """`changes` maps scenario keys, such as `chargers` or `recharge.sd`, to their new values."""
+    """A stress case of your own.
+
+    Parameters
+    ----------
+    name : str
+    changes : mapping
+        Scenario keys, such as ``"chargers"`` or ``"recharge.sd"``, and their new values at every station.
+        ``"demand"`` multiplies every rate. A value may be a function of the station. A `patience` of ``"slack"`` is
+        the window less the swap.
+    description : str, default ""
+        Shown in the report; by default, the changes.
+
+    Examples
+    --------
+    >>> Case("winter", {"recharge.mean": 50}).name
+    'winter'
+    """
 
     name: str
     changes: Mapping[str, Any]
@@ -29,6 +46,7 @@ class Case:
         text = self.description or ", ".join(f"{key} = {brief(value)}" for key, value in self.changes.items())
         keys = {key.removeprefix("arrivals.") for key in self.changes if key.startswith("arrivals")}
         replaced = any(_loses_a_trait(station.arrivals, keys) for station in scenario.stations)
+        replaced |= "patience" in self.changes and any(station.patience is not None for station in scenario.stations)
         return f"{text}, in place of the scenario's own" if replaced else text
 
 
@@ -82,4 +100,10 @@ STANDARD_CASES = (
     Case("long-tail", {"recharge": _long_tail}, "long-tailed recharge times (lognormal, sd 1.5 times the mean)"),
     Case("chargers", {"chargers": _chargers}, "only enough chargers to be 90% busy"),
     Case("bays", {"bays": _bays}, "only enough bays to be 70% busy with swaps"),
+    Case("when-ready", {"swap_starts": "when-ready"}, "swaps that begin only once a charged battery is ready"),
+    Case(
+        "impatient",
+        {"swap_starts": "when-ready", "patience": SLACK},
+        "swaps that wait for a battery, and drivers who give up once they cannot be in time",
+    ),
 )

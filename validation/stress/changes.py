@@ -5,17 +5,33 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from swapfill.model import MMPP, Batch, InputError, Poisson, Renewal, Scenario, Station, Stream, Trace
+from swapfill.model import (
+    MMPP,
+    Batch,
+    Deterministic,
+    Exponential,
+    Gamma,
+    InputError,
+    Law,
+    Poisson,
+    Renewal,
+    Scenario,
+    Station,
+    Stream,
+    Trace,
+)
 from swapfill.model.errors import brief, explain, suggest
 from swapfill.model.frozen import Frozen
 from swapfill.model.scenario import SHARED_KEYS
 from swapfill.model.station import Arrivals, Recharge
-from swapfill.model.units import to_number
+from swapfill.model.units import to_minutes, to_number
 from swapfill.validation.shared import options
+
+SLACK = "slack"  # as a patience: the window less the swap time
 
 _KINDS: dict[str, dict[str, type[Frozen]]] = {
     key: {kind.model_fields["kind"].default: kind for kind in get_args(get_args(union)[0])}
-    for key, union in (("recharge", Recharge), ("arrivals", Arrivals))
+    for key, union in (("recharge", Recharge), ("arrivals", Arrivals), ("patience", Recharge))
 }
 _NESTED = [f"{key}.{name}" for key, kinds in _KINDS.items() for kind in kinds.values() for name in kind.model_fields]
 KEYS = list(dict.fromkeys(["window", "demand", *SHARED_KEYS, *_NESTED]))
@@ -30,18 +46,23 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
             raise InputError(f"unknown key {brief(key)}; {hint}")
     own = {key: value for key, value in changes.items() if key != "window"}
     try:
-        stations = [_station(station, own) for station in scenario.stations]
-        return scenario.replace(stations=stations, window=changes.get("window", scenario.window))
+        window = options.checked("window", to_minutes, changes.get("window", scenario.window))
+        return scenario.replace(
+            stations=[_station(station, own, window) for station in scenario.stations], window=window
+        )
     except ValidationError as error:
         raise InputError(explain(error)) from None
 
 
-def _station(station: Station, changes: Mapping[str, Any]) -> Station:
+def _station(station: Station, changes: Mapping[str, Any], window: float) -> Station:
     values = {key: value(station) if callable(value) else value for key, value in changes.items()}
+    if isinstance(values.get("patience"), str) and values["patience"] == SLACK:
+        swap = {key: values[key] for key in ("removal", "installation") if key in values}
+        values["patience"] = max(station.replace(**swap).slack(window), 0.0)
     for key in _KINDS:
         if parts := {name.partition(".")[2]: values.pop(name) for name in list(values) if name.startswith(f"{key}.")}:
-            whole = station.replace(**{key: values[key]}) if key in values else station
-            values[key] = _edited(key, getattr(whole, key), parts)
+            whole = station.replace(**{name: values[name] for name in (key, "bays", "swap_starts") if name in values})
+            values[key] = _edited(key, _patience(whole, parts) if key == "patience" else getattr(whole, key), parts)
     if "demand" in values:
         factor = options.checked("demand", to_number, values.pop("demand"))
         values["rate"] = station.replace(**values).mean_rate * factor
@@ -49,6 +70,16 @@ def _station(station: Station, changes: Mapping[str, Any]) -> Station:
     if isinstance(result.arrivals, Trace) and result.rate != station.rate:
         raise InputError(f"station {brief(station.name)} replays a trace, whose demand cannot be changed")
     return result
+
+
+def _patience(station: Station, parts: Mapping[str, Any]) -> Law:
+    """The law that `parts` edit. A mean alone makes an exponential one of a fixed patience, or of none."""
+    law = station.patience_law
+    if isinstance(law, Deterministic | None) and "mean" in parts:
+        return Exponential(mean=1) if "sd" not in parts else Gamma(mean=1, sd=1)
+    if law is None and not parts.keys() & {"value", "low", "samples"}:
+        raise InputError(f"station {brief(station.name)} has no patience to change; give `patience.mean`, or a time")
+    return law or Deterministic(value=1)
 
 
 def _edited(key: str, old: Any, parts: dict[str, Any]) -> dict[str, Any]:
@@ -60,7 +91,7 @@ def _edited(key: str, old: Any, parts: dict[str, Any]) -> dict[str, Any]:
         kept = {name: value for name, value in kept.items() if name not in ("profile", "sinusoid")}
     if parts.get("gaps") == "deterministic":
         kept.pop("scv", None)
-    if key == "recharge" and "kind" in parts:
+    if key != "arrivals" and "kind" in parts:
         kept = {name: old.expectation for name in ("mean", "value") if name in allowed} | kept
     return {**kept, **parts, "kind": kind}
 

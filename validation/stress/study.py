@@ -16,7 +16,7 @@ from swapfill.validation.shared import options
 from swapfill.validation.shared.curves import own_curves
 from swapfill.validation.shared.formulas import Formulas, evaluated, formulas
 from swapfill.validation.shared.results import OPTIONAL, Result, frame
-from swapfill.validation.shared.rows import AtTime, EngineCheck, Simulated
+from swapfill.validation.shared.rows import AtTime, EngineCheck, Figure, Simulated
 from swapfill.validation.shared.run_options import Engine, RunOptions
 from swapfill.validation.shared.verdict import TOLERANCE
 from swapfill.validation.shared.wording import percent
@@ -58,6 +58,9 @@ class Stressed(Estimate):
     spares_to_recover: int | None = field(default=None, metadata=OPTIONAL)
     ceiling: float | None = field(default=None, metadata=OPTIONAL)
     overloaded_stations: int
+    lost: Figure | None = field(default=None, metadata=OPTIONAL)
+    turned_away: Estimate | None = field(default=None, metadata=OPTIONAL)
+    gave_up: Estimate | None = field(default=None, metadata=OPTIONAL)
     simpy: EngineCheck | None = field(default=None, metadata=OPTIONAL)
     by_time: tuple[AtTime, ...] = field(default=(), metadata=OPTIONAL)
     arrivals: tuple[Demand, ...] = field(default=(), metadata=OPTIONAL)
@@ -70,7 +73,20 @@ class Stressed(Estimate):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Stress(Result[Simulated]):
-    """`cases` are ranked by harm. `network` and `stations` are those of the scenario as given."""
+    """What `stress` found.
+
+    Attributes
+    ----------
+    cases : tuple
+        Ranked by `harm`, with "as given" among them. Each has `name`, `description`, the fill rate `promised`,
+        `exact`, `simulated` with `ci_low` and `ci_high`, the share `lost` where customers can leave, the fill rate
+        once the same spares are `reallocated`, and the `spares_needed` to keep the promise.
+    tolerance : float
+    network, stations : row, tuple of rows
+        The scenario as given, as in a `Simulation`.
+    scenario, warnings, seed, options
+        The input, what a reader must be told, and what repeats the run.
+    """
 
     tolerance: float
     cases: tuple[Stressed, ...]
@@ -100,10 +116,46 @@ def stress(
     tolerance: float | str = TOLERANCE,
     **where: Unpack[Where],
 ) -> Stress:
-    """What each broken assumption costs with the scenario's allocation, and what would mend it.
+    """Find what each broken assumption costs with the scenario's allocation, and what would mend it.
 
-    `cases` are names from the standard battery or your own `Case`s, or a mapping from a name to its changes.
-    The whole battery is the default.
+    Parameters
+    ----------
+    system : Station or Scenario
+        A scenario's budget is first spread by the greedy.
+    cases : iterable of str or Case, or mapping, optional
+        Names of standard cases and your own, or a mapping from a name to its changes. All standard cases by default.
+    window : float or str, optional
+        The tolerable wait, in minutes unless it carries a unit. A station needs one; a scenario has its own.
+    seed : int, default 0
+        The same seed gives the same customers.
+    engine : {"fast", "simpy", "both"}, default "fast"
+        Both engines give the same answer.
+    customers : int or str, optional
+        About how many to count in each case: 5,000,000 by default. With `precision` it is the cap.
+    precision : float or str, optional
+        Run until the interval of each case's fill rate has this half-width, such as 0.001 or "0.1%".
+    tolerance : float or str, default 0.005
+        The loss of fill rate that counts as harm.
+    workers : int, optional
+        Local cores to use; all by default. No result depends on it.
+    executor : concurrent.futures.Executor or Dask client, optional
+        Runs the work in place of the local cores.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on.
+    progress : callable, optional
+        Called as ``progress(label, done, total)`` while the work goes on.
+
+    Returns
+    -------
+    Stress
+
+    Examples
+    --------
+    >>> from swapfill.model import Normal
+    >>> station = Station(rate=30, spares=20, recharge=Normal(mean=40, sd=10))
+    >>> case = stress(station, ["bursty"], window=8, customers=1000).case("bursty")
+    >>> round(case.promised, 2), round(case.exact, 2), case.spares_needed
+    (0.81, 0.63, 25)
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
     tolerance = options.margin("tolerance", tolerance)
@@ -111,14 +163,14 @@ def stress(
     run_options = RunOptions.of(engine, _CUSTOMERS if plain_run else customers, precision)
     chosen = [AS_GIVEN, *(STANDARD_CASES if cases is None else _chosen(cases))]
     with Workers(**where) as workers:
-        found = formulas(scenario, workers)
-        stocked = stock(scenario, found, seed, workers)
-        promised = evaluated(stocked, found)[0].proposition1
+        known = formulas(scenario, workers)
+        stocked = stock(scenario, known, seed, workers)
+        promised = evaluated(stocked, known)[0].proposition1
         variants, notes = _variants(stocked, chosen, strict=cases is not None)
         outcomes: list[tuple[Stressed, list[Simulated]]] = []
         for number, (case, variant) in enumerate(variants, 1):
             with workers.labelled(f"Case {number} of {len(variants)}, {case.name}"):
-                own = formulas(variant, workers) if outcomes else found
+                own = formulas(variant, workers) if outcomes else known
                 level = outcomes[0][0].fill_rate if outcomes and abs(outcomes[0][0].harm) > tolerance else None
                 outcomes.append(_run(case, Simulator(variant, seed, workers), own, promised, level, run_options))
     as_given, (network, *stations) = outcomes[0]
@@ -173,7 +225,7 @@ def _stored(case: Case) -> Any:
 def _run(
     case: Case,
     simulator: Simulator,
-    found: Sequence[Formulas],
+    known: Sequence[Formulas],
     promised: float,
     level: float | None,
     run_options: RunOptions,
@@ -182,16 +234,16 @@ def _run(
     active = [station.arrivals for station in scenario.stations if station.mean_rate]
     daily = len({each.day for each in active}) == 1 and all(isinstance(e, Stream) and e.periodic for e in active)
     run = run_options.run(simulator, Measures(scenario.window, bins=PARTS_OF_A_DAY * daily))
-    rows, notes = simulated_rows(run, found, run_options, simulator)
+    rows, notes = simulated_rows(run, known, run_options, simulator)
     network = rows[0]
     shared = ("proposition1", "exact", "approximation", "simulated", "ci_low", "ci_high", "customers", "simpy")
     return Stressed(
         name=case.name,
         description=case.description,
         promised=promised,
-        **{key: getattr(network, key) for key in shared},
+        **{key: getattr(network, key) for key in (*shared, "lost", "turned_away", "gave_up")},
         harm=promised - ((network.simulated or 0.0) if network.exact is None else network.exact),
-        **_mended(simulator, found, network, promised, level, run_options),
+        **_mended(simulator, known, network, promised, level, run_options),
         overloaded_stations=sum(row.overloaded for row in rows[1:]),
         by_time=network.by_time,
         arrivals=realised_demand(run) if daily else (),
@@ -201,7 +253,7 @@ def _run(
 
 def _mended(
     simulator: Simulator,
-    found: Sequence[Formulas],
+    known: Sequence[Formulas],
     network: Simulated,
     promised: float,
     level: float | None,
@@ -209,7 +261,7 @@ def _mended(
 ) -> dict[str, Any]:
     scenario, seed, workers = simulator.scenario, simulator.seed, simulator.workers
     budget = network.spares
-    curves = own_curves(scenario, found, seed, workers, min(4 * run_options.customers, 4 * _CUSTOMERS))
+    curves = own_curves(scenario, known, seed, workers, min(4 * run_options.customers, 4 * _CUSTOMERS))
     best = curves.solve(Budget(budget), "exact")
     cells: dict[str, Any] = {"reallocated": best.fill_rate, "spares_needed": None}
     if curves.simulated:

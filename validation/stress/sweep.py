@@ -15,7 +15,7 @@ from swapfill.validation.allocate import stock
 from swapfill.validation.shared import options
 from swapfill.validation.shared.formulas import evaluated, formulas
 from swapfill.validation.shared.results import OPTIONAL, Result, frame
-from swapfill.validation.shared.rows import AtWindow, Evaluated, Simulated
+from swapfill.validation.shared.rows import AtWindow, Evaluated, Figure, Simulated
 from swapfill.validation.shared.run_options import Engine, RunOptions
 from swapfill.validation.shared.verdict import TOLERANCE
 from swapfill.validation.simulate import checked_windows, simulated_rows
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_VALUES = 200
-_COUNTS = ("spares", "budget", "chargers", "bays")
+_COUNTS = ("spares", "budget", "chargers", "bays", "waiting_room", "min_spares", "max_spares")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +42,7 @@ class Swept(Estimate):
     holds: bool | None
     load: float | None = field(default=None, metadata=OPTIONAL)
     overloaded: bool = False
+    lost: Figure | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,22 @@ class Crossing:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sweep(Result[Evaluated]):
-    """`network` and `stations` are those of the scenario as given."""
+    """What `sweep` found.
+
+    Attributes
+    ----------
+    key : str
+    points : tuple
+        For each `value`: `proposition1`, `exact`, `simulated` with `ci_low` and `ci_high`, the `gap` from
+        Proposition 1, whether it `holds`, and where they apply, `load`, `overloaded` and `lost`.
+    crossings : tuple
+        Where Proposition 1 stops holding: between the values `inside` and `outside`, `near` a third.
+    tolerance : float
+    network, stations : row, tuple of rows
+        The formulas for the scenario as given.
+    scenario, warnings, seed, options
+        The input, what a reader must be told, and what repeats the run.
+    """
 
     key: str
     tolerance: float
@@ -84,9 +100,47 @@ def sweep(
     tolerance: float | str = TOLERANCE,
     **where: Unpack[Where],
 ) -> Sweep:
-    """Proposition 1 against the truth at each value of one scenario key, such as `chargers` or `arrivals.scv`.
+    """Set Proposition 1 against the truth at each value of one scenario key.
 
-    The allocation stays that of the scenario as given, unless the key is `budget` or `spares`.
+    Parameters
+    ----------
+    system : Station or Scenario
+        Its allocation is kept, unless the key is `budget`, `spares` or a bound on spares.
+    key : str
+        As a file names it, such as "chargers", "patience" or "arrivals.scv". "demand" multiplies every rate.
+    values : iterable
+        Up to 200, each given to every station in turn.
+    window : float or str, optional
+        The tolerable wait, in minutes unless it carries a unit. A station needs one; a scenario has its own.
+    seed : int, default 0
+        The same seed gives the same customers.
+    engine : {"fast", "simpy", "both"}, default "fast"
+        Both engines give the same answer.
+    customers : int or str, optional
+        About how many to count at each value: 2,000,000 by default. With `precision` it is the cap.
+    precision : float or str, optional
+        Run until the interval of each fill rate has this half-width, such as 0.001 or "0.1%".
+    tolerance : float or str, default 0.005
+        How far from the truth Proposition 1 may be, and still hold.
+    workers : int, optional
+        Local cores to use; all by default. No result depends on it.
+    executor : concurrent.futures.Executor or Dask client, optional
+        Runs the work in place of the local cores.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on.
+    progress : callable, optional
+        Called as ``progress(label, done, total)`` while the work goes on.
+
+    Returns
+    -------
+    Sweep
+
+    Examples
+    --------
+    >>> from swapfill.model import Normal
+    >>> station = Station(rate=30, spares=20, recharge=Normal(mean=40, sd=10))
+    >>> [point.holds for point in sweep(station, "arrivals.scv", [1, 4], window=8, customers=1000).points]
+    [True, False]
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
     tolerance, run_options = options.margin("tolerance", tolerance), RunOptions.of(engine, customers, precision)
@@ -94,8 +148,8 @@ def sweep(
     if not 1 <= len(values) <= _MOST_VALUES:
         raise InputError(f"sweep: give from 1 to {_MOST_VALUES} values, as in {key or 'chargers'}=1,2,3")
     with Workers(**where) as workers:
-        found = formulas(scenario, workers)
-        stocked = stock(scenario, found, seed, workers)
+        known = formulas(scenario, workers)
+        stocked = stock(scenario, known, seed, workers)
         # One run serves every window, also those too short for the swap, which a scenario may not have.
         windows = checked_windows(values) if key == "window" else ()
         variants = [stocked] if windows else [_variant(stocked, key, value) for value in values]
@@ -103,14 +157,14 @@ def sweep(
         notes: dict[str, None] = {}
         for value, variant in zip(values, variants, strict=False):
             with workers.labelled(key if windows else f"{key} = {value}"):
-                own = found if windows else formulas(variant, workers)
+                own = known if windows else formulas(variant, workers)
                 simulator = Simulator(stock(variant, own, seed, workers), seed, workers)
                 run = run_options.run(simulator, Measures(variant.window, windows))
                 (network, *_), said = simulated_rows(run, own, run_options, simulator)
             rows += [(at, network) for at in network.windows] or [(network, network)]
             notes |= dict.fromkeys(said if windows else (f"At {value}: {note}" for note in said))
     points = [_point(value, *row, tolerance) for value, row in zip(values, rows, strict=True)]
-    total, stations = evaluated(stocked, found)
+    total, stations = evaluated(stocked, known)
     return Sweep(
         scenario=scenario,
         network=total,
@@ -139,6 +193,9 @@ def _variant(stocked: Scenario, key: str, value: Any) -> Scenario:
     try:
         if key == "budget":
             return stocked.with_stations(spares=None).replace(budget=options.count(key, value, most=limits.SPARES))
+        if key in ("min_spares", "max_spares"):  # a bound shows only when the same spares are spread anew
+            budget = sum(station.stock for station in stocked.stations)
+            return changed(stocked.with_stations(spares=None).replace(budget=budget), {key: value})
         return changed(stocked, {key: value})
     except InputError as error:
         raise InputError(f"sweep {key}={brief(value)}: {error}") from None
@@ -158,6 +215,7 @@ def _point(value: Any, row: AtWindow | Simulated, network: Simulated, tolerance:
         holds=True if inside else False if outside else None,
         load=network.load,
         overloaded=network.overloaded,
+        lost=network.lost,
     )
 
 
