@@ -1,9 +1,9 @@
 """Formulas and allocation. Nothing here is random."""
 
 from swapfill.analytic.curve import Curve
-from swapfill.analytic.exact import approximate_curve, by_time_of_day, exact_curve, is_papers_model
-from swapfill.analytic.poisson import Terms, after_opening, mean_wait, proposition1, terms
+from swapfill.analytic.families.poisson import Terms, after_opening, is_papers_model, mean_wait, proposition1, terms
 from swapfill.analytic.queues import md1_fill_rate, mmc_fill_rate
+from swapfill.analytic.table import approximate_curve, by_time_of_day, exact_curve
 
 __all__ = [
     "Curve",

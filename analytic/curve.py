@@ -7,28 +7,47 @@ import numpy as np
 from swapfill.model.arrays import Floats
 
 
+@dataclass(frozen=True)
+class Point:
+    """The fill rate at one number of spares, its numerical error, and the share lost where customers can leave."""
+
+    fill_rate: float
+    error: float = 0.0
+    lost: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`values[b]` is the fill rate with `b` spares, and the last value holds from there on.
+    """A station's fill rate at every number of spares.
 
-    `error` estimates the largest numerical error of any value.
+    Parameters
+    ----------
+    values : ndarray
+        `values[b]` is the fill rate with `b` spares, and the last one holds from there on.
+    error : float, default 0
+        An estimate of the largest numerical error of any value.
+    lost : ndarray, optional
+        The share lost, by spares, where customers can leave.
     """
 
     values: Floats = field(repr=False)
     error: float = 0.0
-    lost: Floats | None = field(default=None, repr=False)  # the share lost, by spares, where customers can leave
+    lost: Floats | None = field(default=None, repr=False)
 
     def at(self, spares: int) -> float:
+        """The fill rate with so many `spares`."""
         return value_at(self.values, spares)
 
-    def lost_at(self, spares: int) -> float | None:
-        return None if self.lost is None else value_at(self.lost, spares)
+    def point(self, spares: int) -> Point:
+        """The same, with its error and the share lost."""
+        return Point(self.at(spares), self.error, None if self.lost is None else value_at(self.lost, spares))
 
     def __repr__(self) -> str:
         return f"Curve(from {self.values[0]:.6f} at 0 spares to {self.values[-1]:.6f} at {len(self.values) - 1})"
 
 
-NEVER = Curve(np.zeros(1))  # when the swap alone takes longer than the window
+NEVER = Curve(np.zeros(1))  # when the swap alone takes longer than the window, or no stock keeps up
+ALWAYS = Curve(np.ones(1))
 
 
 def value_at(values: Floats, spares: int) -> float:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from swapfill.analytic.exact import exact_curve
-from swapfill.analytic.exact.intensity import intensities
-from swapfill.analytic.poisson import poisson_chances
+from swapfill.analytic.numerics.chances import poisson_chances
+from swapfill.analytic.numerics.intensity import intensities
+from swapfill.analytic.table import exact_curve
 from swapfill.model import Station, Stream
 from swapfill.model.arrays import Floats
 from swapfill.model.units import HOUR

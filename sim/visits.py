@@ -1,6 +1,6 @@
 """What an engine says of a block of customers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -38,12 +38,7 @@ class Visits:
     def __len__(self) -> int:
         return len(self.arrivals)
 
-    def __iter__(self) -> Iterator[Ints]:
-        return iter((self.arrivals, self.needs if len(self.needs) else self.departures))
-
     def __getitem__(self, part: slice) -> "Visits":
-        if isinstance(part, int):
-            return list(self)[part]
         return Visits(self.arrivals[part], self.departures[part], self.needs[part])
 
     def in_time(self, window: int, spares: int) -> Flags:

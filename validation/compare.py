@@ -157,9 +157,9 @@ def compare(
 
 def _overloaded_by_other(first: Sequence[Evaluated], other: Sequence[Evaluated]) -> list[str]:
     tipped = [b.name for a, b in zip(first, other, strict=True) if b.overloaded and not a.overloaded]
-    return [f"With the other allocation {named(tipped)} cannot keep up, so nobody there counts as in time."] * bool(
-        tipped
-    )
+    if not tipped:
+        return []
+    return [f"With the other allocation {named(tipped)} cannot keep up, so nobody there counts as in time."]
 
 
 def _spares(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from swapfill.model import InputError, Scenario, Station, as_scenario, limits
 from swapfill.model.units import to_minutes
@@ -129,6 +129,7 @@ def simulate(
         Further windows at which to measure the fill rate, in minutes.
     waits : bool, optional
         Measure the mean and quantiles of the wait. By default, in runs of up to five million customers.
+        Asking for them also allows their exact values more time.
     curve : bool, default False
         Measure each station's fill rate at every number of spares.
     by_time : bool, default False
@@ -167,13 +168,13 @@ def simulate(
         check_size(run_options.customers)
     if curve and isinstance(system, Station) and system.spares is None:
         scenario = scenario.with_spares([0])
-    waits = run_options.customers <= _WAITS_UP_TO if waits is None else waits
+    waits_asked, waits = bool(waits), run_options.customers <= _WAITS_UP_TO if waits is None else waits
     measures = Measures(scenario.window, minutes, waits, curve, PARTS_OF_A_DAY * by_time)
     with Workers(**where) as workers:
         known = formulas(scenario, workers)
         simulator = Simulator(stock(scenario, known, seed, workers), seed, workers)
         run = run_options.run(simulator, measures)
-        (network, *rows), notes = simulated_rows(run, known, run_options, simulator)
+        (network, *rows), notes = simulated_rows(run, known, run_options, simulator, waits_asked=waits_asked)
         table = customer_records(run, workers) if records else None
     return Simulation(
         scenario=scenario,
@@ -195,12 +196,17 @@ def checked_windows(windows: Iterable[float | str]) -> tuple[float, ...]:
 
 
 def simulated_rows(
-    run: NetworkRun, known: Sequence[Formulas], run_options: RunOptions, simulator: Simulator
+    run: NetworkRun,
+    known: Sequence[Formulas],
+    run_options: RunOptions,
+    simulator: Simulator,
+    *,
+    waits_asked: bool = False,
 ) -> tuple[list[Simulated], list[str]]:
     """The network's row, then each station's; and what their reader must be told."""
     network, stations = evaluated(run.scenario, known)
     customers = float(run.fill_rates[0].customers[0]) or min(run_options.customers, USUAL["fast"])
-    extras: list[dict[str, Any]] = details(run, known, [network, *stations], simulator.workers, customers)
+    extras, missing = details(run, known, [network, *stations], simulator.workers, customers, waits_asked=waits_asked)
     if engine_check := run_options.engine_check(simulator):
         counts = [(outcome.compared, outcome.mismatches) for outcome in engine_check.outcomes]
         totals = sum(count[0] for count in counts), sum(count[1] for count in counts)
@@ -210,7 +216,7 @@ def simulated_rows(
         Simulated(**vars(row), **vars(ratios.estimate()), **extra)
         for row, ratios, extra in zip([network, *stations], run.fill_rates, extras, strict=True)
     ]
-    notes = cautions(run.scenario, known, stations) + run_options.cautions(run, rows[0].half_width)
+    notes = cautions(run.scenario, known, stations) + run_options.cautions(run, rows[0].half_width) + missing
     if rows[0].simpy and rows[0].simpy.mismatches:
         notes.insert(0, f"The engines differ on {rows[0].simpy.mismatches:,} customers: a fault in swapfill.")
     return rows, notes

@@ -140,18 +140,16 @@ def validate(
     unsettled = [bool(run.unsettled), *(not outcome.warm_up.settled for outcome in run.outcomes)]
     own = [_verdict(row, judged[i], of_losses.get(i), unsettled[i]) for i, row in enumerate(rows)]
     verdict = own[0] = overall(own)
-    outside = [
-        not callable(against) and _outside(s, row, against) for s, row in zip(stocked.stations, rows[1:], strict=True)
-    ]
+    outside = [_outside(*pair, against) for pair in zip(stocked.stations, known, strict=True)]
     network, *stations = (
         Validated(
             **vars(row), tested=tested[i], verdict=own[i], lost_verdict=of_losses.get(i), outside_assumptions=flag
         )
         for i, (row, flag) in enumerate(zip(rows, [any(outside), *outside], strict=True))
     )
-    lacking = [row.name for row in stations if row.exact is None] if against == "exact" else []
+    lacking = [row.name for row in stations if row.outside_assumptions] if against == "exact" else []
     if lacking:
-        notes.append(f"No exact formula fits {named(lacking)}, so Proposition 1 was tested there.")
+        notes.append(f"There is no exact value for {named(lacking)}, so Proposition 1 was tested there.")
     needed = None
     if verdict == "inconclusive" and not run.unsettled:
         widest = max(filter(None, (network, network.lost if 0 in of_losses else None)), key=lambda e: e.half_width)
@@ -184,9 +182,10 @@ def _verdict(row: Simulated, of_fill_rate: Verdict, of_lost: Verdict | None, uns
     return "agrees" if both == {"agrees"} and not unsettled else "inconclusive"
 
 
-def _outside(station: Station, row: Simulated, against: Against) -> bool:
+def _outside(station: Station, known: Formulas, against: Against) -> bool:
     """Whether Proposition 1 was tested on a station that breaks its assumptions."""
-    return bool(row.rate) and not is_papers_model(station) and (against == "proposition1" or row.exact is None)
+    tested = against == "proposition1" or (against == "exact" and known.point(station) is None)
+    return tested and bool(station.mean_rate) and not is_papers_model(station)
 
 
 def _enough_to_decide(simulator: Simulator, needed: int) -> int | None:
@@ -203,8 +202,8 @@ def _tested(against: Against, window: float) -> Callable[[Station, Formulas], tu
             if not -1e-9 <= (own := float(against(station, window))) <= 1 + 1e-9:
                 raise InputError(f"against: gave {own} for station {station.name!r}, which is no fill rate")
             return own, 0.0
-        curve = (known.exact if against == "exact" else None) or known.proposition1
-        return curve.at(station.stock), curve.error
+        point = (known.point(station) if against == "exact" else None) or known.proposition1.point(station.stock)
+        return point.fill_rate, point.error
 
     return value
 

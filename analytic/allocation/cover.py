@@ -15,7 +15,19 @@ def slopes(values: Floats) -> Floats:
 
 
 def cover(values: Floats) -> Floats:
-    """
+    """The lowest concave curve that is nowhere under a station's: the paper's H.
+
+    Parameters
+    ----------
+    values : ndarray
+        The fill rate with 0, 1, 2, ... spares.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
     >>> cover(np.array([0.0, 0.1, 0.8, 1.0]))
     array([0. , 0.4, 0.8, 1. ])
     """
@@ -23,7 +35,18 @@ def cover(values: Floats) -> Floats:
 
 
 def tangent_point(values: Floats) -> int:
-    """The spares at which the cover's first straight stretch meets the curve; 0 if the curve starts concave."""
+    """The spares at which the cover's first straight stretch meets the curve.
+
+    Parameters
+    ----------
+    values : ndarray
+        The fill rate with 0, 1, 2, ... spares.
+
+    Returns
+    -------
+    int
+        0 if the curve starts concave.
+    """
     steps = slopes(values)
     length = int(np.count_nonzero(steps == steps[0])) if len(steps) else 0
     return length if length > 1 else 0

@@ -19,6 +19,7 @@ def allocate(
         str | None,
         Option(metavar="HOURS", help="For least cost: how long a spare lasts, such as 17520 or '2 years'."),
     ] = None,
+    floor: options.Floor = None,
     method: Annotated[
         str, Option(metavar="greedy|exact", help="Or a baseline: proportional, equal or plain-greedy.")
     ] = "greedy",
@@ -40,7 +41,7 @@ def allocate(
     scenario with these spares.
     """
     with guarded(out):
-        asked: dict[str, Any] = {"budget": budget, "target": target, "method": method, "curves": curves}
+        asked: dict[str, Any] = {"budget": budget, "target": target, "floor": floor, "method": method, "curves": curves}
         asked |= {
             "battery_cost": battery_cost,
             "penalty": penalty,

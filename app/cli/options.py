@@ -26,5 +26,8 @@ Precision = Annotated[
     ),
 ]
 Tolerance = Annotated[str, Option(metavar="FRACTION", help="How near counts as agreeing; 0.005 is half a point.")]
+Floor = Annotated[
+    str | None, Option(metavar="FRACTION", help="Every station with customers must reach this fill rate.")
+]
 Workers = Annotated[int | None, Option(metavar="N", help="Local cores to use; all by default.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]

@@ -24,6 +24,7 @@ def stress(
     customers: Annotated[str | None, Option(metavar="N", help="Customers to count in each case.")] = None,
     precision: options.Precision = None,
     tolerance: options.Tolerance = "0.005",
+    floor: options.Floor = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -44,11 +45,13 @@ def stress(
         system = sf.load_scenario(scenario)
         if sweep and (case or cases or len(sweep) > 1):
             raise sf.InputError("give one --sweep, and no cases beside it")
+        if sweep and floor:
+            raise sf.InputError("--floor is for cases; for a sweep, first write the plan with allocate --floor --out")
         with working(workers, scheduler) as where:
             if not sweep:
                 named = [name.strip() for names in case or () for name in names.split(",")]
                 chosen = [*named, *(load_cases(cases, system) if cases else ())]
-                result: sf.Stress | sf.Sweep = sf.stress(system, chosen or None, **asked, **where)
+                result: sf.Stress | sf.Sweep = sf.stress(system, chosen or None, floor=floor, **asked, **where)
             else:
                 key, _, values = sweep[0].partition("=")
                 result = sf.sweep(

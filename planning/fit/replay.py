@@ -37,7 +37,7 @@ def replay(station: Station, window: float, times: Ints, step: int, replays: int
     found = []
     for _ in range(replays):
         block = Block(unrounded(times, step, rounding), recharge(len(times)))
-        needs = np.concatenate([need for _, need in fast.needs(station, window, [block], FOREVER)])
+        needs = np.concatenate([visits.needs for visits in fast.needs(station, window, [block], FOREVER)])
         in_time = np.cumsum(np.bincount(np.maximum(needs, 0)), dtype=float)
         found.append((in_time, np.array([len(times)], dtype=float)))
     reach = np.searchsorted(times, times + ticks(station.recharge.expectation), side="right")

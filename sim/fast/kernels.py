@@ -8,7 +8,7 @@ earliest of all is at `_EARLIEST`. Unlike a heap, it is updated without a branch
 import numpy as np
 
 from swapfill.model.arrays import Ints
-from swapfill.sim.fast.compiler import compiled, inlined
+from swapfill.model.compiler import compiled, inlined
 from swapfill.sim.visits import GAVE_UP, TURNED_AWAY
 
 LONG_AGO, NEVER = -(2**62), 2**62 + 2

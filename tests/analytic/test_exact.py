@@ -4,7 +4,7 @@ from reference import BEYOND_POISSON, NORMAL, SPARES_BY_SLACK, station
 
 import swapfill as sf
 from swapfill import analytic
-from swapfill.analytic.exact import TOLERANCE
+from swapfill.analytic.table import TOLERANCE
 
 
 @pytest.mark.parametrize("name", BEYOND_POISSON)
@@ -72,6 +72,6 @@ def test_the_day_factor_approximation_against_a_mixture_of_proposition_1():
 
 
 def test_a_large_numerical_error_earns_a_warning(monkeypatch):
-    monkeypatch.setattr("swapfill.analytic.exact.renewal._MOST_CELLS", 4)
+    monkeypatch.setattr("swapfill.analytic.families.renewal._MOST_CELLS", 4)
     result = sf.evaluate(station(rate=3000, spares=1600, arrivals=sf.Renewal(scv=0.25)), 8)
     assert "numerical error" in result.warnings[0]

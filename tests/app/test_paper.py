@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 import swapfill as sf
-from swapfill import verify
+from swapfill.api import paper as verify
 from swapfill.cli import app
 from swapfill.validation.paper import power, study
 from swapfill.validation.paper.study import TABLES

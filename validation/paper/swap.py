@@ -27,7 +27,7 @@ def only_delays(station: Station, seed: int) -> bool:
     end = ticks(_CUSTOMERS * HOUR / station.mean_rate)
 
     def leaving(station: Station) -> Ints:
-        return next(simpy_model.departures(station, customers(station, seed, 0, about=end), end))[1]
+        return next(simpy_model.departures(station, customers(station, seed, 0, about=end), end)).departures
 
     instant = station.replace(removal=0, installation=0)
     return np.array_equal(leaving(station), leaving(instant) + ticks(station.swap_time))

@@ -1,34 +1,69 @@
 """The curves that an allocation works on: exact where they can be, and simulated elsewhere."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from swapfill.analytic.allocation import Goal, Network, Solution, solve
-from swapfill.model import Scenario
+from swapfill.analytic.allocation.network import NO_BOUND
+from swapfill.analytic.curve import value_at
+from swapfill.model import InputError, Scenario, Station
 from swapfill.model.arrays import Floats
-from swapfill.sim.running.measure import Measures
-from swapfill.sim.running.network import Simulator
-from swapfill.sim.running.run import run
+from swapfill.sim.running import capacity
 from swapfill.sim.running.workers import Workers
-from swapfill.validation.shared.formulas import Formulas
+from swapfill.sim.statistics.estimates import Estimate
+from swapfill.validation.shared.formulas import Formulas, stepped_aside, with_curves
+from swapfill.validation.shared.simulated_curves import simulated_curves
+from swapfill.validation.shared.wording import named, percent
 
 CUSTOMERS = 20_000_000  # behind the simulated curves of a network
 
-# Limited bays need a run for each spare count: those at which ample bays would give these fill rates,
-# and one with spares to spare.
-_LEVELS = (0.02, 0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995, 0.9995, 1.0)
+_CONTRADICTED = 2.2  # times the 95% margin: far past chance, even among thousands of stations
+_SLIGHT = 0.002
 
 
+@dataclass(frozen=True, eq=False)
 class Curves:
-    """Each station's curve. Ties go by name, so that the order of the stations does not matter."""
+    """Each station's curve, to be used within its bounds. Ties go by name, so the order of stations does not matter.
 
-    def __init__(self, scenario: Scenario, values: Sequence[Floats], *, simulated: bool = False) -> None:
-        self.values, self.simulated = values, simulated
-        self._order = sorted(range(len(values)), key=lambda i: scenario.stations[i].name)
-        self.network = Network([values[i] for i in self._order], scenario.weights[self._order])
+    `margins` holds the 95% margin of each curve that was simulated, by name. With a `floor`, every station that has
+    customers must reach it.
+    """
+
+    scenario: Scenario
+    values: Sequence[Floats]
+    margins: Mapping[str, Floats] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    floor: float | None = None
+    within_bounds: bool = True
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.margins)
+
+    @property
+    def bounded(self) -> bool:
+        own = (station.min_spares or station.max_spares is not None for station in self.scenario.stations)
+        return self.floor is not None or any(own)
+
+    @cached_property
+    def _order(self) -> list[int]:
+        return sorted(range(len(self.values)), key=lambda i: self.scenario.stations[i].name)
+
+    @cached_property
+    def network(self) -> Network:
+        stations, values = ([column[i] for i in self._order] for column in (self.scenario.stations, self.values))
+        weights = self.scenario.weights[self._order]
+        if not (self.within_bounds and self.bounded):
+            return Network(values, weights)
+        most = [NO_BOUND if station.max_spares is None else station.max_spares for station in stations]
+        for_floor = list(map(self._for_floor, stations, values, most))
+        if short := [i for i, spares in enumerate(for_floor) if spares is None]:
+            raise InputError(self._floor_out_of_reach(*([column[i] for i in short] for column in (stations, values))))
+        least = [max(spares or 0, s.min_spares or 0) for s, spares in zip(stations, for_floor, strict=True)]
+        return Network(values, weights, least=least, most=most)
 
     def solve(self, goal: Goal, method: str = "greedy") -> Solution:
         solution = solve(self.network, goal, method)
@@ -36,34 +71,64 @@ class Curves:
         spares[self._order] = solution.spares
         return replace(solution, spares=tuple(spares.tolist()))
 
+    def _for_floor(self, station: Station, values: Floats, most: int) -> int | None:
+        """The fewest spares that reach the floor: on a simulated curve, by its whole margin if any number does."""
+        if self.floor is None or not station.mean_rate:
+            return 0
+        for surely in (values - self.margins.get(station.name, 0.0), values):
+            if len(enough := np.flatnonzero(surely[: most + 1] >= self.floor - 1e-12)):
+                return int(enough[0])
+        return None
+
+    def _floor_out_of_reach(self, stations: Sequence[Station], values: Sequence[Floats]) -> str:
+        station, curve = stations[0], values[0]
+        best = value_at(curve, NO_BOUND if station.max_spares is None else station.max_spares)
+        if curve[-1] >= (self.floor or 0.0):
+            cause = f"it takes {int(curve.searchsorted(self.floor or 0.0)):,} spares, and `max_spares` allows "
+            cause += f"{station.max_spares:,}, which give {percent(best)}"
+        else:
+            cause = f"no number of spares gives more than {percent(curve[-1])}"
+            cause += ", as its chargers or bays cannot keep up" * capacity.jammed(station)
+        where = named([station.name for station in stations])
+        which = "at the first, " * (len(stations) > 1)
+        return f"floor: {percent(self.floor)} cannot be reached at {where}; {which}{cause}"
+
+    def contradictions(self, spares: Sequence[int], fresh: Sequence[Estimate]) -> list[str]:
+        """A note if fresh customers at each station, given these spares, fare otherwise than its curve said."""
+        off = {}
+        for station, values, count, estimate in zip(self.scenario.stations, self.values, spares, fresh, strict=True):
+            planned, margin = value_at(values, count), value_at(self.margins.get(station.name, np.zeros(1)), count)
+            allowed = _CONTRADICTED * float(np.hypot(margin, estimate.half_width)) + _SLIGHT
+            if estimate.simulated is not None and abs(estimate.simulated - planned) > allowed:
+                off[station.name] = (abs(estimate.simulated - planned), planned, estimate.simulated)
+        if not off:
+            return []
+        names = sorted(off, key=off.__getitem__, reverse=True)
+        _, planned, measured = off[names[0]]
+        return [
+            f"Fresh customers contradict the curve behind this plan at {named(names)}: {percent(measured)} were in "
+            f"time where it said {percent(planned)}. The plan may not be the best, nor the upper bound a bound; more "
+            "`customers` make the curves surer."
+        ]
+
 
 def own_curves(
-    scenario: Scenario, found: Sequence[Formulas], seed: int, workers: Workers, customers: float = CUSTOMERS
+    scenario: Scenario,
+    known: Sequence[Formulas],
+    seed: int,
+    workers: Workers,
+    customers: float = CUSTOMERS,
+    floor: float | None = None,
 ) -> Curves:
-    """Under the scenario's own arrivals and limits."""
-    values = {s.name: each.exact.values for s, each in zip(scenario.stations, found, strict=True) if each.exact}
+    """Under the scenario's own arrivals, limits and rules."""
+    by_name = dict(zip((s.name for s in scenario.stations), with_curves(scenario, known, workers), strict=True))
+    values, margins = {name: own.exact.values for name, own in by_name.items() if own.exact}, {}
     if lacking := [station for station in scenario.stations if station.name not in values]:
         # No user's seed is negative, so these customers are never the ones that score the allocation.
-        values |= _simulated(scenario.replace(stations=lacking), -1 - seed, workers, customers)
-    return Curves(scenario, [values[s.name] for s in scenario.stations], simulated=bool(lacking))
-
-
-def _simulated(scenario: Scenario, seed: int, workers: Workers, customers: float) -> dict[str, Floats]:
-    simulator = Simulator(scenario.with_stations(spares=0, bays=None), seed, workers)
-    ample = simulator.run(Measures(scenario.window, curve=True), "fast", customers)
-    curves, jobs, warm_ups = {}, [], []
-    for station, job, outcome in zip(scenario.stations, ample.jobs, ample.outcomes, strict=True):
-        curve = curves[station.name] = np.maximum.accumulate(outcome.ratios("curve").value)
-        if station.bays and job.plan.replications:
-            plan = replace(job.plan, replications=math.ceil(job.plan.replications / 4))
-            for spares in np.unique([0, *np.searchsorted(curve, np.multiply(_LEVELS, curve[-1])), 2 * len(curve)]):
-                stocked = station.replace(spares=int(spares))
-                jobs.append(replace(job, station=stocked, plan=plan, measures=Measures(scenario.window)))
-                warm_ups.append(outcome.warm_up)
-    measured: dict[str, list[tuple[int, float]]] = {}
-    for job, outcome in zip(jobs, run(jobs, warm_ups, workers) if jobs else [], strict=True):
-        measured.setdefault(job.station.name, []).append((job.station.stock, outcome.ratios("fill").value[0]))
-    for name, pairs in measured.items():
-        counts, shares = np.array(pairs).T
-        curves[name] = np.maximum.accumulate(np.interp(np.arange(counts[-1] + 1), counts, shares))
-    return curves
+        simulated = simulated_curves(scenario.replace(stations=lacking), -1 - seed, workers, customers)
+        for station, curve in zip(lacking, simulated, strict=True):
+            values[station.name], margins[station.name] = curve.values, curve.margin
+    notes = stepped_aside("curve over spares", {name: own.why_not for name, own in by_name.items()})
+    return Curves(
+        scenario, [values[name] for name in by_name], margins, [f"{n} It was simulated." for n in notes], floor
+    )

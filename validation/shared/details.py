@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from swapfill import analytic
-from swapfill.model import Batch, Poisson
+from swapfill.analytic import table
+from swapfill.analytic.family import OutOfReach
+from swapfill.analytic.waits import WaitLaw
 from swapfill.model.arrays import Floats
 from swapfill.sim.running.network import NetworkRun
 from swapfill.sim.running.workers import Workers
@@ -15,7 +16,8 @@ from swapfill.sim.statistics.collectors import can_lose
 from swapfill.sim.statistics.estimates import NO_ESTIMATE, Estimate, Ratios
 from swapfill.sim.statistics.waits import quantiles
 from swapfill.validation.shared.every_count import every_count
-from swapfill.validation.shared.formulas import Formulas, at, formulas, weighted
+from swapfill.validation.shared.exact_waits import exact_waits
+from swapfill.validation.shared.formulas import Formulas, at, formulas, stepped_aside, weighted, with_curves
 from swapfill.validation.shared.rows import AtSpares, AtTime, AtWindow, Evaluated, Figure
 
 Fields = list[dict[str, Any]]  # for the network's row, then for each station's
@@ -24,29 +26,43 @@ _QUANTILES = (0.5, 0.9, 0.95, 0.99)
 
 
 def details(
-    run: NetworkRun, known: Sequence[Formulas], evaluated: Sequence[Evaluated], workers: Workers, customers: float
-) -> Fields:
-    """Further fields for each of the `evaluated` rows: the network's, then each station's."""
+    run: NetworkRun,
+    known: Sequence[Formulas],
+    evaluated: Sequence[Evaluated],
+    workers: Workers,
+    customers: float,
+    *,
+    waits_asked: bool = False,
+) -> tuple[Fields, list[str]]:
+    """Further fields for each of the `evaluated` rows, the network's and then each station's; and notes on them."""
     measures = run.jobs[0].measures
-    parts = [
-        _lost(run, evaluated) if run.losses else None,
-        _waits(run) if measures.waits else None,
-        _windows(run, workers) if measures.windows else None,
-        _curves(run, known, workers, customers) if measures.curve else None,
-        _by_time(run) if measures.bins else None,
-    ]
-    rows: Fields = [{} for _ in evaluated]
-    for part in filter(None, parts):
-        for row, fields in zip(rows, part, strict=True):
-            row |= fields
-    return rows
+    parts, notes = [losses(run, evaluated)], []
+    if measures.waits:
+        means, laws, notes = exact_waits(run.scenario, evaluated[1:], workers, asked=waits_asked)
+        parts.append(_waits(run, means, laws))
+    if measures.windows:
+        parts.append(_windows(run, workers))
+    if measures.curve:
+        known = with_curves(run.scenario, known, workers)
+        parts.append(_curves(run, known, workers, customers))
+        pairs = zip(evaluated[1:], known, strict=True)
+        notes += stepped_aside("curve", {row.name: own.why_not for row, own in pairs if row.exact is not None})
+    if measures.bins:
+        by_time, reasons = _exact_by_time(run, evaluated[1:])
+        parts.append(_by_time(run, by_time, evaluated))
+        notes += stepped_aside("values by time of day", reasons)
+    return [{key: value for part in row for key, value in part.items()} for row in zip(*parts, strict=True)], notes
 
 
 def _with_network(run: NetworkRun, values: Sequence[float | None]) -> list[float | None]:
     return [weighted(run.scenario, values), *values]
 
 
-def _lost(run: NetworkRun, evaluated: Sequence[Evaluated]) -> Fields:
+def losses(run: NetworkRun, evaluated: Sequence[Evaluated]) -> Fields:
+    """Nothing for a row whose customers cannot leave."""
+    if not run.losses:
+        return [{} for _ in evaluated]
+
     def fields(ratios: Ratios, exact: float | None) -> dict[str, Any]:
         lost, turned_away, gave_up = map(ratios.estimate, range(3))
         return {"lost": Figure(**vars(lost), exact=exact), "turned_away": turned_away, "gave_up": gave_up}
@@ -56,26 +72,24 @@ def _lost(run: NetworkRun, evaluated: Sequence[Evaluated]) -> Fields:
     return [fields(ratios, row.exact_lost) if loses else {} for ratios, row, loses in rows]
 
 
-def _waits(run: NetworkRun) -> Fields:
+def _waits(run: NetworkRun, means: Sequence[float | None], laws: Sequence[WaitLaw | None]) -> Fields:
     stations = run.scenario.stations
-    exact = _with_network(
-        run, [analytic.mean_wait(s) if s.mean_rate and analytic.is_papers_model(s) else None for s in stations]
-    )
     # A wait that is not 0 is of the order of the time between two charged batteries.
     units = _with_network(run, [s.recharge.expectation / math.sqrt(1 + s.on_charge) for s in stations])
     overloaded = [outcome.warm_up.overloaded for outcome in run.outcomes]
     rows: Fields = []
-    for wait, within, mean, unit, endless in zip(
+    for wait, within, mean, law, unit, endless in zip(
         run.of_the_served("wait"),
         run.of_the_served("within"),
-        exact,
+        means,
+        laws,
         units,
         [any(overloaded), *overloaded],
         strict=True,
     ):
         low, high = wait.mean_interval(unit or 1.0)
         levels = {
-            str(level): Figure(**vars(estimate), exact=None)
+            str(level): Figure(**vars(estimate), exact=law.quantile(level) if law else None)
             for level, estimate in zip(_QUANTILES, quantiles(within, _QUANTILES), strict=True)
         }
         mean_wait = Figure(**vars(wait.estimates((low.clip(0), high))[0]), exact=mean)
@@ -88,7 +102,8 @@ def _windows(run: NetworkRun, workers: Workers) -> Fields:
     for window in run.jobs[0].measures.windows:
         pairs = list(zip(run.scenario.stations, formulas(run.scenario, workers, window), strict=True))
         paper = _with_network(run, [known.proposition1.at(station.stock) for station, known in pairs])
-        exact = _with_network(run, [at(known.exact, station.stock) for station, known in pairs])
+        points = [known.point(station) for station, known in pairs]
+        exact = _with_network(run, [None if point is None else point.fill_rate for point in points])
         columns.append((window, paper, exact))
     return [
         {
@@ -113,29 +128,34 @@ def _curves(run: NetworkRun, known: Sequence[Formulas], workers: Workers, custom
     return [{}, *({"curve": points(*pair)} for pair in zip(every_count(run, workers, customers), known, strict=True))]
 
 
-def _by_time(run: NetworkRun) -> Fields:
+def _exact_by_time(run: NetworkRun, rows: Sequence[Evaluated]) -> tuple[list[Floats | None], dict[str, str | None]]:
+    """For each station; and the reasons why some have none."""
+    exact: list[Floats | None] = [None] * len(rows)
+    reasons: dict[str, str | None] = {}
+    for index, (station, row) in enumerate(zip(run.scenario.stations, rows, strict=True)):
+        if row.exact is not None and (family := table.family_of(station)):
+            try:
+                exact[index] = table.parts_by(family, station, run.scenario.window, run.jobs[0].measures.bins)
+            except OutOfReach as reason:
+                reasons[station.name] = str(reason)
+    return exact, reasons
+
+
+def _by_time(run: NetworkRun, exact: Sequence[Floats | None], evaluated: Sequence[Evaluated]) -> Fields:
     stations, bins = run.scenario.stations, run.jobs[0].measures.bins
-    exact: list[Floats | None] = [
-        analytic.by_time_of_day(s, run.scenario.window, bins=bins)
-        if s.ample and isinstance(s.arrivals, Poisson | Batch) and not s.arrivals.day_cv
-        else None
-        for s in stations
-    ]
     in_time = [outcome.ratios("hours") for outcome in run.outcomes]
     lost = [outcome.losses("lost_hours") for outcome in run.outcomes] if run.losses else []
 
-    def points(day: float, fill: Ratios, values: Floats | None, losses: Ratios | None) -> dict[str, Any]:
+    def points(row: int, day: float, fill: Ratios, values: Floats | None, lost: Ratios | None) -> dict[str, Any]:
         known = [None] * bins if values is None else [None if math.isnan(v) else v for v in values.tolist()]
-        shares = (
-            [None] * bins
-            if losses is None
-            else [Figure(**vars(e), exact=None) for e in losses.padded(bins).estimates()]
-        )
+        shares: Sequence[Figure | None] = [None] * bins
+        if lost is not None:  # an exact share lost needs a constant rate, so it holds at any hour
+            shares = [Figure(**vars(e), exact=evaluated[row].exact_lost) for e in lost.padded(bins).estimates()]
         parts = enumerate(zip(fill.padded(bins).estimates(), known, shares, strict=True))
         return {"by_time": tuple(AtTime(**vars(e), exact=v, minute=k * day / bins, lost=s) for k, (e, v, s) in parts)}
 
     rows = [
-        points(station.arrivals.day, in_time[i], exact[i], lost[i] if can_lose(station) else None)
+        points(i + 1, station.arrivals.day, in_time[i], exact[i], lost[i] if can_lose(station) else None)
         for i, station in enumerate(stations)
     ]
     days = {station.arrivals.day for station in stations if station.mean_rate}
@@ -146,4 +166,4 @@ def _by_time(run: NetworkRun) -> Fields:
     with np.errstate(invalid="ignore"):  # NaN where nobody comes
         network_exact = np.where(demand > 0, demand * known, 0.0).sum(axis=0) / demand.sum(axis=0)
     network_lost = Ratios.weighted(lost, demand) if lost else None
-    return [points(days.pop(), Ratios.weighted(in_time, demand), network_exact, network_lost), *rows]
+    return [points(0, days.pop(), Ratios.weighted(in_time, demand), network_exact, network_lost), *rows]

@@ -1,60 +1,123 @@
 """Every formula that fits each station of a scenario, and the network's weighted figures."""
 
 import math
+import time
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from swapfill import analytic
-from swapfill.analytic import Curve
-from swapfill.analytic.exact import TOLERANCE
-from swapfill.model import Scenario, Station, Stream
+from swapfill.analytic import table
+from swapfill.analytic.curve import Curve, Point
+from swapfill.analytic.family import OutOfReach
+from swapfill.model import Scenario, Station
 from swapfill.sim.running import capacity
 from swapfill.sim.running.workers import Workers
 from swapfill.validation.shared.rows import Evaluated
 from swapfill.validation.shared.wording import named
 
+NOTED_ERROR = 1e-4  # an exact value whose numerical error may be larger earns a note
+
 _CURVES_IN_A_TASK = 4
+_WORTH_PROCESSES = 4  # seconds; they take about one to start
+_ALIKE = [key for key in Station.model_fields if key not in ("name", "rate", "spares", "min_spares", "max_spares")]
 
 
 @dataclass(frozen=True)
 class Formulas:
-    """A station's fill rate at every number of spares."""
+    """A station's fill rate at every number of spares.
 
+    Where one number costs far less than all, the `exact` curve is `put_off` until `with_curves` asks for it.
+    `why_not` says why a formula that fits gave no curve.
+    """
+
+    window: float
     proposition1: Curve
-    exact: Curve | None
-    approximation: Curve | None
+    exact: Curve | None = None
+    approximation: Curve | None = None
+    why_not: str | None = None
+    put_off: bool = False
+    _points: dict[int, Point | str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, station: Station, window: float) -> "Formulas":
-        paper = analytic.proposition1(station, window)
+    def of(cls, station: Station, window: float, *, whole: bool = True, among: int = 1) -> "Formulas":
+        paper, family = analytic.proposition1(station, window), table.family_of(station)
+        if family is None:
+            return cls(window, paper, paper if station.slack(window) < 0 else None)
         if analytic.is_papers_model(station):
-            return cls(paper, paper, None)
-        return cls(paper, analytic.exact_curve(station, window), analytic.approximate_curve(station, window))
+            return cls(window, paper, paper)
+        if family.point and not whole:
+            known = cls(window, paper, put_off=True)
+            if station.spares is not None:
+                known.point(station)
+            return known
+        approximation = analytic.approximate_curve(station, window)
+        try:
+            exact = table.curve_by(family, station, window, table.curve_allowance(family, station, among))
+        except OutOfReach as reason:
+            return cls(window, paper, None, approximation, why_not=str(reason))
+        return cls(window, paper, exact, approximation)
 
     @property
     def best(self) -> Curve:
         return self.exact or self.approximation or self.proposition1
 
+    def point(self, station: Station) -> Point | None:
+        """The exact values at the station's own spares."""
+        point = self._point_or_reason(station)
+        return point if isinstance(point, Point) else None
 
-def formulas(scenario: Scenario, workers: Workers, window: float | None = None) -> list[Formulas]:
+    def why_no_point(self, station: Station) -> str | None:
+        reason = self._point_or_reason(station)
+        return reason if isinstance(reason, str) else None
+
+    def _point_or_reason(self, station: Station) -> Point | str | None:
+        if self.exact and self.exact.error <= NOTED_ERROR:
+            return self.exact.point(station.stock)
+        if (family := table.family_of(station)) is None or family.point is None:
+            return self.exact.point(station.stock) if self.exact else self.why_not
+        if station.stock not in self._points:
+            try:
+                self._points[station.stock] = table.point_by(family, station, self.window)
+            except OutOfReach as reason:
+                self._points[station.stock] = str(reason)
+        return self._points[station.stock]
+
+
+def formulas(
+    scenario: Scenario, workers: Workers, window: float | None = None, *, whole: bool = False
+) -> list[Formulas]:
     """For each station, at the scenario's window unless another is given."""
+    distinct, alike = distinct_stations(scenario.stations)
     window = scenario.window if window is None else window
-    numbers: dict[Hashable, int] = {}
-    keys = ((s.mean_rate, s.recharge, s.slack(window), s.arrivals, s.ample) for s in scenario.stations)
-    alike = [numbers.setdefault(key, len(numbers)) for key in keys]
-    distinct = list(dict(zip(alike, scenario.stations, strict=True)).values())
-    compute = partial(_of_some, window=window)
-    if any(s.ample and isinstance(s.arrivals, Stream) and not analytic.is_papers_model(s) for s in distinct):
-        parts = [distinct[i : i + _CURVES_IN_A_TASK] for i in range(0, len(distinct), _CURVES_IN_A_TASK)]
-        found = [each for part in workers.map(compute, parts, label="Formulas", holds_gil=True) for each in part]
+    compute = partial(_of_some, window=window, whole=whole or scenario.budget is not None, among=len(distinct))
+    if all(analytic.is_papers_model(station) or table.family_of(station) is None for station in distinct):
+        known = compute(distinct)
     else:
-        found = compute(distinct)
-    return [found[number] for number in alike]
+        # The first few show whether the rest are worth new processes. The very first may have to load a kernel.
+        known, started = compute(distinct[:1]), time.perf_counter()
+        known += compute(distinct[1:2])
+        brief = (time.perf_counter() - started) * len(distinct) < _WORTH_PROCESSES
+        parts = [distinct[i : i + _CURVES_IN_A_TASK] for i in range(2, len(distinct), _CURVES_IN_A_TASK)]
+        for part in workers.map(compute, parts, label="Formulas", holds_gil=True, brief=brief):
+            known += part
+    return [known[number] for number in alike]
 
 
-def _of_some(stations: Sequence[Station], window: float) -> list[Formulas]:
-    return [Formulas.of(station, window) for station in stations]
+def with_curves(scenario: Scenario, known: Sequence[Formulas], workers: Workers) -> Sequence[Formulas]:
+    return formulas(scenario, workers, whole=True) if any(own.put_off for own in known) else known
+
+
+def distinct_stations(stations: Sequence[Station], *also: str) -> tuple[list[Station], list[int]]:
+    """One of each set that has the same curve and the same keys `also`, and which stands for each station."""
+    numbers: dict[Hashable, int] = {}
+    keys = ((station.mean_rate, *(getattr(station, key) for key in (*_ALIKE, *also))) for station in stations)
+    alike = [numbers.setdefault(key, len(numbers)) for key in keys]
+    return list(dict(zip(alike, stations, strict=True)).values()), alike
+
+
+def _of_some(stations: Sequence[Station], window: float, whole: bool, among: int) -> list[Formulas]:
+    return [Formulas.of(station, window, whole=whole, among=among) for station in stations]
 
 
 def weighted(scenario: Scenario, values: Sequence[float | None]) -> float | None:
@@ -72,46 +135,72 @@ def at(curve: Curve | None, spares: int) -> float | None:
     return None if curve is None else curve.at(spares)
 
 
-def evaluated(scenario: Scenario, found: Sequence[Formulas]) -> tuple[Evaluated, list[Evaluated]]:
+def evaluated(scenario: Scenario, known: Sequence[Formulas]) -> tuple[Evaluated, list[Evaluated]]:
     """The network's row and each station's, at the scenario's spares."""
-    rows = [
-        Evaluated(
-            name=station.name,
-            rate=station.mean_rate,
-            spares=station.stock,
-            proposition1=each.proposition1.at(station.stock),
-            exact=at(each.exact, station.stock),
-            approximation=at(each.approximation, station.stock),
-            load=(load := capacity.load(station)),
-            overloaded=capacity.overloaded(station, load),
-        )
-        for station, each in zip(scenario.stations, found, strict=True)
-    ]
-    exact = weighted(scenario, [row.exact for row in rows])
-    nearly = weighted(scenario, [row.approximation if row.exact is None else row.exact for row in rows])
+    points = [own.point(station) for station, own in zip(scenario.stations, known, strict=True)]
+    rows = list(map(_row, scenario.stations, known, points))
+    overloaded = all(row.overloaded for row in rows if row.rate)
+    # In a network, an overloaded station counts with the 0 that its formula gives.
+    exact = None if overloaded else weighted(scenario, [point and point.fill_rate for point in points])
+    nearly = weighted(scenario, [row.exact if row.approximation is None else row.approximation for row in rows])
+    lost = [row.exact_lost if s.loses_customers else 0.0 for s, row in zip(scenario.stations, rows, strict=True)]
     network = Evaluated(
         name=scenario.name,
         rate=scenario.rate,
         spares=sum(row.spares for row in rows),
         proposition1=weighted(scenario, [row.proposition1 for row in rows]) or 0.0,
         exact=exact,
-        approximation=nearly if exact is None else None,
+        exact_error=None if exact is None else weighted(scenario, [row.exact_error or 0.0 for row in rows]) or None,
+        approximation=nearly if any(row.approximation is not None for row in rows) else None,
         load=max((row.load for row in rows if row.load is not None), default=None),
-        overloaded=all(row.overloaded for row in rows if row.rate),
+        overloaded=overloaded,
+        exact_lost=weighted(scenario, lost) if any(s.loses_customers for s in scenario.stations) else None,
     )
     return network, rows
 
 
-def cautions(scenario: Scenario, found: Sequence[Formulas], rows: Sequence[Evaluated]) -> list[str]:
-    """What a reader of these rows must be told."""
-    notes = list(scenario.warnings)
-    if rough := {r.name: each.best.error for r, each in zip(rows, found, strict=True) if each.best.error > TOLERANCE}:
-        notes.append(f"The formula's numerical error may reach {max(rough.values()):.1g} at {named(list(rough))}.")
+def _row(station: Station, known: Formulas, point: Point | None) -> Evaluated:
+    load = capacity.load(station)
+    if overloaded := capacity.overloaded(station, load):
+        point = None
+    return Evaluated(
+        name=station.name,
+        rate=station.mean_rate,
+        spares=station.stock,
+        proposition1=known.proposition1.at(station.stock),
+        exact=None if point is None else point.fill_rate,
+        exact_error=None if point is None else point.error or None,
+        approximation=at(known.approximation, station.stock),
+        load=load,
+        overloaded=overloaded,
+        exact_lost=None if point is None else point.lost,
+    )
+
+
+def stepped_aside(what: str, reasons: dict[str, str | None]) -> list[str]:
+    """A note for each reason why a formula that fits gave nothing at some stations."""
+    names: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        if reason:
+            names.setdefault(reason, []).append(name)
+    return [f"No exact {what} at {named(some)}: a formula fits, but {reason}." for reason, some in names.items()]
+
+
+def cautions(
+    scenario: Scenario, known: Sequence[Formulas], rows: Sequence[Evaluated], *, missing: bool = True
+) -> list[str]:
+    """What a reader of these rows must be told, with why values are `missing`. The scenario has its spares."""
+    notes = []
     if stuck := {row.name: row.load or 0.0 for row in rows if row.overloaded}:
-        load = f"load {'up to ' if len(stuck) > 1 else ''}{max(stuck.values()):.2f}"
+        worst = max(stuck.values())
+        load = f"load {'up to ' if len(stuck) > 1 else ''}{worst:.2f}; " if worst < math.inf else ""
         lacks = dict.fromkeys(capacity.shortage(station) for station in scenario.stations if station.name in stuck)
         notes.append(
-            f"Overloaded: {named(list(stuck))} cannot keep up ({load}; too few {' or '.join(lacks)}). There is no "
+            f"Overloaded: {named(list(stuck))} cannot keep up ({load}too few {' or '.join(lacks)}). There is no "
             "steady-state figure, and a network counts nobody there as in time."
         )
-    return notes
+    notes += scenario.warnings
+    if rough := {row.name: row.exact_error for row in rows if row.exact_error and row.exact_error > NOTED_ERROR}:
+        notes.append(f"The formula's numerical error may reach {max(rough.values()):.1g} at {named(list(rough))}.")
+    pairs = zip(scenario.stations, known, strict=True) if missing else ()
+    return notes + stepped_aside("value", {s.name: own.why_no_point(s) for s, own in pairs if s.name not in stuck})

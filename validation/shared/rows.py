@@ -12,10 +12,10 @@ Verdict = Literal["agrees", "disagrees", "inconclusive"]
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluated:
-    """`exact` is None where no formula fits the station's arrivals and limits.
+    """`exact` is None where no formula fits the station's arrivals and limits. `exact_error` is its numerical error.
 
-    `approximation` is given with `day_cv`. `load` is the mean rate over the most that limited chargers or
-    bays can serve; an `overloaded` station has no steady state.
+    `approximation` is given with `day_cv`. `load` is the mean rate over the most that the station's limits let it
+    serve; an `overloaded` station has no steady state.
     """
 
     name: str
@@ -26,6 +26,7 @@ class Evaluated:
     approximation: float | None = field(default=None, metadata=OPTIONAL)
     load: float | None = field(default=None, metadata=OPTIONAL)
     overloaded: bool = False
+    exact_error: float | None = field(default=None, metadata=OPTIONAL)
     exact_lost: float | None = field(default=None, metadata=OPTIONAL)
 
 
@@ -106,6 +107,7 @@ class Allocated(Evaluated):
     upper_bound: float | None = field(default=None, metadata=OPTIONAL)
     tangent_point: int | None = field(default=None, metadata=OPTIONAL)
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
+    lost: Figure | None = field(default=None, metadata=OPTIONAL)
     simulated: float | None = field(default=None, metadata=OPTIONAL)
     ci_low: float | None = field(default=None, metadata=OPTIONAL)
     ci_high: float | None = field(default=None, metadata=OPTIONAL)

@@ -11,7 +11,7 @@ from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.network import Simulator
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.sim.statistics.estimates import Estimate
-from swapfill.validation.allocate import stock
+from swapfill.validation.allocate import checked_floor, stock
 from swapfill.validation.shared import options
 from swapfill.validation.shared.curves import own_curves
 from swapfill.validation.shared.formulas import Formulas, evaluated, formulas
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 AS_GIVEN = Case("as given", {}, "the scenario as it stands")
 
 _CUSTOMERS = 5_000_000  # in each case
+_BEHIND_CURVES = 4 * _CUSTOMERS
 _MOST_CASES = 200
 
 
@@ -114,6 +115,7 @@ def stress(
     customers: int | str | None = None,
     precision: float | str | None = None,
     tolerance: float | str = TOLERANCE,
+    floor: float | str | None = None,
     **where: Unpack[Where],
 ) -> Stress:
     """Find what each broken assumption costs with the scenario's allocation, and what would mend it.
@@ -136,6 +138,8 @@ def stress(
         Run until the interval of each case's fill rate has this half-width, such as 0.001 or "0.1%".
     tolerance : float or str, default 0.005
         The loss of fill rate that counts as harm.
+    floor : float or str, optional
+        A fill rate that every station must reach wherever spares are spread, as in `allocate`.
     workers : int, optional
         Local cores to use; all by default. No result depends on it.
     executor : concurrent.futures.Executor or Dask client, optional
@@ -158,21 +162,22 @@ def stress(
     (0.81, 0.63, 25)
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
-    tolerance = options.margin("tolerance", tolerance)
+    tolerance, least = options.margin("tolerance", tolerance), checked_floor(floor)
     plain_run = customers is None and precision is None and engine != "simpy"
     run_options = RunOptions.of(engine, _CUSTOMERS if plain_run else customers, precision)
     chosen = [AS_GIVEN, *(STANDARD_CASES if cases is None else _chosen(cases))]
     with Workers(**where) as workers:
-        known = formulas(scenario, workers)
-        stocked = stock(scenario, known, seed, workers)
+        known = formulas(scenario, workers, whole=True)
+        stocked = stock(scenario, known, seed, workers, least)
         promised = evaluated(stocked, known)[0].proposition1
         variants, notes = _variants(stocked, chosen, strict=cases is not None)
         outcomes: list[tuple[Stressed, list[Simulated]]] = []
         for number, (case, variant) in enumerate(variants, 1):
             with workers.labelled(f"Case {number} of {len(variants)}, {case.name}"):
-                own = formulas(variant, workers) if outcomes else known
+                own = formulas(variant, workers, whole=True) if outcomes else known
                 level = outcomes[0][0].fill_rate if outcomes and abs(outcomes[0][0].harm) > tolerance else None
-                outcomes.append(_run(case, Simulator(variant, seed, workers), own, promised, level, run_options))
+                aims = _Aims(promised, level, least)
+                outcomes.append(_run(case, Simulator(variant, seed, workers), own, aims, run_options))
     as_given, (network, *stations) = outcomes[0]
     return Stress(
         scenario=scenario,
@@ -183,6 +188,7 @@ def stress(
         options={
             **vars(run_options),
             "tolerance": tolerance,
+            **({} if least is None else {"floor": least}),
             "cases": {case.name: _stored(case) for case in chosen[1:]},
         },
         tolerance=tolerance,
@@ -190,12 +196,21 @@ def stress(
     )
 
 
+@dataclass(frozen=True)
+class _Aims:
+    """Fill rates: the network's promise, what it really delivers if that is less, and each station's floor."""
+
+    promised: float
+    delivered: float | None
+    floor: float | None
+
+
 def _chosen(cases: Iterable[str | Case] | Mapping[str, Mapping[str, Any]]) -> list[Case]:
     if isinstance(cases, Mapping):
         cases = [Case(name, changes) for name, changes in cases.items()]
     standard = {case.name: case for case in STANDARD_CASES}
     listed = [cases] if isinstance(cases, str) else cases
-    chosen = [each if isinstance(each, Case) else standard[options.choice("case", each, standard)] for each in listed]
+    chosen = [case if isinstance(case, Case) else standard[options.choice("case", case, standard)] for case in listed]
     names = [AS_GIVEN.name, *(case.name for case in chosen)]
     if len(chosen) > _MOST_CASES:
         raise InputError(f"cases: {len(chosen):,} are past the limit of {_MOST_CASES}")
@@ -223,55 +238,58 @@ def _stored(case: Case) -> Any:
 
 
 def _run(
-    case: Case,
-    simulator: Simulator,
-    known: Sequence[Formulas],
-    promised: float,
-    level: float | None,
-    run_options: RunOptions,
+    case: Case, simulator: Simulator, known: Sequence[Formulas], aims: _Aims, run_options: RunOptions
 ) -> tuple[Stressed, list[Simulated]]:
     scenario = simulator.scenario
     active = [station.arrivals for station in scenario.stations if station.mean_rate]
-    daily = len({each.day for each in active}) == 1 and all(isinstance(e, Stream) and e.periodic for e in active)
+    daily = len({arrivals.day for arrivals in active}) == 1 and all(
+        isinstance(a, Stream) and a.periodic for a in active
+    )
     run = run_options.run(simulator, Measures(scenario.window, bins=PARTS_OF_A_DAY * daily))
     rows, notes = simulated_rows(run, known, run_options, simulator)
     network = rows[0]
     shared = ("proposition1", "exact", "approximation", "simulated", "ci_low", "ci_high", "customers", "simpy")
+    mended, remarks = _mended(simulator, known, network, aims, run_options)
     return Stressed(
         name=case.name,
         description=case.description,
-        promised=promised,
+        promised=aims.promised,
         **{key: getattr(network, key) for key in (*shared, "lost", "turned_away", "gave_up")},
-        harm=promised - ((network.simulated or 0.0) if network.exact is None else network.exact),
-        **_mended(simulator, known, network, promised, level, run_options),
+        harm=aims.promised - ((network.simulated or 0.0) if network.exact is None else network.exact),
+        **mended,
         overloaded_stations=sum(row.overloaded for row in rows[1:]),
         by_time=network.by_time,
         arrivals=realised_demand(run) if daily else (),
-        warnings=tuple(notes),
+        warnings=(*notes, *remarks),
     ), rows
 
 
 def _mended(
-    simulator: Simulator,
-    known: Sequence[Formulas],
-    network: Simulated,
-    promised: float,
-    level: float | None,
-    run_options: RunOptions,
-) -> dict[str, Any]:
+    simulator: Simulator, known: Sequence[Formulas], network: Simulated, aims: _Aims, run_options: RunOptions
+) -> tuple[dict[str, Any], list[str]]:
+    """What the same spares give when spread anew, and how many reach the aims; with notes."""
     scenario, seed, workers = simulator.scenario, simulator.seed, simulator.workers
-    budget = network.spares
-    curves = own_curves(scenario, known, seed, workers, min(4 * run_options.customers, 4 * _CUSTOMERS))
-    best = curves.solve(Budget(budget), "exact")
-    cells: dict[str, Any] = {"reallocated": best.fill_rate, "spares_needed": None}
-    if curves.simulated:
-        score: Estimate = network
-        if (moved := scenario.with_spares(best.spares)) != scenario:
-            score = run_options.run(Simulator(moved, seed, workers), Measures(scenario.window)).fill_rates[0].estimate()
-        cells |= {"reallocated": score.simulated, "reallocated_ci_low": score.ci_low}
-        cells["reallocated_ci_high"] = score.ci_high
-    ceiling = float(curves.network.reached[-1])
-    for key, target in (("spares_needed", promised), ("spares_to_recover", level)):
+    curves = own_curves(scenario, known, seed, workers, min(4 * run_options.customers, _BEHIND_CURVES), aims.floor)
+    cells: dict[str, Any] = {"reallocated": None, "spares_needed": None}
+    try:
+        ceiling = float(curves.network.reached[-1])
+    except InputError as error:
+        return cells, [f"The bounds cannot be met in this case ({error})."]
+    for key, target in (("spares_needed", aims.promised), ("spares_to_recover", aims.delivered)):
         if target is not None and target <= ceiling + 1e-12:
             cells[key] = sum(curves.solve(Target(target), "exact").spares)
-    return cells | {"ceiling": ceiling if cells["spares_needed"] is None else None}
+    cells["ceiling"] = ceiling if cells["spares_needed"] is None else None
+    if curves.network.taken > network.spares:
+        return cells, [f"The bounds take {curves.network.taken:,} spares in this case, more than there are."]
+    best = curves.solve(Budget(network.spares), "exact")
+    if not curves.simulated:
+        return cells | {"reallocated": best.fill_rate}, []
+    score: Estimate = network
+    notes = []
+    if (moved := scenario.with_spares(best.spares)) != scenario:
+        with workers.labelled("spread anew"):
+            fresh = run_options.run(Simulator(moved, seed, workers), Measures(scenario.window))
+        score, *stations = (ratios.estimate() for ratios in fresh.fill_rates)
+        notes = curves.contradictions(best.spares, stations)
+    interval = {"reallocated_ci_low": score.ci_low, "reallocated_ci_high": score.ci_high}
+    return cells | {"reallocated": score.simulated, **interval}, notes

@@ -41,23 +41,23 @@ def test_validate_itself_catches_each_faulty_formula(fault):
 
 def test_the_last_to_come_is_served_first():
     station = replayed([0, 1, 2], 0, sf.Deterministic(value=10))
-    _, leaves = last_first.departures(station, customers(station, 0, 0), ticks(5), ticks(60))
+    leaves = last_first.departures(station, customers(station, 0, 0), ticks(5), ticks(60)).departures
     assert (leaves / TICKS_PER_MINUTE).tolist() == [14, 13, 12]
 
 
 def test_those_still_waiting_at_the_end_are_counted_as_late():
     station = replayed([0, 1, 2, 6], 0, sf.Deterministic(value=10))
-    arrives, leaves = last_first.departures(station, customers(station, 0, 0), ticks(5), ticks(8.5))
-    assert len(arrives) == 3
-    assert leaves.tolist() == [FOREVER, FOREVER, ticks(13)]  # the fourth took the first battery
+    visits = last_first.departures(station, customers(station, 0, 0), ticks(5), ticks(8.5))
+    assert len(visits) == 3
+    assert visits.departures.tolist() == [FOREVER, FOREVER, ticks(13)]  # the fourth took the first battery
 
 
 @settings(max_examples=25)
 @given(st.lists(st.integers(0, 90), min_size=1, max_size=20), st.integers(0, 5), st.integers(0, 99))
 def test_the_order_changes_who_leaves_but_not_when(times, spares, seed):
     station, end = replayed(sorted(times), spares, LAWS["exponential"]), ticks(100)
-    _, fair = next(simpy_model.departures(station, customers(station, seed, 0), end))
-    _, unfair = last_first.departures(station, customers(station, seed, 0), end, ticks(10_000))
+    fair = next(simpy_model.departures(station, customers(station, seed, 0), end)).departures
+    unfair = last_first.departures(station, customers(station, seed, 0), end, ticks(10_000)).departures
     assert np.array_equal(np.sort(unfair), fair)
 
 

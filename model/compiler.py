@@ -16,9 +16,9 @@ def inlined(function: _Function) -> _Function:
 
 def compiled(function: _Function) -> _Function:
     """For a kernel that Python calls. It releases the GIL."""
-    uncached: Any = numba.njit(nogil=True)(function)
+    uncached: Any = numba.njit(nogil=True, error_model="numpy")(function)
     try:
-        cached: Any = numba.njit(nogil=True, cache=True)(function)
+        cached: Any = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
     except (RuntimeError, OSError):  # nowhere to write a cache
         return cast(_Function, uncached)
     cache_works = True

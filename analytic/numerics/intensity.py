@@ -3,29 +3,30 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft
 
-from swapfill.analytic.exact.grid import Side
+from swapfill.analytic.numerics.grid import Side
 from swapfill.model import Law
 from swapfill.model.arrays import Floats
 
 _FINE_CELLS = 4000
 _MOST_FOLDED = 500_000
+_MOST_KEPT = 10_000  # values in one result
 
 
 def thinned(sizes: tuple[float, ...], chance: Floats) -> Floats:
     """`[i, j]`: the probability that `j + 1` of a group's batteries count, when each does with `chance[i]`."""
-    result = np.zeros((len(chance), len(sizes)))
-    for size, probability in enumerate(sizes, 1):
-        if probability:
-            j = np.arange(1, size + 1)
-            p = chance[:, None]
-            result[:, :size] += probability * special.binom(size, j) * p**j * (1 - p) ** (size - j)
-    return result
+    # Horner's rule for G(1 − p + p·z), whose terms are all positive.
+    result = np.zeros((len(sizes) + 1, len(chance)))
+    for degree, probability in enumerate(reversed(sizes), 1):
+        result[0] += probability
+        result[1 : degree + 1] = result[1 : degree + 1] * (1 - chance) + result[:degree] * chance
+        result[0] *= 1 - chance
+    return result[1:].T
 
 
 @lru_cache(maxsize=16)
-def _cumulative(law: Law, slack: float, sign: int, sizes: tuple[float, ...]) -> tuple[Floats, Floats]:
+def cumulative(law: Law, slack: float, sign: int, sizes: tuple[float, ...]) -> tuple[Floats, Floats]:
     """Distances from the customer, and the integral of `thinned` up to each."""
     times = law.ladder[0]
     longest = law.horizon(1e-12 * law.expectation)
@@ -40,7 +41,6 @@ def _cumulative(law: Law, slack: float, sign: int, sizes: tuple[float, ...]) -> 
     return edges, np.vstack((np.zeros(len(sizes)), areas))
 
 
-@lru_cache(maxsize=16)
 def intensities(
     law: Law,
     slack: float,
@@ -54,7 +54,14 @@ def intensities(
 
     Row `i` is for a customer at the start of cell `i`, with each slot of `shape` cut into `split` cells.
     """
-    edges, areas = _cumulative(law, slack, sign, sizes)
+    small = len(shape) * split * len(sizes) <= _MOST_KEPT
+    return (_kept if small else _intensities)(law, slack, sign, sizes, shape, period, split)
+
+
+def _intensities(
+    law: Law, slack: float, sign: int, sizes: tuple[float, ...], shape: tuple[float, ...], period: float, split: int
+) -> Floats:
+    edges, areas = cumulative(law, slack, sign, sizes)
     cells = len(shape) * split
     if len(shape) == 1:
         return np.tile(areas[-1], (cells, 1))
@@ -71,3 +78,6 @@ def intensities(
     else:
         spectrum = fft.rfft(rates)[:, None] * fft.rfft(kernel, axis=0).conj()
     return np.asarray(np.maximum(fft.irfft(spectrum, cells, axis=0), 0.0))
+
+
+_kept = lru_cache(maxsize=1024)(_intensities)  # the stations of a network mostly share these

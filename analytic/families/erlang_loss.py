@@ -1,0 +1,43 @@
+"""Swaps that wait for a battery, where nobody waits: Erlang B, for any recharge law."""
+
+import numpy as np
+
+from swapfill.analytic.curve import Curve, Point
+from swapfill.analytic.family import Allowance, Family, OutOfReach, steady_poisson
+from swapfill.analytic.numerics.chances import poisson_logs, poisson_range
+from swapfill.model import Station
+from swapfill.model.arrays import Floats
+from swapfill.model.units import HOUR
+
+_NEGLIGIBLE = 1e-12
+_TOO_FEW_CHARGERS = "it needs a charger for every spare"
+
+
+def _lost(station: Station, allowance: Allowance) -> Floats:
+    """By spares, until nobody is."""
+    load = station.mean_rate / HOUR * (station.removal + station.recharge.expectation)
+    allowance.spend(200 * load)
+    logs = poisson_logs(np.arange(poisson_range(load)[1] + 1), load)
+    lost = np.minimum.accumulate(np.exp(logs - np.logaddexp.accumulate(logs)))
+    return np.append(lost[lost > _NEGLIGIBLE], 0.0)
+
+
+def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
+    lost = _lost(station, allowance)
+    if (station.chargers or len(lost)) < len(lost) - 1:
+        raise OutOfReach(_TOO_FEW_CHARGERS)
+    return Curve(1 - lost, lost=lost)
+
+
+def _point(station: Station, window: float, allowance: Allowance) -> Point:
+    lost = _lost(station, allowance)
+    if station.chargers is not None and station.chargers < min(station.stock, len(lost) - 1):
+        raise OutOfReach(_TOO_FEW_CHARGERS)
+    return Curve(1 - lost, lost=lost).point(station.stock)
+
+
+def _fits(station: Station) -> bool:
+    return station.when_ready and station.nobody_waits and station.bays is None and steady_poisson(station)
+
+
+FAMILY = Family("Erlang B", _fits, _curve, _point)

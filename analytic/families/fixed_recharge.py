@@ -1,0 +1,161 @@
+"""A fixed recharge time with any limits, where nobody leaves.
+
+A customer is in time when the count of those before them, read back in time, stays under a staircase.
+"""
+
+import itertools
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from swapfill.analytic.curve import NEVER, Curve, Point
+from swapfill.analytic.family import MOST_ERROR, Allowance, Family, OutOfReach, has_day_factor
+from swapfill.analytic.numerics.groups import Groups, comes_in_groups
+from swapfill.analytic.numerics.period import first_split, in_chunks, shares_by_time
+from swapfill.analytic.numerics.staircase import Staircase
+from swapfill.model import Deterministic, Station, limits
+from swapfill.model.arrays import Floats, Ints
+from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
+
+_AIM = {False: 2e-7, True: 2e-5}  # the error at which to stop, by whether the rate varies
+_DEAR, _ROUGH = 2e7, 2e-4  # past this work in one pass, as where the station barely keeps up, this error will do
+_FIRST_STEPS = 16
+_STEEPEST_TILT = 3.0
+
+
+class _Crossing:
+    """One number of spares. The chance of a late crossing comes from the martingale that the `tilt` gives."""
+
+    def __init__(self, station: Station, spares: int, window: float, allowance: Allowance) -> None:
+        self.groups, self.window, self.allowance = Groups(station), ticks(window), allowance
+        self.stairs = Staircase(station, spares)
+        self.load = station.mean_rate / HOUR * self.stairs.pace / TICKS_PER_MINUTE
+        self.sizes, self.error = np.array(self.groups.sizes), 0.0
+        self.tilt = _tilt(self.groups.sizes, self.load) if 0 < self.load < 1 else 0.0
+        self._steps = (step for step in self.stairs.steps() if step[1] > self.window)
+        self._seen: list[tuple[int, int]] = []
+        self._wanted = _FIRST_STEPS
+        arrivals = self.groups.arrivals
+        self.aim = _AIM[arrivals.periodic]
+        self._edges = np.linspace(0, arrivals.period, len(arrivals.shape) + 1)
+        self._surplus = np.append(0.0, np.cumsum(arrivals.shape - 1)) * self._edges[1]  # minutes of the mean rate
+
+    def shares(self, bins: int) -> tuple[Floats, float]:
+        arrivals = self.groups.arrivals
+        if self.load > 1 - 1e-9:
+            return np.zeros(bins), 0.0
+        if not arrivals.periodic:
+            return np.repeat(self._in_time(np.zeros(1)), bins), self.error
+        slots = len(arrivals.shape)
+
+        def at(split: int, points: Ints) -> Floats:
+            chunks = in_chunks(points, self._wanted // 4)
+            return np.hstack([self._in_time(some * (arrivals.period / slots / split)) for some in chunks])[None]
+
+        split = first_split(slots, 48) if slots < 48 else 1
+        shares, error = shares_by_time(at, arrivals.shape[None], split, np.arange(bins)[None], self.allowance)
+        return shares, error + self.error
+
+    def _in_time(self, minutes: Floats) -> Floats:
+        """For customers who arrive at these minutes of the period. The stairs are followed until the rest is known."""
+        while True:
+            before = self.allowance.left
+            self.allowance.spend(1.5e5 + 1200 * (self._wanted - len(self._seen)) + 50 * self._wanted * len(minutes))
+            self._seen += itertools.islice(self._steps, self._wanted - len(self._seen))
+            if not self._seen or not self._seen[0][0]:  # no crowd makes them late, or they are late alone
+                return np.full(len(minutes), float(not self._seen))
+            chances, error = self._follow(minutes)
+            spent = before - self.allowance.left
+            if error <= (_ROUGH if spent > _DEAR else self.aim) or not self.allowance.affords(4 * spent):
+                self.error = max(self.error, error, self.aim)
+                return chances
+            self._wanted *= 2
+
+    def _follow(self, minutes: Floats) -> tuple[Floats, float]:
+        from swapfill.analytic.numerics.kernels import stay_under
+
+        groups, stairs = self.groups, self.stairs
+        counts, leaves = np.array(self._seen, dtype=np.int64).T.copy()
+        back = np.append(0.0, (leaves - self.window) / TICKS_PER_MINUTE)
+        surplus = np.interp((minutes[:, None] - back) % self._edges[-1], self._edges, self._surplus)
+        expected = groups.rate * (back + surplus[:, :1] - surplus)
+        marks = np.unique(np.maximum(len(counts) * np.array([1, 2, 4, 8]) // 8, 1))
+        growth = float(self.sizes @ np.expm1(self.tilt * groups.counts))
+        safe = danger = np.zeros_like(expected[:, 1:])
+        if self.tilt:
+            # From a count of n, the chance of a later crossing is at most exp(tilt·n + danger).
+            rush = growth * groups.rate * (surplus[:, 1:] - self._surplus.min())  # the most that the profile can add
+            danger = rush - self.tilt * stairs.fewest_before(leaves)
+            safe = (math.log(self.aim / 10) - danger) / self.tilt
+        gains = np.maximum(np.diff(expected), 0.0)
+        mass, moment, work = stay_under(gains, counts, safe, self.sizes, marks, self.tilt, self.allowance.left)
+        self.allowance.spend(work)
+        if not stairs.pace:  # the stairs end
+            return mass[:, -1], 0.0
+        at_risk = np.minimum(np.exp(np.minimum(moment[:, -1] + danger[:, -1], 0.0)), mass[:, -1])
+        if at_risk.max() <= self.aim:
+            return mass[:, -1] - at_risk / 2, self.aim
+        since = int(leaves[marks[0] - 1])
+        repeats = max(stairs.period, ticks(groups.arrivals.period) * groups.arrivals.periodic)
+        if not stairs.settled(since) or leaves[marks[1] - 1] - since < repeats or self.tilt > _STEEPEST_TILT - 1e-6:
+            return mass[:, -1] - at_risk / 2, float(at_risk.max()) / 2
+        # Crossings take from the chance and from the martingale in a steady ratio, and in the end take all of it.
+        martingale = moment - growth * expected[:, marks]
+        martingale = np.exp(martingale - np.maximum(martingale[:, :1], -1e300))
+        ratio = np.diff(mass) / np.minimum(np.diff(martingale), -1e-300)
+        limits = (mass[:, 1:] - ratio * martingale[:, 1:]).clip((mass[:, -1] - at_risk)[:, None], mass[:, -1:])
+        doubt = np.where(martingale[:, -2] - martingale[:, -1] > 1e-6 * martingale[:, -1], 0.0, at_risk)
+        moved = (np.abs(np.diff(limits)) * (0.25, 1.0)).max(axis=1)
+        return limits[:, -1], float(np.minimum(moved + doubt, at_risk).max())
+
+
+@lru_cache(maxsize=64)
+def _tilt(sizes: tuple[float, ...], load: float) -> float:
+    """The largest at which `exp(tilt·(count − minutes / pace))` does not rise on average."""
+    low, high, counts = 0.0, _STEEPEST_TILT, np.arange(1, len(sizes) + 1)
+    for _ in range(7):
+        tried = np.linspace(low, high, 65)
+        rising = load * np.expm1(np.outer(tried, counts)) @ sizes > tried * (counts @ sizes)
+        low, high = (tried[rising.argmax() - 1], tried[rising.argmax()]) if rising.any() else (high, high)
+    return float(low)
+
+
+def _shares(station: Station, spares: int, window: float, bins: int, allowance: Allowance) -> tuple[Floats, float]:
+    if station.when_ready and not spares:
+        return np.zeros(bins), 0.0
+    return _Crossing(station, spares, window, allowance).shares(bins)
+
+
+def _point(station: Station, window: float, allowance: Allowance) -> Point:
+    (fill_rate,), error = _shares(station, station.stock, window, 1, allowance)
+    return Point(float(fill_rate), error)
+
+
+def _by_time(station: Station, window: float, bins: int, allowance: Allowance) -> tuple[Floats, float]:
+    return _shares(station, station.stock, window, bins, allowance)
+
+
+def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
+    before = allowance.left
+    (ceiling,), error = _shares(station, limits.SPARES, window, 1, allowance)
+    if not ceiling:
+        return NEVER
+    allowance.expect((before - allowance.left) * (10 + 4 * math.sqrt(station.on_charge)))
+    flat = max(2 * error, _AIM[False])
+    values: list[float] = []
+    while not values or ceiling - values[-1] > flat:
+        allowance.spend(5e4)
+        (value,), own_error = _shares(station, len(values), window, 1, allowance)
+        values.append(value)
+        if (error := max(error, own_error)) > MOST_ERROR:
+            raise OutOfReach("its numerical error is too large where the station barely keeps up")
+    return Curve(np.maximum.accumulate([*values, ceiling]), max(error, flat))
+
+
+def _fits(station: Station) -> bool:
+    fixed = isinstance(station.recharge, Deterministic) and not station.loses_customers
+    return fixed and comes_in_groups(station) and not has_day_factor(station)
+
+
+FAMILY = Family("a fixed recharge time", _fits, _curve, _point, _by_time, count_by_count=True)

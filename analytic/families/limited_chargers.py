@@ -1,0 +1,71 @@
+"""Exponential recharge on limited chargers. The uncharged batteries are an M/M/c queue, run on for the slack."""
+
+import math
+
+import numpy as np
+
+from swapfill.analytic.curve import NEVER, Curve, from_need
+from swapfill.analytic.family import Allowance, Family, steady_poisson
+from swapfill.analytic.numerics.chances import poisson_law, poisson_logs, poisson_range
+from swapfill.model import Exponential, Station
+from swapfill.model.arrays import Floats
+from swapfill.model.units import HOUR
+
+_NEGLIGIBLE = 1e-12
+
+
+def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
+    # Time is counted in mean recharge times, so that the load is the arrival rate and one charger's rate is 1.
+    mean = station.recharge.expectation
+    load, slack = station.mean_rate / HOUR * mean, station.slack(window) / mean
+    chargers = min(station.chargers or 0, poisson_range(load)[1])
+    if load >= chargers * (1 - 1e-9):
+        return NEVER
+    first, uncharged = _stationary(load, chargers, allowance)
+    first += 1  # the customer's own
+    allowance.spend(300 * chargers * slack)
+    fewest_done, done = poisson_law(chargers * slack)
+    most_done = fewest_done + len(done) - 1
+    # From a long enough queue every charger stays busy, so the batteries charged meanwhile are Poisson.
+    short, long = np.split(uncharged, [chargers + most_done - first])
+    allowance.spend(len(uncharged) * len(done))
+    start = np.append(np.zeros(most_done), short)  # with room for the need to fall
+    need = np.append(np.convolve(np.append(0 * short, long), done[::-1]), np.zeros(fewest_done))
+    need[: len(start)] += _run_on(start, first - most_done, load, chargers, slack, allowance)
+    return from_need(need, first - most_done)
+
+
+def _stationary(load: float, chargers: int, allowance: Allowance) -> tuple[int, Floats]:
+    """The first count of uncharged batteries that is at all likely, and the chances from there on."""
+    first, busy = poisson_range(load)[0], load / chargers
+    queue = math.ceil(math.log(_NEGLIGIBLE * (1 - busy)) / math.log(busy))
+    allowance.spend(300 * (queue + chargers - first))
+    logs = poisson_logs(np.arange(first, chargers + 1), load)
+    chances = np.exp(np.append(logs, logs[-1] + math.log(busy) * np.arange(1, queue + 1)) - logs.max())
+    return first, chances / chances.sum()
+
+
+def _run_on(start: Floats, first: int, load: float, chargers: int, slack: float, allowance: Allowance) -> Floats:
+    """The law of need after the slack, by uniformisation. A charged battery lowers it, and an arrival does not."""
+    arrivals, pace = poisson_range(load * slack)[1] + 1, load + chargers
+    fewest, events = poisson_law(pace * slack)
+    allowance.spend((fewest + len(events)) * (1e4 + 4 * arrivals * len(start)))
+    chances = np.zeros((arrivals, len(start)))  # by later arrivals and need, which add up to the uncharged
+    chances[0] = start
+    charging = np.clip(np.add.outer(np.arange(arrivals), first + np.arange(len(start))), 0, chargers) / pace
+    idle, need = chargers / pace - charging, np.zeros(len(start))
+    for weight in np.append(np.zeros(fewest), events).tolist():
+        need += weight * chances.sum(axis=0)
+        following = chances * idle
+        following[1:] += chances[:-1] * (load / pace)
+        following[:, :-1] += chances[:, 1:] * charging[:, 1:]
+        chances = following
+    return need
+
+
+def _fits(station: Station) -> bool:
+    only_chargers = station.chargers is not None and station.bays is None and not station.when_ready
+    return only_chargers and isinstance(station.recharge, Exponential) and steady_poisson(station)
+
+
+FAMILY = Family("exponential recharge on limited chargers", _fits, _curve)

@@ -1,0 +1,1 @@
+"""Grids, transforms and compiled loops that the formulas share."""
