@@ -5,8 +5,8 @@ from .analytic.allocation import cover as cover
 from .analytic.allocation import tangent_point as tangent_point
 from .api.animation import Animation as Animation
 from .api.animation import animate as animate
-from .api.fit import fit as fit
-from .api.forecast import forecast as forecast
+from .api.logs import fit as fit
+from .api.logs import forecast as forecast
 from .api.paper import verify_paper as verify_paper
 from .files.cases import load_cases as load_cases
 from .files.logs import read_log as read_log

@@ -37,7 +37,7 @@ def _stamps(minutes: Floats, unit: str) -> np.ndarray:
     )
 
 
-def _written(folder: str, rows: int) -> Path:
+def written(folder: str, rows: int) -> Path:
     """A year at 50 stations, with two columns that the fit does not use."""
     minutes = _poisson(rows / 365 / 24, 365)
     table = pd.DataFrame({"id": range(len(minutes)), "start": _stamps(minutes, "s")})
@@ -48,7 +48,7 @@ def _written(folder: str, rows: int) -> Path:
 
 def _cost() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        small, large = _written(folder, 100_000), _written(folder, 1_000_000)
+        small, large = written(folder, 100_000), written(folder, 1_000_000)
         short, long = (seconds(partial(sf.fit, path, workers=1), 2) for path in (small, large))
     ratio("fit, 1,000,000 rows over 100,000", long / short, at_most=13)
     print(f"  (the fit of 1,000,000 rows took {long:.1f} s on one core)")
@@ -68,7 +68,7 @@ def _rejections() -> None:
         "Poisson, 100/h for 7 days": partial(_poisson, 100, 7),
         "gamma gaps, scv 1.5, 5/h for 14 days": partial(_bursty, 5, 14, 1.5),
     }.items():
-        tests = [found.tests for found in _fits(draw, _LOGS)]
+        tests = [demand.tests for demand in _fits(draw, _LOGS)]
         values = np.array([(t.conditional_uniform, t.lewis, t.dispersion) for t in tests], dtype=float)
         shares = [*(values < LEVEL).mean(axis=0), np.mean([not t.poisson for t in tests])]
         print(f"  {name:<36}" + "".join(f"{s:>{w}.1%}" for s, w in zip(shares, (14, 8, 12, 8), strict=True)))
@@ -79,9 +79,9 @@ def _recovery() -> None:
     hourly = _SHAPE.reshape(24, 60).mean(axis=1)
     for day_cv in (0.1, 0.3):
         fits = _fits(partial(_poisson, 10, 180, day_cv), 50)
-        found = [each.day_cv for each in fits]
-        worst = np.mean([np.abs(each.profile.week.mean(axis=0) - hourly).max() for each in fits])
-        print(f"  day_cv {day_cv}: {np.mean(found):.3f}, sd {np.std(found):.3f}; worst hour off by {worst:.3f}")
+        day_cvs = [demand.day_cv for demand in fits]
+        worst = np.mean([np.abs(fit.profile.week.mean(axis=0) - hourly).max() for fit in fits])
+        print(f"  day_cv {day_cv}: {np.mean(day_cvs):.3f}, sd {np.std(day_cvs):.3f}; worst hour off by {worst:.3f}")
 
 
 def main() -> None:

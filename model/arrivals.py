@@ -64,7 +64,7 @@ class Stream(Frozen):
         if self.profile is not None and self.sinusoid is not None:
             raise ValueError("give `profile` or `sinusoid`, not both")
         if self.sinusoid is not None and self.sinusoid > 1:
-            raise ValueError(f"sinusoid {self.sinusoid:g} is above 1: the rate would be negative")
+            raise ValueError(f"sinusoid {self.sinusoid:.15g} is above 1: the rate would be negative")
         if self.period / len(self.shape) < _SHORTEST:
             raise ValueError(f"period {self.period:g} min is too short for {len(self.shape)} slots")
         return self
@@ -120,9 +120,9 @@ class Renewal(Stream):
         elif self.scv is None:
             raise ValueError(f"`scv` is missing; {self.gaps} gaps need it")
         elif self.scv < 1e-4:
-            raise ValueError(f"scv {self.scv:g} is below 0.0001; use deterministic gaps")
+            raise ValueError(f"scv {self.scv:.15g} is below 0.0001; use deterministic gaps")
         elif self.gaps == "hyperexponential" and self.scv < 1:
-            raise ValueError(f"hyperexponential gaps need an scv of 1 or more, got {self.scv:g}")
+            raise ValueError(f"hyperexponential gaps need an scv of 1 or more, got {self.scv:.15g}")
         return self
 
     @property

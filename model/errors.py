@@ -17,7 +17,7 @@ class InputError(ValueError):
 def suggest(word: object, known: Iterable[str]) -> str:
     """The end of a message about an unknown `word`: the nearest known one, or else all of them."""
     known = list(known)
-    folded = {each.lower(): each for each in known}
+    folded = {name.lower(): name for name in known}
     nearest = difflib.get_close_matches(str(word).lower(), folded, n=1)
     listed = ", ".join(known[:_MOST_LISTED]) + (", ..." if len(known) > _MOST_LISTED else "")
     return f"did you mean {folded[nearest[0]]!r}?" if nearest else f"choose from {listed}"
@@ -27,6 +27,11 @@ def brief(value: object) -> str:
     """A value as it is quoted in a message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def as_typed(value: object) -> str:
+    """A number with all of its digits, so that one just past a limit does not read as the limit."""
+    return brief(value) if isinstance(value, str) else str(value).removesuffix(".0")[:60]
 
 
 def explain(error: ValidationError, data: object = None) -> str:

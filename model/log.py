@@ -1,12 +1,13 @@
 """A record of real arrivals."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import TICKS_PER_MINUTE
@@ -46,6 +47,18 @@ class Skipped:
     where: str
 
 
+@dataclass(frozen=True, eq=False)
+class Blanks:
+    """Intervals whose count is missing: the station, the start on the local clock, and the share that is missing."""
+
+    station: Ints
+    clock: Ints
+    share: Floats
+
+    def only(self, kept: NDArray[np.bool_]) -> "Blanks | None":
+        return Blanks(self.station[kept], self.clock[kept], self.share[kept]) if kept.any() else None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Log:
     """One entry for each arrival, in order of time. Times are ticks (microseconds) since 1970.
@@ -55,6 +68,9 @@ class Log:
     `station` indexes `names`. `days` are the local days on record, counted from 1970. `durations` holds
     minutes, NaN where there is no positive one. Without `dated`, the dates are nominal; without
     `weekdays`, they are too doubtful to give the day of the week. With `all_days`, no silence is an outage.
+
+    In a vast table of counts, each entry stands for as many arrivals as its `repeats`. Of the `notes`, the `routine`
+    ones only say how the file was read.
     """
 
     name: str
@@ -72,9 +88,42 @@ class Log:
     columns: Mapping[str, str] = field(default_factory=dict)
     skipped: tuple[Skipped, ...] = ()
     notes: tuple[str, ...] = ()
+    routine: tuple[str, ...] = ()
+    repeats: Ints | None = None
+    blanks: Blanks | None = None
 
     def __len__(self) -> int:
-        return len(self.clock)
+        return int(self.sizes.sum())
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """The arrivals in each entry."""
+        return np.broadcast_to(np.int64(1), len(self.clock)) if self.repeats is None else self.repeats
+
+    def between(self, first: int, end: int) -> "Log":
+        """From day `first` up to day `end`. It keeps all the names."""
+
+        def within(days: Ints) -> NDArray[np.bool_]:
+            return (days >= first) & (days < end)
+
+        entries, blanks = within(self.clock // DAY_TICKS), self.blanks
+        columns = {key: getattr(self, key) for key in ("station", "clock", "instant", "durations", "repeats")}
+        return replace(
+            self,
+            **{key: column[entries] for key, column in columns.items() if column is not None},
+            days=self.days[within(self.days)],
+            blanks=blanks and blanks.only(within(blanks.clock // DAY_TICKS)),
+        )
+
+    def without_idle_stations(self) -> "Log":
+        used = np.flatnonzero(np.bincount(self.station, minlength=len(self.names)))
+        blanks = self.blanks and self.blanks.only(np.isin(self.blanks.station, used))
+        return replace(
+            self,
+            names=tuple(self.names[number] for number in used.tolist()),
+            station=used.searchsorted(self.station),
+            blanks=blanks and replace(blanks, station=used.searchsorted(blanks.station)),
+        )
 
     def __repr__(self) -> str:
         return f"Log({self.name!r}, arrivals={len(self)}, stations={len(self.names)}, days={len(self.days)})"
@@ -87,7 +136,7 @@ class Log:
 
     @property
     def counts_by_hour(self) -> Ints:
-        return np.bincount(self.clock // HOUR_TICKS % 24, minlength=24)
+        return np.bincount(self.clock // HOUR_TICKS % 24, self.sizes, 24).astype(np.int64)
 
     @property
     def duration_mean(self) -> float | None:

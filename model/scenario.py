@@ -72,9 +72,9 @@ class Scenario(Frozen):
         stations = own.get("stations")
         if isinstance(stations, Iterable) and not isinstance(stations, str | Mapping):
             stations = list(stations)
-            if len(stations) <= limits.STATIONS:
-                stations = [_completed(entry, n, defaults) for n, entry in enumerate(stations, 1)]
-            own["stations"] = stations
+            if len(stations) > limits.STATIONS:
+                raise ValueError(f"stations: {len(stations):,} are past the limit of {limits.STATIONS:,}")
+            own["stations"] = [_completed(entry, n, defaults) for n, entry in enumerate(stations, 1)]
         return own
 
     @model_validator(mode="after")
@@ -87,7 +87,7 @@ class Scenario(Frozen):
         for station in self.stations:
             if station.slack(self.window) < 0:
                 raise ValueError(
-                    f"window: {self.window:g} min is shorter than the swap time of {station.swap_time:g} min "
+                    f"window: {self.window:.12g} min is shorter than the swap time of {station.swap_time:.12g} min "
                     f"(removal + installation) at station {brief(station.name)}"
                 )
             if self.budget is not None and station.spares is not None:
@@ -101,7 +101,7 @@ class Scenario(Frozen):
         on_charge = sum(station.on_charge for station in self.stations)
         if on_charge > limits.NETWORK_ON_CHARGE:
             raise ValueError(
-                f"stations: {on_charge:.3g} batteries on charge is past the limit of {limits.NETWORK_ON_CHARGE:,.0f}"
+                f"stations: {on_charge:,.0f} batteries on charge is past the limit of {limits.NETWORK_ON_CHARGE:,.0f}"
             )
         return self
 
@@ -136,7 +136,7 @@ class Scenario(Frozen):
                 "count as 0 (clipped); a gamma or lognormal law has none."
             )
         streams = [s.arrivals for s in self.stations if not isinstance(s.arrivals, Trace)]
-        if odd := [each.period for each in streams if each.periodic and each.period in _LIKE_HOURS]:
+        if odd := [own.period for own in streams if own.periodic and own.period in _LIKE_HOURS]:
             notes.append(f'The period of the arrivals is {odd[0]:g} minutes; for hours, write "{odd[0]:g} h".')
         if streams and (traced := [s for s in self.stations if isinstance(s.arrivals, Trace)]):
             notes.append(

@@ -1,5 +1,6 @@
 """One swap station."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -169,7 +170,7 @@ class Station(Frozen):
             peak = self.arrivals.peak
         if self.on_charge * peak > limits.ON_CHARGE:
             raise ValueError(
-                f"rate {self.mean_rate:g} per hour with this recharge time puts {self.on_charge * peak:.3g} "
+                f"rate {self.mean_rate:g} per hour with this recharge time puts {math.ceil(self.on_charge * peak):,} "
                 f"batteries on charge, past the limit of {limits.ON_CHARGE:,.0f}"
             )
         return self

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, WrapValidator
 
 from swapfill.model import limits
-from swapfill.model.errors import InputError, brief
+from swapfill.model.errors import InputError, as_typed, brief
 
 HOUR = 60.0
 DAY = 24 * HOUR
@@ -84,13 +84,13 @@ def to_per_hour(value: Any) -> float:
     return to_number(match[1]) * (HOUR / _UNITS.get(match[3].lower(), HOUR))
 
 
-def at_most(limit: float, unit: str = "") -> AfterValidator:
-    def check(value: float) -> float:
-        if value > limit:
-            raise InputError(f"{value:g} is past the limit of {limit:,.0f} {unit}".rstrip())
+def at_most(limit: float, unit: str = "") -> WrapValidator:
+    def check(typed: Any, read: Callable[[Any], float]) -> float:
+        if (value := read(typed)) > limit:
+            raise InputError(f"{as_typed(typed)} is past the limit of {limit:,.0f} {unit}".rstrip())
         return value
 
-    return AfterValidator(check)
+    return WrapValidator(check)
 
 
 def _positive(value: float) -> float:

@@ -276,9 +276,7 @@ def _goal(scenario: Scenario, budget: Any, target: Any, costs: Mapping[str, Any]
     if (budget is not None) + (target is not None) + (len(missing) < len(costs)) > 1:
         raise InputError("give one goal: a budget, a target, or battery cost, penalty and lifetime")
     if target is not None:
-        if str(target).strip() in ("1", "1.0", "100%"):
-            raise InputError("target: 100% cannot be reached; a random rush can always outrun a finite stock")
-        return Target(options.fraction("target", target))
+        return Target(options.target(target))
     if not missing:
         battery, penalty = (options.checked(name, to_number, costs[name]) for name in ("battery_cost", "penalty"))
         minutes = options.checked("lifetime", lambda value: to_minutes(value, bare=HOUR), costs["lifetime"])

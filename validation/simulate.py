@@ -189,7 +189,7 @@ def simulate(
 
 
 def checked_windows(windows: Iterable[float | str]) -> tuple[float, ...]:
-    minutes = tuple(options.checked("windows", to_minutes, each) for each in windows)
+    minutes = tuple(options.checked("windows", to_minutes, window) for window in windows)
     if len(minutes) > _MOST_WINDOWS or max(minutes, default=0) > limits.MINUTES:
         raise InputError(f"windows: the limit is {_MOST_WINDOWS} windows of {limits.MINUTES:,.0f} minutes")
     return minutes

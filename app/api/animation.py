@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from swapfill import analytic
-from swapfill.files.output import write_files
+from swapfill.files.output import write_outputs
+from swapfill.files.text import warn_of
 from swapfill.model import InputError, Scenario, Station, Trace, as_scenario, limits
 from swapfill.model.errors import brief, suggest
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
@@ -57,7 +58,8 @@ class Animation:
         )
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        write_files({Path(path): self.html})
+        """Write the page to `path`, and return that. A file of your own there is renamed, with a warning."""
+        warn_of(write_outputs({Path(path): self.html}))
         return Path(path)
 
     def _repr_html_(self) -> str:

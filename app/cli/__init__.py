@@ -10,13 +10,12 @@ from typing import Annotated
 import typer
 
 from swapfill.cli.allocate import allocate
-from swapfill.cli.common import CRASHED, INTERRUPTED
+from swapfill.cli.common import BAD_INPUT, CRASHED, INTERRUPTED, told_of_full_output
 from swapfill.cli.compare import compare
 from swapfill.cli.evaluate import evaluate
-from swapfill.cli.fit import fit
-from swapfill.cli.forecast import forecast
 from swapfill.cli.init import init
 from swapfill.cli.lab import lab
+from swapfill.cli.logs import fit, forecast
 from swapfill.cli.paper import paper
 from swapfill.cli.simulate import simulate
 from swapfill.cli.size import size
@@ -40,7 +39,7 @@ def _print_version(wanted: bool) -> None:
     if wanted:
         import swapfill
 
-        print(f"swapfill {swapfill.__version__}")
+        print(f"swapfill {swapfill.__version__}", flush=True)
         raise typer.Exit
 
 
@@ -62,7 +61,9 @@ def main() -> None:
         app(prog_name="swapfill")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
-    except Exception:
+    except Exception as error:
+        if told_of_full_output(error):
+            sys.exit(BAD_INPUT)
         with contextlib.suppress(OSError):
             traceback.print_exc()
             print("swapfill crashed: this is a fault in swapfill, not a verdict.", file=sys.stderr)

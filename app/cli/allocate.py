@@ -40,7 +40,7 @@ def allocate(
     With no goal, the scenario's own budget or spares are spread. --out also writes allocated.toml, the
     scenario with these spares.
     """
-    with guarded(out):
+    with guarded(out, "allocation"):
         asked: dict[str, Any] = {"budget": budget, "target": target, "floor": floor, "method": method, "curves": curves}
         asked |= {
             "battery_cost": battery_cost,

@@ -1,9 +1,10 @@
 """What every command does: turning faults into messages, showing progress, and handing over the result."""
 
+import errno
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,22 +20,26 @@ if TYPE_CHECKING:
 DISAGREES, BAD_INPUT, INCONCLUSIVE = 1, 2, 3
 CRASHED, INTERRUPTED, PIPE_CLOSED = 70, 130, 141
 
+_UNWRITABLE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
+
 
 @contextmanager
-def guarded(out: Path | None = None) -> Iterator[None]:
-    """Bad input becomes a message and status 2. `out` is checked first, so that no long run is wasted."""
+def guarded(out: Path | None = None, kind: str = "", files: Sequence[Path] = ()) -> Iterator[None]:
+    """Bad input becomes a message and status 2.
+
+    A report of this `kind` is to go to `out`, beside further `files`. That is checked first, so that no run is wasted.
+    """
     try:
         from pydantic import ValidationError
 
-        from swapfill.files.output import check_writable
+        from swapfill.files.inputs import planning_to_write
         from swapfill.model.errors import InputError, explain
 
         try:
-            if out is not None:
-                check_writable(out, folder=True)
-            with warnings.catch_warnings():
+            with planning_to_write(_planned(out, kind, files)), warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
                 yield
+            sys.stdout.flush()
         except (InputError, ValidationError) as error:
             say(f"Error: {explain(error) if isinstance(error, ValidationError) else error}")
             raise typer.Exit(BAD_INPUT) from None
@@ -42,10 +47,55 @@ def guarded(out: Path | None = None) -> Iterator[None]:
         say("Interrupted.")
         raise typer.Exit(INTERRUPTED) from None
     except BrokenPipeError:  # left to typer, it would end with the status that means `disagrees`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _give_up_on_standard_output()
         raise typer.Exit(PIPE_CLOSED) from None
-    except EOFError as error:  # and so would this
+    except OSError as error:
+        if not told_of_full_output(error):
+            raise
+        raise typer.Exit(BAD_INPUT) from None
+    except EOFError as error:  # typer would take this for `disagrees` too
         raise RuntimeError("a connection ended early") from error
+
+
+def told_of_full_output(error: Exception) -> bool:
+    """Say so, if the error is that standard output takes no more. Files report their own errors."""
+    if not isinstance(error, OSError) or error.filename or error.errno not in _UNWRITABLE:
+        return False
+    _give_up_on_standard_output()
+    say(f"Error: standard output: cannot be written ({error.strerror})")
+    return True
+
+
+def _give_up_on_standard_output() -> None:
+    """Or Python would try again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _planned(out: Path | None, kind: str, files: Sequence[Path]) -> list[Path]:
+    from swapfill.files.inputs import same_file
+    from swapfill.files.output import check_writable, ledger
+    from swapfill.files.output.names import report_names
+    from swapfill.model.errors import InputError
+
+    planned = []
+    if out is not None:
+        check_writable(out, folder=True)
+        planned = [out / name for name in report_names(kind)]
+    for path in planned:
+        check_writable(path, folder=False)
+    for path in files:
+        check_writable(path, folder=False)
+        place = Path(str(path.resolve()).casefold())
+        for other in (*planned, *filter(None, [out]), path.with_name(ledger.NAME)):
+            others = Path(str(other.resolve()).casefold())
+            if (
+                same_file(path, other)
+                or others.is_relative_to(place)
+                or (other != out and place.is_relative_to(others))
+            ):
+                raise InputError(f"{path}: would clash with another output of this run, {other}; give another name")
+        planned.append(path)
+    return planned
 
 
 @contextmanager
@@ -61,11 +111,12 @@ def deliver(
     result: "Result[Any]", as_json: bool, out: Path | None, files: Mapping[Path, str | bytes] | None = None
 ) -> None:
     """Print the result, and write the report and any further `files`."""
-    from swapfill.files.output import json_text, write_files
+    from swapfill.files.output import json_text, write_outputs
     from swapfill.reports import report_files, report_of
 
     try:
-        write_files({**(report_files(result, out) if out else {}), **(files or {})})
+        for note in write_outputs({**(report_files(result, out) if out else {}), **(files or {})}, out):
+            say(f"Note: {note}")
     finally:  # what was found is shown even if it could not be stored
         if as_json:
             sys.stdout.write(json_text(result.to_dict()))

@@ -29,7 +29,7 @@ def compare(
     out: options.Out = None,
 ) -> None:
     """Set two allocations against each other on the same customers."""
-    with guarded(out):
+    with guarded(out, "comparison"):
         asked: dict[str, Any] = {
             "engine": engine,
             "customers": customers,

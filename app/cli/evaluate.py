@@ -12,7 +12,7 @@ def evaluate(
     out: options.Out = None,
 ) -> None:
     """Work out fill rates by formula alone."""
-    with guarded(out):
+    with guarded(out, "evaluation"):
         with working(workers, scheduler) as where:
             result = sf.evaluate(sf.load_scenario(scenario), window, **where)
         deliver(result, as_json, out)

@@ -22,18 +22,18 @@ def init(
     """
     with guarded(out):
         from swapfill.files.built_in import example_text
-        from swapfill.files.output import write_files, write_new
+        from swapfill.files.output import write_new
         from swapfill.model import InputError
         from swapfill.reports.parts import visible
 
         if name == "examples":
-            samples = [each for each in files("swapfill.examples").iterdir() if each.name.endswith((".toml", ".csv"))]
-            print(visible(write_new({out / name / each.name: each.read_bytes() for each in samples}, out / name)))
+            samples = [file for file in files("swapfill.examples").iterdir() if file.name.endswith((".toml", ".csv"))]
+            print(visible(write_new({out / name / file.name: file.read_bytes() for file in samples}, out / name)))
             return
         if name.lower().endswith(".json"):
             raise InputError(f"{name}: JSON cannot hold comments, so the example is TOML; end the name in .toml")
         path = out / (name if name.lower().endswith(".toml") else f"{name}.toml")
         if os.path.lexists(path):
             raise InputError(f"{path}: already exists; give another name")
-        write_files({path: example_text(name if name in NAMES else "harbour")})
+        write_new({path: example_text(name if name in NAMES else "harbour")}, out)
         print(visible(f"Wrote {path}. Edit it, then run: swapfill validate {path}"))

@@ -23,7 +23,7 @@ def paper(
     The status is 1 if simulation contradicts a formula, or a planted fault escapes. A slip of the paper is
     a finding, and leaves it 0.
     """
-    with guarded(out):
+    with guarded(out, "verification"):
         with working(workers, scheduler) as where:
             result = sf.verify_paper(seed=seed, customers=customers, **where)
         deliver(result, as_json, out)

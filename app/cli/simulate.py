@@ -38,14 +38,10 @@ def simulate(
     out: options.Out = None,
 ) -> None:
     """Simulate, and give each estimate with its 95% interval."""
-    with guarded(out):
-        from swapfill.files.output import check_writable, csv_bytes
+    with guarded(out, "simulation", [path for path in (records, animate) if path]):
+        from swapfill.files.output import csv_bytes
         from swapfill.model import as_scenario
 
-        for path in filter(None, (records, animate)):
-            check_writable(path, folder=False)
-        if animate and records and animate.resolve() == records.resolve():
-            raise sf.InputError(f"{animate}: cannot hold both --animate and --records")
         if not animate and (station, minutes) != (None, None):
             raise sf.InputError("--station and --minutes say what to animate; give --animate FILE.html too")
         system = as_scenario(sf.load_scenario(scenario), window)

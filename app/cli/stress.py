@@ -32,7 +32,7 @@ def stress(
     out: options.Out = None,
 ) -> None:
     """Show what breaking each assumption costs, and how to mend it."""
-    with guarded(out):
+    with guarded(out, "sweep" if sweep else "stress"):
         from swapfill.files.cases import load_cases
 
         asked: dict[str, Any] = {

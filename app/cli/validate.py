@@ -29,7 +29,7 @@ def validate(
     A budget is first spread by the paper's greedy. Without --customers or --precision, the run is long
     enough to decide.
     """
-    with guarded(out):
+    with guarded(out, "validation"):
         asked: dict[str, Any] = {
             "engine": engine,
             "customers": customers,

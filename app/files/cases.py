@@ -11,7 +11,18 @@ from swapfill.validation.stress.changes import changed
 
 
 def load_cases(source: str | os.PathLike[str], scenario: Scenario) -> list[Case]:
-    """The `[[cases]]` of a TOML or JSON file, each a `name` and the scenario keys that it changes."""
+    """The `[[cases]]` of a TOML or JSON file, each a `name` and the scenario keys that it changes.
+
+    Parameters
+    ----------
+    source : str or path
+    scenario : Scenario
+        Each case is checked against it.
+
+    Returns
+    -------
+    list of Case
+    """
     data = read_settings(path := Path(source))
     entries = data.get("cases")
     if not isinstance(entries, list) or not entries or set(data) != {"cases"}:
@@ -21,7 +32,7 @@ def load_cases(source: str | os.PathLike[str], scenario: Scenario) -> list[Case]
         if not isinstance(entry, dict):
             raise InputError(f"{path}: case {number}: must be a table of keys, got {brief(entry)}")
         name, description = str(entry.pop("name", number)), str(entry.pop("description", ""))
-        for key in ("recharge", "arrivals"):
+        for key in ("recharge", "arrivals", "patience"):
             # TOML reads `recharge.sd = 5` as a table; one that names no kind changes only those settings.
             if isinstance(entry.get(key), dict) and "kind" not in entry[key]:
                 entry |= {f"{key}.{part}": value for part, value in entry.pop(key).items()}

@@ -1,13 +1,12 @@
 """How a scenario points at a table: its file, sheet and columns."""
 
-import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from swapfill.files.tables import Table, read_table
-from swapfill.files.text import FileWarning
+from swapfill.files.text import warn_of
 from swapfill.model.errors import InputError, brief, suggest
 
 _COMMON_KEYS = ("file", "sheet", "encoding", "columns")
@@ -35,8 +34,7 @@ class Reference:
 
 
 def warn(table: Table, notes: Iterable[str]) -> None:
-    for note in notes:
-        warnings.warn(f"{table.source}: {note}", FileWarning, stacklevel=2)
+    warn_of(f"{table.source}: {note}" for note in notes)
 
 
 def reference(

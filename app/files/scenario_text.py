@@ -8,7 +8,16 @@ from swapfill.model import Scenario
 
 
 def scenario_toml(scenario: Scenario) -> str:
-    """A file that `load_scenario` reads back as the same scenario."""
+    """A scenario as the text of a file that `load_scenario` reads back.
+
+    Parameters
+    ----------
+    scenario : Scenario
+
+    Returns
+    -------
+    str
+    """
     data = scenario.to_dict()
     stations = data.pop("stations")
     return _lines(data) + "".join(f"\n[[stations]]\n{_lines(station)}" for station in stations)

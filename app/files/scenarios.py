@@ -5,7 +5,6 @@ import os
 import re
 import sys
 import tomllib
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -14,19 +13,31 @@ from pydantic import ValidationError
 from swapfill.examples import NAMES
 from swapfill.files.built_in import example_text
 from swapfill.files.station_tables import resolve_files
-from swapfill.files.text import MEGABYTE, FileWarning, decode, read_bytes
+from swapfill.files.text import MEGABYTE, decode, read_bytes, warn_of
 from swapfill.model import InputError, Scenario
 from swapfill.model.errors import brief, explain, suggest
 
 MOST_BYTES = 100 * MEGABYTE
-_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".xlsm", ".ods")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".xlsm", ".ods", ".parquet", ".zip")
 _BARE_UNIT = re.compile(r"= *[\d.]+ *[/a-z]")
 _LOOKALIKES = re.compile("[“”„‘’\u00a0]")
 
 
 def load_scenario(source: str | os.PathLike[str] = "paper") -> Scenario:
-    """Read a file, or a built-in scenario: paper, commuter, small, scooter or harbour.
+    """Read a scenario.
 
+    Parameters
+    ----------
+    source : str or path, default "paper"
+        A TOML or JSON file, a stored result.json, or a built-in name: paper, commuter, small, scooter, harbour or
+        highway. The result of `allocate` or `size` gives the scenario that it chose.
+
+    Returns
+    -------
+    Scenario
+
+    Examples
+    --------
     >>> load_scenario("paper").budget
     9000
     """
@@ -40,9 +51,13 @@ def load_scenario(source: str | os.PathLike[str] = "paper") -> Scenario:
     if "result" not in data or not isinstance(data.get("scenario"), dict):
         return _built({"name": path.stem, **data}, str(path), path.parent)
     scenario = _built(data["scenario"], str(path), path.parent)
-    if data["result"] != "allocation":
+    if data["result"] not in ("allocation", "sizing"):
         return scenario
     try:
+        if data["result"] == "sizing":
+            pairs = zip(scenario.stations, data["stations"], strict=True)
+            sized = [s.replace(**{key: row[key] for key in ("spares", "chargers", "bays")}) for s, row in pairs]
+            return scenario.replace(stations=sized, budget=None)
         return scenario.with_spares({row["name"]: row["spares"] for row in data["stations"]})
     except (KeyError, TypeError, ValueError):
         raise InputError(f"{path}: stations: must give the name and spares of each station") from None
@@ -55,7 +70,7 @@ def read_settings(path: Path) -> dict[str, Any]:
         raise InputError(f'{path}: is a table; name it in a scenario as stations = "{path.name}", or fit it as a log')
     text, guess = decode(raw, str(path))
     if guess:
-        warnings.warn(f"{path}: {guess}; save it as UTF-8 if that is wrong.", FileWarning, stacklevel=2)
+        warn_of([f"{path}: {guess}; save it as UTF-8 if that is wrong."])
     if not text.strip():
         raise InputError(f"{path}: is empty")
     as_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")

@@ -13,10 +13,12 @@ from swapfill.files.rate_units import rate_period
 from swapfill.files.references import reference, warn
 from swapfill.files.tables import Table, is_missing, plain, read_numbers, squeezed, words
 from swapfill.files.tables.headers import is_total
+from swapfill.files.tables.sections import lone_rows, section_headings
 from swapfill.files.times.durations import header_unit, read_durations
 from swapfill.model import limits
 from swapfill.model.errors import InputError, brief, explain
-from swapfill.model.units import HOUR, Minutes, Number, PerHour, PositiveMinutes, Servers, Spares
+from swapfill.model.station import Patience, SwapStart
+from swapfill.model.units import HOUR, Minutes, Number, PerHour, Places, PositiveMinutes, Servers, Spares
 
 # For each key: its type, and the headers that stand for it without being named.
 _COLUMNS: dict[str, tuple[Any, str]] = {
@@ -30,6 +32,11 @@ _COLUMNS: dict[str, tuple[Any, str]] = {
     "recharge_mean": (PositiveMinutes, "recharge mean|mean recharge|mean recharge time"),
     "recharge_sd": (PositiveMinutes, "recharge sd"),
     "day_cv": (Number, "day cv"),
+    "swap_starts": (SwapStart, "swap starts"),
+    "waiting_room": (Places, "waiting room"),
+    "patience": (Patience, "patience"),
+    "min_spares": (Spares, "min spares|minimum spares"),
+    "max_spares": (Spares, "max spares|maximum spares"),
 }
 _NESTED = {
     "recharge_mean": ("recharge", "mean"),
@@ -60,7 +67,7 @@ def read_stations(data: Mapping[str, Any], folder: Path) -> list[dict[str, Any]]
     if len(table) > limits.STATIONS:
         raise InputError(f"{table.source}: has more than the limit of {limits.STATIONS:,} stations")
     columns = _columns(table, named)
-    table = _without_totals(table, columns)
+    table = _without_headings(_without_totals(table, columns), columns)
     stations: list[dict[str, Any]] = [{"name": name} for name in _names(table, columns.pop("name"))]
     for key, header in columns.items():
         for row, value in _values(table, header, key).items():
@@ -76,28 +83,29 @@ def read_stations(data: Mapping[str, Any], folder: Path) -> list[dict[str, Any]]
 
 
 def _bare(header: str) -> str:
-    return _UNIT_ENDING.sub("", words(re.sub(r"[(\[].*| #\d+$", "", header)))
+    bound = re.match(r"spares ?[(\[ _]?(min|max)", header, re.I)  # here "min" is no unit
+    return f"{bound[1].lower()} spares" if bound else _UNIT_ENDING.sub("", words(re.sub(r"[(\[].*| #\d+$", "", header)))
 
 
 def _known(table: Table, key: str) -> list[str]:
     """The headers that bear the best of a key's usual names."""
     for name in _COLUMNS[key][1].split("|"):
-        if found := [header for header in table.headers if squeezed(_bare(header)) == squeezed(name)]:
-            return found
+        if headers := [header for header in table.headers if squeezed(_bare(header)) == squeezed(name)]:
+            return headers
     return []
 
 
 def _columns(table: Table, named: dict[str, str]) -> dict[str, str]:
     columns = {key: table.require(header) for key, header in named.items() if header}
     for key in _COLUMNS:
-        found = [] if key in named else [h for h in _known(table, key) if h not in columns.values()]
-        if len(found) > 1:
+        headers = [] if key in named else [h for h in _known(table, key) if h not in columns.values()]
+        if len(headers) > 1:
             raise InputError(
-                f"{table.source}: {brief(found[0])} and {brief(found[1])} may both be the `{key}`; "
+                f"{table.source}: {brief(headers[0])} and {brief(headers[1])} may both be the `{key}`; "
                 "name one in `stations.columns`"
             )
-        if found:
-            columns[key] = found[0]
+        if headers:
+            columns[key] = headers[0]
     if "name" not in columns:
         raise InputError(f"{table.source}: has no column of station names; {_how('name')}; {table.listing}")
     absent = [key for key in _COLUMNS if key not in columns and key not in named]
@@ -117,14 +125,27 @@ def _without_totals(table: Table, columns: dict[str, str]) -> Table:
         return table
     values = np.nan_to_num(np.column_stack([read_numbers(table, header) for header in summed]))
     running = np.cumsum(np.vstack([np.zeros(len(summed)), values * ~named[:, None]]), axis=0)
-    found, start = np.zeros(len(table), dtype=bool), 0
+    totals, start = np.zeros(len(table), dtype=bool), 0
     for row in np.flatnonzero(named).tolist():
         sums, given = (running[-1], running[row] - running[start]), values[row] > 0
-        found[row] = given.any() and any(np.allclose(values[row][given], each[given], rtol=0.005) for each in sums)
+        totals[row] = given.any() and any(np.allclose(values[row][given], total[given], rtol=0.005) for total in sums)
         start = row
-    if found.any():
-        warn(table, [f"Left out as totals: {table.rows(np.flatnonzero(found))}."])
-    return table.only(~found)
+    if totals.any():
+        warn(table, [f"Left out as totals: {table.rows(np.flatnonzero(totals))}."])
+    return table.only(~totals)
+
+
+def _without_headings(table: Table, columns: dict[str, str]) -> Table:
+    lone = lone_rows(table, columns["name"])
+    headings = section_headings(table, columns["name"], set(columns.values()))
+    if headings.any():
+        warn(table, [f"Left out as section headings: {table.rows(np.flatnonzero(headings))}. A station needs a value."])
+    if len(doubtful := np.flatnonzero(lone & ~headings)):
+        name = brief(table[columns["name"]][doubtful[0]])
+        warn(
+            table, [f"{name} has only a name, and takes the shared values: {table.rows(doubtful)}. Delete any heading."]
+        )
+    return table.only(~headings)
 
 
 def _how(key: str) -> str:
@@ -148,7 +169,7 @@ def _values(table: Table, header: str, key: str) -> dict[int, Any]:
         if period is None and words(header) not in _COLUMNS[key][1].split("|") and not np.isnan(numbers).all():
             warn(table, [f"{brief(header)} was read as per hour. If it is not, add a unit to it, such as (per day)."])
         numbers = numbers * (HOUR / (period or HOUR))
-    elif _COLUMNS[key][0] in (Minutes, PositiveMinutes):
+    elif key == "patience" or _COLUMNS[key][0] in (Minutes, PositiveMinutes):
         unit = None if header_unit(header) else "min"
         short = [row for row, text in enumerate(texts) if re.fullmatch(r"\d+:\d\d", text)]
         if short and unit and key in _NESTED and "mm" not in words(header).split():

@@ -3,8 +3,11 @@
 import codecs
 import re
 import stat
+import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
+from swapfill.files.inputs import note_input
 from swapfill.model.errors import InputError, brief
 
 MEGABYTE = 1_000_000
@@ -23,7 +26,12 @@ _SAMPLE = 65_536
 
 
 class FileWarning(UserWarning):
-    """A file was read, but a guess was needed or a part of it was left out."""
+    """A file was read with a guess or in part, or was moved out of the way."""
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    for note in notes:
+        warnings.warn(note, FileWarning, stacklevel=3)
 
 
 def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
@@ -31,6 +39,7 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError(f"{path}: is a folder, not a file")
+        note_input(path)
         if status.st_size <= most:
             with path.open("rb") as file:
                 # A pipe has no size, so it is read up to the limit.

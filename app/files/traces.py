@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from swapfill.files.logs.columns import count_columns, station_column
+from swapfill.files.logs.tallies import like_counts
 from swapfill.files.references import Reference, reference, warn
-from swapfill.files.tables import Table
+from swapfill.files.tables import Table, is_numeric
 from swapfill.files.tables.table import clean
 from swapfill.files.times.columns import arrival_columns, has_times
 from swapfill.files.times.dates import date_order_named
+from swapfill.files.times.evidence import day_marker
 from swapfill.files.times.stamps import NOMINAL_START, Reading, Stamps, read_stamps, zone_named
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import InputError, brief, suggest
@@ -93,6 +95,17 @@ def _read(source: Reference) -> _File:
     warn(table, stamps.notes)
     if counts := count_columns(table, set(headers)):
         warn(table, [f"Each row is one arrival; {brief(counts[0])} is not used. `swapfill fit` reads counts."])
+    elif like_counts(table, stamps.clock, stamps.valid) and any(
+        header not in (*headers, station_column(table)) and is_numeric(table, header) for header in table.headers
+    ):
+        warn(table, ["Each row is one arrival, though they stand on a grid as counts do. `swapfill fit` reads counts."])
+    if not stamps.dated and "time" not in named:
+        taken = {*headers, named.get("station") or station_column(table) or ""}
+        if marker := day_marker(table, stamps.clock, np.arange(len(table)), taken, station_column(table)):
+            raise InputError(
+                f"{table.source}: the times start again wherever {brief(marker)} changes; if it holds the day, give "
+                f'columns = {{ time = "{marker},{headers[0]}" }}, and otherwise name the time alone'
+            )
     column = named.get("station", station_column(table))
     column = column and table.require(column)
     rows = None

@@ -5,7 +5,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from swapfill.files.output import csv_bytes, json_text, write_files
+from swapfill.files.output import csv_bytes, json_text, write_outputs
+from swapfill.files.text import warn_of
 from swapfill.reports.parts import Picture, Report
 from swapfill.validation.shared.results import Result
 
@@ -26,8 +27,8 @@ _MODULES = {
 
 
 def report_of(result: Result[Any]) -> Report:
-    found: Report = importlib.import_module(f"{__name__}.{_MODULES[type(result).__name__]}").report(result)
-    return found
+    report: Report = importlib.import_module(f"{__name__}.{_MODULES[type(result).__name__]}").report(result)
+    return report
 
 
 def report_files(result: Result[Any], folder: Path) -> dict[Path, str | bytes]:
@@ -48,6 +49,19 @@ def report_files(result: Result[Any], folder: Path) -> dict[Path, str | bytes]:
 
 
 def write_report(result: Result[Any], folder: str | os.PathLike[str]) -> Path:
-    """Write what `--out` writes, and return the path of report.html."""
-    write_files(report_files(result, Path(folder)))
+    """Write what `--out` writes: report.html, result.json, CSV tables and figures.
+
+    An earlier report in the folder is cleared away. Any other file that is in the way is renamed, with a warning.
+
+    Parameters
+    ----------
+    result : what any study returns
+    folder : str or path
+
+    Returns
+    -------
+    Path
+        That of report.html.
+    """
+    warn_of(write_outputs(report_files(result, Path(folder)), Path(folder)))
     return Path(folder) / "report.html"

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CURVES = {
-    "exact": "Planned on exact curves for the scenario's own arrivals.",
-    "simulated": "Planned on simulated curves, as no formula fits, and scored on fresh customers.",
+    "exact": "Planned on exact curves for the scenario's own arrivals and rules.",
+    "simulated": "Planned on simulated curves, for want of exact ones, and scored on fresh customers.",
     "proposition1": "Planned and scored on Proposition 1, whatever the arrivals and limits.",
 }
 _BASELINES = {
@@ -28,8 +28,9 @@ _BASELINES = {
 
 def report(result: Allocation) -> Report:
     network, rows = result.network, result.stations
-    own = {
+    own: stations.Columns = {
         "fill rate": lambda row: percent(row.fill_rate),
+        **stations.lost_column(rows),
         "tangent point": lambda row: f"{row.tangent_point:,}",
     }
     full = stations.formula_columns(rows) | own
@@ -75,8 +76,29 @@ def _remarks(result: Allocation) -> list[str]:
     if result.options["method"] == "greedy" and (gap := (result.upper_bound or 0) - (result.fill_rate or 0)) > 0.002:
         remarks.append(f"The greedy may be up to {100 * gap:.1f} points short; --method exact finds the best.")
     if empty := sum(row.rate > 0 and row.spares == 0 for row in result.stations):
-        remarks.append(f"No spares go to {counted(empty, 'station')}.")
-    return remarks
+        remarks.append(
+            f"No spares go to {counted(empty, 'station')}, with {percent(result.share_without_spares, 1)} of the "
+            "customers. --floor promises every station a fill rate."
+        )
+    if network.lost:
+        remarks.append(f"{stations.lost_cell(network.lost)} of customers are lost.")
+    return remarks + _cost_of_bounds(result)
+
+
+def _cost_of_bounds(result: Allocation) -> list[str]:
+    if (bounds := result.bounds) is None:
+        return []
+    taken = f"The bounds alone take {counted(bounds.spares_taken, 'spare')}. " if bounds.spares_taken else ""
+    if result.total_cost is not None and bounds.unbounded_total_cost is not None:
+        cost = f"{max(result.total_cost - bounds.unbounded_total_cost, 0):,.0f}"
+        without = f"{counted(bounds.unbounded_spares, 'spare')} would cost {bounds.unbounded_total_cost:,.0f} in all"
+    elif "target" in result.options:
+        cost = counted(result.network.spares - bounds.unbounded_spares, "spare")
+        without = f"{bounds.unbounded_spares:,} would reach the target"
+    else:
+        cost = f"{100 * bounds.fill_rate_cost:.2f} points"
+        without = f"the budget would serve {percent(bounds.unbounded_fill_rate)}"
+    return [f"{taken}{'They' if taken else 'The bounds'} cost {cost}: without them, {without}."]
 
 
 def _methods(result: Allocation) -> Table:
@@ -97,8 +119,9 @@ def _draw(result: Allocation, figure: "Figure") -> None:
     left.plot(x, stations.values(rows, "tangent_point"), **look)
     last = min(int(np.searchsorted(frontier, frontier[-1] - 1e-4) * 1.05) + 1, len(frontier) - 1)
     budgets = np.unique(np.linspace(0, last, 1000).astype(int))
-    right.plot(budgets, frontier[budgets], color=style.INK, label="greedy")
-    if result.network.spares <= 2 * last:
+    taken = result.bounds.spares_taken if result.bounds else 0
+    right.plot(taken + budgets, frontier[budgets], color=style.INK, label="greedy")
+    if result.network.spares <= taken + 2 * last:
         right.plot(result.network.spares, result.fill_rate or 0, "o", color=style.RED, label="this allocation")
     right.set(xlabel="spares in the network", ylabel="window fill rate")
     style.as_percent(right.yaxis)

@@ -33,6 +33,7 @@ def report(result: Comparison) -> Report:
             stations.overview(result.scenario, network.spares),
             f"Both allocations served the same {gain.customers:,} customers.",
             Table("", ("allocation", "spares", "exact", "simulated (95% interval)"), lines),
+            *_lost(network),
         ],
         warnings=result.warnings,
         sections=[
@@ -47,6 +48,11 @@ def report(result: Comparison) -> Report:
         ],
         tables={"stations": result.to_frame},
     )
+
+
+def _lost(row: Compared) -> list[str]:
+    first, other = stations.lost_cell(row.lost), stations.lost_cell(row.other_lost)
+    return [f"The scenario's allocation loses {first} of customers, and the other {other}."] if row.lost else []
 
 
 def _change(gain: Measured) -> str:

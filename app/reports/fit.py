@@ -3,17 +3,14 @@
 from collections.abc import Callable
 
 from swapfill.files.scenario_text import scenario_toml
-from swapfill.model.errors import brief
-from swapfill.model.log import day_name
 from swapfill.planning.fit import Fit, Fitted
-from swapfill.planning.fit.curves import spares_for
 from swapfill.planning.fit.diagnosis import p_value
-from swapfill.reports import fit_pictures, stations
+from swapfill.planning.shared.settings import spares_for
+from swapfill.reports import fit_pictures, logs, stations
 from swapfill.reports.parts import Report, Section, Table, Tone, short
 from swapfill.validation.shared.wording import counted, percent
 
 _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
-_SOURCES = {"paper": "the paper's", "log": "from the log", "given": "as given"}
 _ANSWERS = {True: "yes", False: "no", None: "untested"}
 _ROWS_SHOWN = 6
 
@@ -33,23 +30,12 @@ def report(result: Fit) -> Report:
         title=f"Fit: {result.log.name}",
         headline=f"Are the arrivals Poisson? {result.answer}",
         tone=_TONES[network.tests.poisson],
-        summary=[_overview(result), " ".join(result.findings), _curve_table(result), _outcome(result)],
+        summary=[logs.overview(result.log), " ".join(result.findings), _curve_table(result), _outcome(result)],
         warnings=result.warnings,
+        routine=result.routine,
         sections=sections,
         tables={"stations": result.to_frame, "curves": result.curves_frame},
         files={"scenario.toml": lambda: scenario_toml(result.scenario)},
-    )
-
-
-def _overview(result: Fit) -> str:
-    log = result.log
-    span = f", {day_name(log.days[0])} to {day_name(log.days[-1])}" if log.dated else ""
-    skipped = sum(each.count for each in log.skipped)
-    columns = ", ".join(f"{role} {brief(header)}" for role, header in log.columns.items())
-    return (
-        f"{short(log.name, 40)}: {counted(len(log), 'arrival')} at {counted(len(log.names), 'station')} on "
-        f"{counted(len(log.days), 'day')}{span}; {len(log) / len(log.days):,.1f} a day; "
-        f"{counted(skipped, 'row')} skipped. Columns: {columns}."
     )
 
 
@@ -68,11 +54,7 @@ def _curve_table(result: Fit) -> Table:
         )
         for spares in picked
     ]
-    station = result.scenario.stations[0]
-    title = (
-        f"Fill rate: window {result.scenario.window:g} min, swap {station.swap_time:g} min, mean recharge "
-        f"{station.recharge.expectation:.5g} min ({_SOURCES[result.options['recharge']]})"
-    )
+    title = f"Fill rate: {logs.settings(result.scenario, result.options['recharge'])}"
     spares = "spares" if len(result.stations) == 1 else "spares each"
     return Table(title, (spares, "replay (95% interval)", "Proposition 1", "fitted model"), rows, words=())
 
@@ -82,7 +64,7 @@ def _outcome(result: Fit) -> str:
     where = "" if len(result.stations) == 1 else " at every station"
     return (
         f"Proposition 1 at the mean rate misses the replay by up to {_points(network.proposition1_error)} "
-        f"points, the fitted model by {_points(network.fitted_error)}. For "
+        f"points, the fitted model by {_points(network.fitted_error)}, on the very data that it was fitted to. For "
         f"{100 * result.options['target']:g}%{where}, Proposition 1 asks for "
         f"{counted(network.spares_proposition1, 'spare')}, the fitted model for {network.spares:,} and the "
         f"replay for {network.spares_replay:,}."
@@ -94,12 +76,11 @@ def _points(error: float | None) -> str:
 
 
 def _method(result: Fit) -> str:
-    exact = not any(row.day_cv for row in result.stations)
     return (
         f"The log was replayed {result.options['replays']} times, each from full stock, with new recharge "
         "times and with each arrival moved at random within the rounding of its timestamp. The interval "
         "covers that chance alone: it is for these very arrivals, not for another year's. The fitted curve "
-        + ("is exact for the fitted model." if exact else "is an approximation, as the model has a day_cv.")
+        + ("is exact for the fitted model." if result.curves == "exact" else "is simulated, under the station's rules.")
     )
 
 

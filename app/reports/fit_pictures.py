@@ -7,10 +7,10 @@ import numpy as np
 
 from swapfill.model.log import DAY_TICKS, HOUR_TICKS
 from swapfill.planning.fit import Fit, Fitted
-from swapfill.planning.fit.curves import spares_for
 from swapfill.planning.fit.diagnosis import WEEKDAYS
+from swapfill.planning.shared.settings import spares_for
 from swapfill.reports import style
-from swapfill.reports.parts import Picture, short
+from swapfill.reports.parts import Picture, told_apart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,10 +53,10 @@ def by_station(result: Fit) -> Picture:
     down = math.ceil(len(rows) / across)
 
     def draw(figure: "Figure") -> None:
-        for number, row in enumerate(rows, 1):
+        for number, (row, name) in enumerate(zip(rows, told_apart([row.name for row in rows], 28), strict=True), 1):
             axes = figure.add_subplot(down, across, number)
             _draw_curves(axes, row)
-            axes.set_title(short(row.name, 28))
+            axes.set_title(name)
         figure.supxlabel("spares", fontsize="medium")
         figure.supylabel("window fill rate", fontsize="medium")
         figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
@@ -72,7 +72,7 @@ def demand(result: Fit) -> list[Picture]:
     def draw_profile(figure: "Figure") -> None:
         axes = figure.subplots()
         # 1970 began on a Thursday.
-        seen = np.bincount((log.clock // HOUR_TICKS + 72) % hours, minlength=hours)
+        seen = np.bincount((log.clock // HOUR_TICKS + 72) % hours, log.sizes, hours)
         days = np.repeat(np.bincount((log.days + 3) % (hours // 24), minlength=hours // 24), 24)
         if log.step <= HOUR_TICKS:
             axes.bar(np.arange(hours) + 0.5, seen / np.maximum(days, 1), 0.85, color=style.SKY, label="log")
@@ -87,14 +87,12 @@ def demand(result: Fit) -> list[Picture]:
         figure.legend(loc="outside upper right", ncols=2)
 
     def draw_days(figure: "Figure") -> None:
-        from matplotlib.dates import ConciseDateFormatter
-
         axes = figure.subplots()
-        totals = np.bincount(np.searchsorted(log.days, log.clock // DAY_TICKS), minlength=len(log.days))
+        totals = np.bincount(np.searchsorted(log.days, log.clock // DAY_TICKS), log.sizes, len(log.days))
         x = log.days.astype("datetime64[D]") if log.dated else log.days - log.days[0] + 1
         axes.plot(x, totals, "o", ms=5 if len(x) < 100 else 2.2, color=style.BLUE)
         if log.dated:
-            axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
+            style.as_dates(axes.xaxis)
         else:
             style.as_counts(axes.xaxis)
             axes.set_xlabel("day")

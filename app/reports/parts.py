@@ -1,5 +1,6 @@
 """What a report is made of. All text is plain: each medium escapes it in its own way."""
 
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
@@ -13,7 +14,10 @@ Tone = Literal["good", "bad", "unsure", "neutral"]
 
 @dataclass(frozen=True)
 class Table:
-    """The columns numbered in `words` are aligned left, and the others, which hold numbers, right."""
+    """The columns numbered in `words` are aligned left, and the others, which hold numbers, right.
+
+    A terminal that lacks room cuts the names in a first column headed "station".
+    """
 
     title: str
     columns: Sequence[str]
@@ -44,7 +48,8 @@ class Section:
 class Report:
     """The terminal shows the headline, summary and warnings, so they should fit one screen of 80 by 24.
 
-    The page adds the sections. `tables` become CSV files, and `files` are written as they are.
+    Those of the warnings that are `routine` are folded. The page adds the sections. `tables` become CSV files, and
+    `files` are written as they are.
     """
 
     title: str
@@ -52,9 +57,14 @@ class Report:
     tone: Tone = "neutral"
     summary: Sequence[str | Table]
     warnings: Sequence[str] = ()
+    routine: Sequence[str] = ()
     sections: Sequence[Section] = ()
     tables: Mapping[str, Callable[[], "pd.DataFrame"]] = field(default_factory=dict)
     files: Mapping[str, Callable[[], str]] = field(default_factory=dict)
+
+    @property
+    def weighty(self) -> list[str]:
+        return [warning for warning in self.warnings if warning not in self.routine]
 
 
 def visible(text: str) -> str:
@@ -68,3 +78,18 @@ def short(text: str, most: int = 24) -> str:
     """A name cut to fit a label or a narrow column."""
     text = visible(text)
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def told_apart(names: Sequence[str], most: int) -> list[str]:
+    """Names cut to fit. Where some would then read alike, they lose what they have in common instead."""
+    whole, cut = [visible(name) for name in names], [short(name, most) for name in names]
+    for label in {label for label in cut if cut.count(label) > 1}:
+        alike = [index for index, own in enumerate(cut) if own == label]
+        letters = zip(*(whole[index] for index in alike), strict=False)
+        common = len(list(itertools.takewhile(lambda column: len(set(column)) == 1, letters)))
+        start = short(whole[alike[0]], most // 3 + 1)
+        rests = [whole[i][min(common, max(len(whole[i]) - most + len(start), 0)) :] for i in alike]
+        if len(set(rests)) > 1:
+            for index, rest in zip(alike, told_apart(rests, most - len(start)) if most > 8 else rests, strict=True):
+                cut[index] = whole[index] if len(whole[index]) <= most else short(start + rest, most)
+    return cut

@@ -1,5 +1,6 @@
 """The report of `simulate`."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 from swapfill.model import Stream
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Part, Picture, Report, Section, Table, short
+from swapfill.sim.running.warmup import RAREST
 from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.shared import rows as figures
 from swapfill.validation.shared.rows import Simulated
@@ -23,7 +25,8 @@ def report(result: Simulation) -> Report:
     simulated = {"simulated (95% interval)": stations.simulated_cell}
     summary: list[str | Table] = [
         stations.overview(result.scenario, network.spares),
-        network_table(network, result.options["engine"]),
+        network_table(network, rows, result.options["engine"]),
+        *lost_table(network),
         *_waits(network),
         *_windows(network),
         *_worst_time(result),
@@ -32,7 +35,12 @@ def report(result: Simulation) -> Report:
         worst = sorted(rows, key=lambda row: row.rate * ((row.simulated or 0.0) - 1))[:4]
         title = "Stations" if len(worst) == len(rows) else "Stations with the most late customers"
         summary.append(stations.table(title, worst, stations.formula_columns(rows, brief=True) | simulated))
-    full = stations.formula_columns(rows) | simulated | {"customers": lambda row: f"{row.customers:,}"}
+    full = (
+        stations.formula_columns(rows)
+        | simulated
+        | stations.lost_column(rows)
+        | {"customers": lambda row: f"{row.customers:,}"}
+    )
     parts: list[Part] = [stations.stations_picture(rows, rows), *_pictures(result)]
     asked = [name for name in ("windows", "curve", "by_time") if result.options[name]]
     return Report(
@@ -51,24 +59,37 @@ def report(result: Simulation) -> Report:
 
 def _headline(result: Simulation) -> str:
     if result.network.overloaded:
-        return f"Overloaded, with load {result.network.load:.2f}: the queue grows without end."
+        load = f", with load {result.network.load:.2f}" if (result.network.load or 0) < math.inf else ""
+        return f"Overloaded{load}: the queue grows without end."
     if result.simulated is None:
+        if all(station.mean_rate < RAREST for station in result.scenario.stations):
+            return "Nothing was simulated: the rate is under the floor of 1e-6 an hour."
         return "No customer was counted; ask for more with --customers."
-    return f"{interval(result.network)} of customers leave within {result.scenario.window:g} min."
+    lost = f", and {percent(result.network.lost.simulated)} are lost" if result.network.lost else ""
+    return f"{interval(result.network)} of customers leave within {result.scenario.window:g} min{lost}."
 
 
-def network_table(network: Simulated, engine: str) -> Table:
+def lost_table(network: Simulated) -> list[Table]:
+    if network.lost is None or network.turned_away is None or network.gave_up is None:
+        return []
+    rows = [("in all", interval(network.lost, 3), percent(network.lost.exact, 3))]
+    rows += [("turned away", interval(network.turned_away, 3), ""), ("gave up", interval(network.gave_up, 3), "")]
+    width = 2 if network.lost.exact is None else 3
+    return [Table("", ("lost", "share (95% interval)", "exact")[:width], [row[:width] for row in rows])]
+
+
+def network_table(network: Simulated, rows: Sequence[Simulated], engine: str) -> Table:
     def line(name: str, estimate: Estimate) -> tuple[str, ...]:
         if estimate.ci_low is None or estimate.ci_high is None:
             return name, "–", "", ""
         ends = f"{100 * estimate.ci_low:.3f} to {100 * estimate.ci_high:.3f}"
         return name, percent(estimate.simulated, 4), ends, f"{estimate.customers:,}"
 
-    lines = [(*formula, "", "") for formula in stations.formula_lines(network)]
-    rows = [*lines, line("SimPy" if engine == "simpy" else "Fast engine", network)]
+    lines: list[tuple[str, ...]] = [(*formula, "", "") for formula in stations.formula_lines(network, rows)]
+    lines.append(line("SimPy" if engine == "simpy" else "Fast engine", network))
     if engine_check := network.simpy:
-        rows.append(line(f"SimPy, {engine_check.mismatches:,} mismatches", engine_check))
-    return Table("", ("network", "fill rate", "95% interval", "customers"), rows)
+        lines.append(line(f"SimPy, {engine_check.mismatches:,} mismatches", engine_check))
+    return Table("", ("network", "fill rate", "95% interval", "customers"), lines)
 
 
 def _waits(network: Simulated) -> list[Table]:
@@ -78,18 +99,12 @@ def _waits(network: Simulated) -> list[Table]:
     def minutes(value: float | None) -> str:
         return "–" if value is None else f"{value:,.2f}"
 
-    found = {
-        "mean": network.mean_wait,
-        **{f"{float(k):.0%}": v for k, v in network.wait_quantiles.items()},
-    }
+    waits = {"mean": network.mean_wait, **{f"{float(level):.0%}": own for level, own in network.wait_quantiles.items()}}
+    lines = {"simulated": "simulated", "interval from": "ci_low", "interval to": "ci_high"}
     if network.mean_wait.exact is not None:
-        found = {f"mean (exact {minutes(network.mean_wait.exact)})": found.pop("mean"), **found}
-    rows = [
-        ("minutes", *(minutes(each.simulated) for each in found.values())),
-        ("interval from", *(minutes(each.ci_low) for each in found.values())),
-        ("interval to", *(minutes(each.ci_high) for each in found.values())),
-    ]
-    return [Table("", ("wait beyond the swap", *found), rows)]
+        lines = {"exact": "exact", **lines}
+    rows = [(label, *(minutes(getattr(wait, key)) for wait in waits.values())) for label, key in lines.items()]
+    return [Table("", (f"wait{' of the served' if network.lost else ' beyond the swap'}, min", *waits), rows)]
 
 
 def _windows(network: Simulated) -> list[Table]:
@@ -102,7 +117,11 @@ def _worst_time(result: Simulation) -> list[str]:
         return []  # at a constant rate, the worst hour is only chance
     seen = [point for point in result.network.by_time if point.simulated is not None]
     worst = sorted(seen, key=lambda point: point.simulated or 0.0)[:1]
-    return [f"Worst off are those who arrive from hour {each.minute / 60:g}: {interval(each)}." for each in worst]
+    return [
+        f"Worst off are those who arrive from hour {part.minute / 60:g}: {interval(part)} in time"
+        + (f", and {interval(part.lost)} lost." if part.lost else ".")
+        for part in worst
+    ]
 
 
 def draw_series(axes: "Axes", key: str, points: Sequence[figures.Figure], scale: float = 1.0) -> None:
@@ -114,8 +133,10 @@ def draw_series(axes: "Axes", key: str, points: Sequence[figures.Figure], scale:
         axes.plot(x, paper, color=style.PROPOSITION1, lw=1.2, ls="--", label="Proposition 1")
     if any(point.exact is not None for point in points) and (paper is None or (paper != exact).any()):
         axes.plot(x, exact, color=style.EXACT, lw=1.6, label="exact")
-    stations.with_intervals(axes, x, points, ms=3.5, label="simulated, 95% interval")
-    axes.set_ylabel("window fill rate")
+    stations.with_intervals(axes, x, points, ms=3.5, label="in time, simulated with 95% interval")
+    if len(lost := [point.lost for point in points if isinstance(point, figures.AtTime) and point.lost]) == len(x):
+        stations.with_intervals(axes, x, lost, ms=3.5, color=style.RED, marker="X", label="lost")
+    axes.set_ylabel("share of customers" if lost else "window fill rate")
     style.as_percent(axes.yaxis)
 
 

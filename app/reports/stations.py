@@ -1,5 +1,6 @@
 """Parts that several reports share: the scenario in words, and figures with a point for each station."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -7,11 +8,13 @@ import numpy as np
 
 from swapfill.model import Scenario
 from swapfill.model.arrays import Floats
-from swapfill.model.scenario import SHARED_KEYS
 from swapfill.reports import style
-from swapfill.reports.parts import Picture, Section, Table, short
+from swapfill.reports.parts import Picture, Section, Table, short, told_apart
+from swapfill.reports.words import settings_in_words
 from swapfill.sim.statistics.estimates import Estimate
+from swapfill.validation.shared.formulas import distinct_stations
 from swapfill.validation.shared.rows import Evaluated
+from swapfill.validation.shared.rows import Figure as Measured
 from swapfill.validation.shared.wording import counted, interval, percent
 
 if TYPE_CHECKING:
@@ -32,10 +35,12 @@ def overview(scenario: Scenario, spares: int) -> str:
 
 def scenario_section(scenario: Scenario) -> Section:
     rows = [("window", f"{scenario.window:g} min"), ("customers", f"{scenario.rate:,.6g} per hour in all")]
-    for key in SHARED_KEYS[2:8]:
-        first, *others = (getattr(station, key) for station in scenario.stations)
-        said = "ample" if first is None else f"{first:g} min" if isinstance(first, float) else short(repr(first), 200)
-        rows.append((key, said if all(other == first for other in others) else "differs by station"))
+    settings = [
+        settings_in_words(station) for station in distinct_stations(scenario.stations, "min_spares", "max_spares")[0]
+    ]
+    for key in settings[0]:
+        if (said := {own[key] for own in settings}) != {None}:
+            rows.append((key, (said.pop() or "") if len(said) == 1 else "differs by station"))
     return Section("Scenario", [Table("", ("setting", "value"), rows, words=(0, 1))])
 
 
@@ -45,17 +50,37 @@ def table(title: str, rows: Sequence[Any], columns: Columns, words: Sequence[int
 
 def formula_columns(rows: Sequence[Evaluated], *, brief: bool = False) -> Columns:
     """The name, spares and each formula that says something new of these stations."""
-    columns: Columns = {"station": lambda row: short(row.name, 16 if brief else 200)}
+    columns: Columns = {"station": lambda row: short(row.name, 200)}
     if not brief:
         columns["rate /h"] = lambda row: f"{row.rate:,.5g}"
-    columns |= {"spares": lambda row: f"{row.spares:,}", "Prop. 1": lambda row: percent(row.proposition1)}
+    columns["spares"] = lambda row: f"{row.spares:,}"
+    columns["Prop. 1"] = lambda row: "overloaded" if row.overloaded else percent(row.proposition1)
     if differs(rows):
         columns["exact"] = lambda row: percent(row.exact)
-    if any(row.approximation is not None for row in rows):
+    if any(row.approximation is not None and row.exact is None for row in rows):
         columns["approx."] = lambda row: percent(row.approximation)
     if any(row.load is not None for row in rows):
-        columns["load"] = lambda row: "–" if row.load is None else f"{row.load:.2f}"
+        columns["load"] = lambda row: "–" if row.load is None else f"{row.load:.2f}" if row.load < math.inf else "∞"
     return columns
+
+
+def lost_column(rows: Sequence[Any]) -> Columns:
+    """Where any of these rows has a share lost."""
+    return {"lost": lambda row: lost_cell(row.lost)} if any(row.lost for row in rows) else {}
+
+
+def lost_cell(lost: Measured | None, digits: int = 2) -> str:
+    """The exact share if there is one, and otherwise the simulated one with its margin."""
+    if lost is None or lost.exact is not None:
+        return percent(lost and lost.exact, digits)
+    return with_margin(lost.simulated, lost.ci_low, lost.ci_high, digits)
+
+
+def with_margin(value: float | None, low: float | None, high: float | None, digits: int = 1) -> str:
+    if value is None or low is None or high is None:
+        return percent(value, digits)
+    margin = math.ceil(100 * 10**digits * max(value - low, high - value)) / 10**digits
+    return f"{percent(value, digits)} ±{margin:.{digits}f}"
 
 
 def differs(rows: Sequence[Evaluated]) -> bool:
@@ -67,12 +92,13 @@ def simulated_cell(row: Any) -> str:
     return "overloaded" if row.overloaded else interval(row)
 
 
-def formula_lines(row: Evaluated) -> list[tuple[str, str]]:
+def formula_lines(row: Evaluated, stations: Sequence[Evaluated]) -> list[tuple[str, str]]:
     """The network's formulas, as (source, fill rate)."""
-    lines = [("Proposition 1", percent(row.proposition1, 4))]
+    ignoring = ", which ignores the overload" if any(station.overloaded for station in stations) else ""
+    lines = [(f"Proposition 1{ignoring}", percent(row.proposition1, 4))]
     if differs([row]):
-        lines.append(("Exact, for these arrivals", percent(row.exact, 4)))
-    if row.approximation is not None:
+        lines.append(("Exact, for this scenario", percent(row.exact, 4)))
+    if row.approximation is not None and row.exact is None:
         lines.append(("Approximation for day_cv", percent(row.approximation, 4)))
     return lines
 
@@ -86,7 +112,7 @@ def station_axis(axes: "Axes", rows: Sequence[Any]) -> Floats:
     """Where each station goes: by name if they are few, and otherwise by rate."""
     if len(rows) <= _NAMED_UP_TO:
         tilt: dict[str, Any] = {"rotation": 35, "ha": "right"} if len(rows) > 3 else {}
-        axes.set_xticks(range(len(rows)), [short(row.name, 16) for row in rows], **tilt)
+        axes.set_xticks(range(len(rows)), told_apart([row.name for row in rows], 18), **tilt)
         axes.set_xlim(-0.6 - (margin := max(3 - len(rows), 0) / 2), len(rows) - 0.4 + margin)
         return np.arange(len(rows), dtype=float)
     rates = values(rows, "rate")
@@ -123,16 +149,19 @@ def with_intervals(
 def draw_fill_rates(axes: "Axes", rows: Sequence[Evaluated], estimates: Sequence[Estimate] = ()) -> None:
     """Each formula and, if given, the simulated value with its interval."""
     x, count = station_axis(axes, rows), len(rows)
-    look = {"marker": "_", "mew": 1.6, "ms": 26} if count <= _NAMED_UP_TO else {"marker": "o", "mew": 0, "ms": 5.5}
+    few = count <= _NAMED_UP_TO
+    if estimates:
+        look: dict[str, Any] = {} if few else {"ms": 6, "mew": 0, "color": style.SKY}
+        with_intervals(axes, x, estimates, label="simulated, 95% interval", **look)
+    # Drawn over the simulated points, and in another shape, since where all is well the two coincide.
+    look = {"marker": "_", "mew": 1.6, "ms": 26} if few else {"marker": "o", "mew": 0, "ms": 2.4}
     for key, colour, label, shown in (
-        ("proposition1", style.PROPOSITION1 if count <= _NAMED_UP_TO else "#BBBBBB", "Proposition 1", True),
-        ("exact", style.EXACT, "exact", differs(rows)),
-        ("approximation", style.PURPLE, "approximation", any(row.approximation is not None for row in rows)),
+        ("proposition1", style.PROPOSITION1 if few or not differs(rows) else style.GREY, "Proposition 1", True),
+        ("exact", style.EXACT if few else style.INK, "exact", differs(rows)),
+        ("approximation", style.PURPLE, "approximation", any(r.approximation and r.exact is None for r in rows)),
     ):
         if shown:
-            axes.plot(x, values(rows, key), **dots(count, **look, color=colour, label=label))
-    if estimates:
-        with_intervals(axes, x, estimates, label="simulated, 95% interval")
+            axes.plot(x, values(rows, key), **dots(count, **look, color=colour, label=label, zorder=4))
     axes.set_ylabel("window fill rate")
     style.as_percent(axes.yaxis)
 

@@ -17,32 +17,52 @@ if TYPE_CHECKING:
 
 _MOST_DAYS_DRAWN = 4
 _KEY = "Reallocated: the same spares, spread anew. Needed: spares to keep the promise."
+# The standard cases in a few words, for a narrow table.
+_GISTS = {
+    AS_GIVEN.name: "nothing",
+    "smooth": "evenly spaced",
+    "bursty": "arrivals in bursts",
+    "batches": "groups of 1 to 3",
+    "surges": "random surges",
+    "commuter": "rush hours",
+    "wave": "±50% daily swing",
+    "uncertain": "days vary by 20%",
+    "exponential": "exponential recharge",
+    "fixed": "fixed recharge",
+    "long-tail": "long-tailed recharge",
+    "chargers": "chargers 90% busy",
+    "bays": "bays 70% busy",
+    "when-ready": "swaps wait for stock",
+    "impatient": "drivers give up too",
+}
 
 
 def report(result: Stress) -> Report:
     cases = result.cases
     columns: stations.Columns = {
         "case": lambda case: short(case.name, 14),
-        "promised": lambda case: percent(case.promised, 1),
+        "what changes": lambda case: _gist(result, case),
         "exact": lambda case: percent(case.exact, 1),
         "simulated": lambda case: (
             "overloaded"
             if case.simulated is None and case.overloaded_stations
-            else _with_margin(case.simulated, case.ci_low, case.ci_high)
+            else stations.with_margin(case.simulated, case.ci_low, case.ci_high)
         ),
-        "reallocated": lambda case: _with_margin(case.reallocated, case.reallocated_ci_low, case.reallocated_ci_high),
+        "reallocated": lambda case: stations.with_margin(
+            case.reallocated, case.reallocated_ci_low, case.reallocated_ci_high
+        ),
         "needed": _needed,
     }
     meaning: stations.Columns = {
         "case": lambda case: case.name,
         "harm, points": lambda case: points(case.harm, 1),
+        **stations.lost_column(cases),
         "what changes": lambda case: case.description,
-        "remarks": _remarks,
     }
     caption = "The fill rate in each case, before and after reallocating, and the spares that keep the promise."
     ranking: list[Part] = [
         Picture("harm", caption, partial(_draw_harm, result), (9, 1.5 + 0.27 * len(cases))),
-        stations.table("", cases, meaning, words=(0, 2, 3)),
+        stations.table("", cases, meaning, words=(0, len(meaning) - 1)),
     ]
     sections = [Section("Ranked by harm", ranking)]
     tables: dict[str, Callable[[], Any]] = {"cases": result.to_frame, "stations": partial(frame, result.stations)}
@@ -55,16 +75,12 @@ def report(result: Stress) -> Report:
             for case in daily
             for point, demand in zip(case.by_time, case.arrivals, strict=True)
         )
-    doubtful = [case.name for case in cases if case.name != AS_GIVEN.name and case.warnings]
     return Report(
         title=f"Stress test: {result.scenario.name}",
         headline=_headline(result),
         tone="bad" if cases[0].harm > result.tolerance else "good",
-        summary=[*_advice(result), stations.table("", cases, columns), _KEY],
-        warnings=[
-            *result.warnings,
-            *([f"See the remarks on {', '.join(doubtful)} in report.html (--out)."] if doubtful else []),
-        ],
+        summary=[*_advice(result), stations.table("", cases, columns, words=(0, 1)), _KEY, *_losses(result)],
+        warnings=[*result.warnings, *_case_notes(result)],
         sections=[*sections, stations.scenario_section(result.scenario)],
         tables=tables,
     )
@@ -96,8 +112,9 @@ def _advice(result: Stress) -> list[str]:
     if worst.harm > result.tolerance:
         spares = result.network.spares
         cure = "no number of spares can keep" if worst.spares_needed is None else f"it takes {_needed(worst)} to keep"
-        moved = f"Spread anew, the {spares:,} spares give {percent(worst.reallocated or 0.0, 1)}"
-        advice.append(f"{moved if len(result.stations) > 1 else f'It has {spares:,} spares'}; {cure} the promise.")
+        moved = f"Spread anew, the {spares:,} spares give {percent(worst.reallocated, 1)}"
+        can_move = len(result.stations) > 1 and worst.reallocated is not None
+        advice.append(f"{moved if can_move else f'It has {spares:,} spares'}; {cure} the promise.")
     if as_given.harm > result.tolerance and (further := other.harm - as_given.harm) > result.tolerance:
         recover = "no number of" if other.spares_to_recover is None else f"{other.spares_to_recover:,}"
         advice.append(
@@ -107,25 +124,33 @@ def _advice(result: Stress) -> list[str]:
     return advice
 
 
-def _with_margin(value: float | None, low: float | None, high: float | None) -> str:
-    if value is None:
-        return "–"
-    if low is None or high is None:
-        return percent(value, 1)
-    return f"{percent(value, 1)} ±{np.ceil(1000 * max(value - low, high - value)) / 10:.1f}"
+def _gist(result: Stress, case: Stressed) -> str:
+    own = result.options["cases"].get(case.name, "standard") != "standard"
+    return short(case.description, 60) if own else _GISTS.get(case.name, case.description)
+
+
+def _losses(result: Stress) -> list[str]:
+    """The few cases that lose the most."""
+    losing = sorted((case for case in result.cases if case.lost), key=lambda case: -_share_lost(case))[:3]
+    said = ", ".join(f"{stations.lost_cell(case.lost, 1)} in {short(case.name)}" for case in losing)
+    others = "; the other cases lose fewer" if sum(bool(case.lost) for case in result.cases) > len(losing) else ""
+    return [f"Customers lost: {said}{others}."] if losing else []
+
+
+def _share_lost(case: Stressed) -> float:
+    return (case.lost and case.lost.simulated) or 0.0
+
+
+def _case_notes(result: Stress) -> list[str]:
+    """What the cases add to the notes on the scenario as given."""
+    own = ((case, note) for case in result.cases for note in case.warnings if note not in result.warnings)
+    return [f"In {short(case.name)}: {note}" for case, note in own]
 
 
 def _needed(case: Stressed) -> str:
     if case.spares_needed is None:
-        return f"none (max {percent(case.ceiling, 1)})"
-    return f"{case.spares_needed:,}" if case.exact is not None else f"about {case.spares_needed:,}"
-
-
-def _remarks(case: Stressed) -> str:
-    remarks = list(case.warnings)
-    if case.approximation is not None:
-        remarks.append(f"The approximation for day_cv gives {percent(case.approximation, 1)}.")
-    return " ".join(remarks)
+        return "–" if case.ceiling is None else f"none (≤{case.ceiling:.0%})"
+    return f"{case.spares_needed:,}" if case.reallocated_ci_low is None else f"≈{case.spares_needed:,}"
 
 
 def _draw_harm(result: Stress, figure: "Figure") -> None:

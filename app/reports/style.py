@@ -77,3 +77,11 @@ def as_counts(axis: "Axis") -> None:
 
     axis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     axis.set_major_formatter("{x:,.0f}")
+
+
+def as_dates(axis: "Axis", most: int = 9) -> None:
+    from matplotlib import dates
+
+    untyped: Any = dates
+    axis.set_major_locator(locator := untyped.AutoDateLocator(minticks=2, maxticks=most))
+    axis.set_major_formatter(untyped.ConciseDateFormatter(locator))

@@ -17,14 +17,17 @@ _HOLDS = {True: "yes", False: "no", None: "unsure"}
 
 
 def report(result: Sweep) -> Report:
-    columns = {
+    columns: stations.Columns = {
         result.key: lambda point: short(str(point.value), 16),
         "Prop. 1": lambda point: percent(point.proposition1),
         "exact": lambda point: percent(point.exact),
         "simulated (95% interval)": stations.simulated_cell,
+        **stations.lost_column(result.points),
         "gap": lambda point: points(point.gap),
-        "Prop. 1 holds": lambda point: _HOLDS[point.holds],
+        "holds": lambda point: _HOLDS[point.holds],
     }
+    if "lost" in columns and all(point.exact is None for point in result.points):
+        del columns["exact"]  # to make room
     caption = "The fill rate at each value, and its distance from Proposition 1. The shaded band is the tolerance."
     return Report(
         title=f"Sweep of {result.key}: {result.scenario.name}",
@@ -45,13 +48,16 @@ def report(result: Sweep) -> Report:
 
 
 def _headline(result: Sweep) -> str:
-    tolerance, found = f"the tolerance of {100 * result.tolerance:g} points", {point.holds for point in result.points}
+    tolerance, verdicts = (
+        f"the tolerance of {100 * result.tolerance:g} points",
+        {point.holds for point in result.points},
+    )
     if result.crossings:
         return f"Proposition 1 leaves {tolerance} as {result.key} goes {', and '.join(map(_step, result.crossings))}."
-    if found == {None}:
+    if verdicts == {None}:
         return f"The run is too short to tell whether Proposition 1 is within {tolerance}."
-    where = "wherever the run is long enough to tell" if None in found else f"at every value of {result.key}"
-    return f"Proposition 1 is {'within' if True in found else 'outside'} {tolerance} {where}."
+    where = "wherever the run is long enough to tell" if None in verdicts else f"at every value of {result.key}"
+    return f"Proposition 1 is {'within' if True in verdicts else 'outside'} {tolerance} {where}."
 
 
 def _remarks(result: Sweep) -> list[str]:

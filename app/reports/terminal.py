@@ -1,11 +1,15 @@
 """A report's summary in the terminal."""
 
+import re
+
 import rich.table
+from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from swapfill.reports.parts import Report, Table, visible
+from swapfill.reports.parts import Report, Table, told_apart, visible
 
+_SHORTEST_NAME = 14
 _STYLES = {"good": "bold green", "bad": "bold red", "unsure": "bold yellow", "neutral": "bold"}
 
 
@@ -29,17 +33,25 @@ def show(report: Report) -> None:
         if isinstance(part, Table):
             if part.title:
                 screen.print(Text(visible(part.title), style="bold"))
-            screen.print(_table(part))
+            screen.print(_table(part, screen.width))
         else:
             screen.print(visible(part))
-    for warning in report.warnings:
+    for warning in report.weighty:
         screen.print(Text(f"Note: {visible(warning)}", style="yellow"))
+    if report.routine:
+        gists = "; ".join(re.split(r"[:.](?: |$)", note)[0] for note in report.routine)
+        screen.print(Text(f"Routine (in full with --out or --json): {visible(gists)}.", style="dim"))
 
 
-def _table(table: Table) -> rich.table.Table:
+def _table(table: Table, width: int) -> rich.table.Table:
+    rows = [[visible(cell) for cell in row] for row in table.rows]
+    if table.columns[0] == "station":
+        others = sum(max(map(cell_len, column)) + 2 for column in list(zip(table.columns, *rows, strict=True))[1:])
+        names = told_apart([row[0] for row in rows], max(width - others, _SHORTEST_NAME))
+        rows = [[name, *row[1:]] for name, row in zip(names, rows, strict=True)]
     grid = rich.table.Table(box=None, pad_edge=False, header_style="dim")
     for number, column in enumerate(table.columns):
         grid.add_column(Text(visible(column)), justify="left" if number in table.words else "right", overflow="fold")
-    for row in table.rows:
-        grid.add_row(*(Text(visible(cell)) for cell in row))
+    for row in rows:
+        grid.add_row(*map(Text, row))
     return grid

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Picture, Report, Section, Tone
-from swapfill.reports.simulate import network_table
+from swapfill.reports.simulate import lost_table, network_table
 from swapfill.validation.shared.rows import Validated
 from swapfill.validation.shared.verdict import FALSE_ALARMS
-from swapfill.validation.shared.wording import counted, interval, named, points
+from swapfill.validation.shared.wording import counted, interval, named, percent, points
 from swapfill.validation.validate import Validation
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def report(result: Validation) -> Report:
     worst = sorted((row for row in rows if row.rate), key=_suspicion, reverse=True)[: stations.SHOWN]
     own = {"simulated (95% interval)": stations.simulated_cell, "off by": lambda row: points(row.difference)}
     brief = stations.formula_columns(rows, brief=True) | own
-    full = stations.formula_columns(rows) | own | {"verdict": lambda row: row.verdict}
+    full = stations.formula_columns(rows) | own | stations.lost_column(rows) | {"verdict": lambda row: row.verdict}
     if result.network.simpy:
         full["SimPy"] = lambda row: interval(row.simpy, 0)
     title = "Stations" if len(rows) <= stations.SHOWN else "Stations furthest from the formula, for their interval"
@@ -33,7 +33,8 @@ def report(result: Validation) -> Report:
         summary=[
             stations.overview(result.scenario, result.network.spares),
             *_advice(result),
-            network_table(result.network, result.options["engine"]),
+            network_table(result.network, rows, result.options["engine"]),
+            *lost_table(result.network),
             stations.table(title, worst, brief),
         ],
         warnings=result.warnings,
@@ -52,22 +53,37 @@ def _formula(result: Validation) -> str:
         return "your formula"
     if result.against == "proposition1" or not stations.differs(result.stations):
         return "Proposition 1"
-    return "the exact formula" if result.against == "exact" else "the formulas (exact or Proposition 1, by station)"
+    return (
+        "the exact formula"
+        if result.against == "exact"
+        else "the formulas (exact, or else Proposition 1 outside its assumptions)"
+    )
 
 
 def _headline(result: Validation) -> str:
     network, formula = result.network, _formula(result)
     if network.simpy and network.simpy.mismatches:
         return f"disagrees: the two engines differ on {counted(network.simpy.mismatches, 'customer')}."
+    if network.outside_assumptions:
+        formula += "" if "outside" in formula else ", tested outside its assumptions"
     if result.verdict == "agrees":
-        return f"agrees: the simulation is within {100 * result.tolerance:g} points of {formula}."
+        also = ", in the fill rate and the share lost" if network.lost_verdict else ""
+        return f"agrees: the simulation is within {100 * result.tolerance:g} points of {formula}{also}."
     if result.verdict == "inconclusive":
         return f"inconclusive: this run can neither confirm nor refute {formula}."
     if (stuck := [row.name for row in result.stations if row.overloaded]) or network.difference is None:
-        return f"disagrees: {named(stuck)} cannot keep up, so {formula} does not apply."
+        return f"disagrees: {named(stuck)} cannot keep up, so {_formula(result)} does not apply."
+    if network.lost and network.lost_verdict == "disagrees":
+        exact, simulated = percent(network.lost.exact), percent(network.lost.simulated)
+        return f"disagrees: {simulated} of customers are lost, where the exact formula gives {exact}."
     wrong = sum(row.verdict == "disagrees" for row in result.stations)
     where = f"; it fails at {counted(wrong, 'station')}" if wrong and len(result.stations) > 1 else ""
     side = "above" if network.difference > 0 else "below"
+    if network.outside_assumptions:
+        return (
+            f"disagrees: Proposition 1, tested outside its assumptions, does not hold here. The simulation is "
+            f"{100 * abs(network.difference):.2f} points {side} it{where}. That is no fault in swapfill."
+        )
     return f"disagrees: the simulation is {100 * abs(network.difference):.2f} points {side} {formula}{where}."
 
 

@@ -1,17 +1,17 @@
 """Three answers side by side, at every number of spares: the replay, Proposition 1 and the fitted model."""
 
-import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
-from swapfill.analytic import Curve, approximate_curve, exact_curve, proposition1
+from swapfill.analytic import proposition1
 from swapfill.model import Scenario, Station
-from swapfill.model.arrays import Floats, Ints
+from swapfill.model.arrays import Floats
 from swapfill.model.log import Log
-from swapfill.planning.fit.replay import replay
+from swapfill.planning.shared.curves import mean_curve
+from swapfill.planning.shared.replay import Arrivals, replay, to_replay
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios, padded
 
@@ -19,7 +19,6 @@ _FULL = 0.9999  # the lists end once every curve is past this
 _FEWEST_SPARES = 5
 
 Values = tuple[float, ...]
-_Raw = tuple[Ratios, Curve, Curve]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,60 +37,45 @@ class Curves:
     fitted_error: float | None
 
 
-def spares_for(curve: Values, target: float) -> int:
-    """The fewest spares with which a curve reaches the target."""
-    return bisect.bisect_left(curve, target)
-
-
 def compare(
-    log: Log, scenario: Scenario, target: float, replays: int, seed: int, workers: Workers
+    log: Log, scenario: Scenario, planned: Sequence[Floats], target: float, replays: int, seed: int, workers: Workers
 ) -> tuple[Curves, list[Curves]]:
     """The curves of the network, with as many spares at every station, and those of each station."""
-    times = [log.instant[entries] for entries in log.by_station]
-    sizes = [float(len(each)) for each in times]
-    task = partial(_station, window=scenario.window, step=log.step, replays=replays, seed=seed)
-    tasks = list(zip(scenario.stations, times, strict=True))
-    found = list(workers.map(task, tasks, label="Replaying the log", sizes=sizes))
+    sizes = [float(log.sizes[entries].sum()) for entries in log.by_station]
+    task = partial(_replayed, window=scenario.window, replays=replays, seed=seed)
+    tasks = list(zip(scenario.stations, to_replay(log), strict=True))
+    replayed = list(workers.map(task, tasks, label="Replaying the log", sizes=sizes))
+    simple = [proposition1(station, scenario.window).values for station in scenario.stations]
     full = max(_FULL, target)
-    stations = [_tabulated(each, full) for each in found]
-    if len(found) == 1:
+    stations = [_tabulated(*three, full) for three in zip(replayed, simple, planned, strict=True)]
+    if len(stations) == 1:
         return stations[0], stations
-    replayed, simple, fitted = zip(*found, strict=True)
-    network = Ratios.weighted(replayed, sizes), _mean(simple, sizes), _mean(fitted, sizes)
-    return _tabulated(network, full), stations
+    network = Ratios.weighted(replayed, sizes), mean_curve(simple, sizes), mean_curve(planned, sizes)
+    return _tabulated(*network, full), stations
 
 
-def _station(task: tuple[Station, Ints], *, window: float, step: int, replays: int, seed: int) -> _Raw:
-    station, times = task
-    fitted = exact_curve(station, window) or approximate_curve(station, window)
-    assert fitted is not None  # a fit is Poisson or batch, with ample chargers and bays
-    return replay(station, window, times, step, replays, seed), proposition1(station, window), fitted
+def _replayed(task: tuple[Station, Arrivals], *, window: float, replays: int, seed: int) -> Ratios:
+    return replay(task[0], window, task[1], replays, seed)
 
 
-def _mean(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
-    length = max(len(curve.values) for curve in curves)
-    return Curve(np.average([padded(curve.values, length) for curve in curves], axis=0, weights=weights))
-
-
-def _tabulated(raw: _Raw, full: float) -> Curves:
-    replayed, simple, fitted = raw
-    ends = [int(np.searchsorted(each, full)) for each in (replayed.value, simple.values, fitted.values)]
+def _tabulated(replayed: Ratios, simple: Floats, fitted: Floats, full: float) -> Curves:
+    ends = [int(np.searchsorted(values, min(full, values[-1]))) for values in (replayed.value, simple, fitted)]
 
     def listed(values: Floats) -> Values:
         return tuple(np.clip(padded(values, max(*ends, _FEWEST_SPARES) + 1), 0.0, 1.0).tolist())
 
-    def error(curve: Curve) -> float | None:
-        return float(np.abs(np.subtract(listed(curve.values), seen)).max()) if seen else None
+    def error(curve: Floats) -> float | None:
+        return float(np.abs(np.subtract(listed(curve), seen)).max()) if seen else None
 
     seen, low, high = (
-        listed(each) if replayed.customers[0] else () for each in (replayed.value, *replayed.share_interval())
+        listed(values) if replayed.customers[0] else () for values in (replayed.value, *replayed.share_interval())
     )
     return Curves(
         replay=seen,
         replay_low=low,
         replay_high=high,
-        proposition1=listed(simple.values),
-        fitted=listed(fitted.values),
+        proposition1=listed(simple),
+        fitted=listed(fitted),
         proposition1_error=error(simple),
         fitted_error=error(fitted),
     )

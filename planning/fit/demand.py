@@ -2,20 +2,14 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from swapfill.model import Batch, Poisson
-from swapfill.model.arrays import Floats
 from swapfill.model.log import Log
-from swapfill.model.units import DAY
-from swapfill.planning.fit.counts import Counts, network_counts, station_counts
-from swapfill.planning.fit.days import Spread, day_spread
-from swapfill.planning.fit.groups import SINGLE, clumping, fit_groups
 from swapfill.planning.fit.poisson import PoissonTests, poisson_tests, uniforms
-from swapfill.planning.fit.profile import FLAT, Profile, fit_profile
+from swapfill.planning.shared.counts import Counts, network_counts, station_counts
+from swapfill.planning.shared.days import SPARSE, Spread, day_spread
+from swapfill.planning.shared.groups import SINGLE, clumping, fit_groups
+from swapfill.planning.shared.profile import FLAT, Profile, arrival_process, fit_profile
 from swapfill.sim.sampling.streams import Streams
-
-SPARSE = 100  # arrivals, below which a station takes the network's profile and day_cv
 
 
 @dataclass(frozen=True)
@@ -25,6 +19,8 @@ class Demand:
     arrivals: int
     days: int
     rate: float
+    counts: Counts
+    profile: Profile
     process: Poisson | Batch
     borrowed: bool
     tests: PoissonTests
@@ -46,36 +42,28 @@ def fit_demand(log: Log, seed: int) -> NetworkDemand:
     parts, spreads, samples = [], [], []
     for name, entries in zip(log.names, log.by_station, strict=True):
         counts, clock = station_counts(log, entries, network), log.clock[entries]
-        sparse = len(entries) < SPARSE
+        arrivals = int(log.sizes[entries].sum())
+        sparse = arrivals < SPARSE
         profile = common if alone or sparse else fit_profile(counts, common, weekdays=log.weekdays)
         sizes = SINGLE if log.counted else fit_groups(clock, log.step, counts, profile)
         own_levels = alone or profile.levels is not common.levels
         spreads.append(day_spread(counts, profile, clumping(sizes), own_levels=own_levels))
         timed = clock[:0] if log.counted else clock
         samples.append(uniforms(timed, log.step, len(log), Streams(seed, name, 0)("tests")))
-        parts.append((len(entries), len(counts.days), counts.rate, profile, sizes))
-    total = Spread.total(spreads)
+        parts.append((arrivals, counts, profile, sizes))
+    busiest = [float(counts.totals.max(initial=0)) for _, counts, _, _ in parts]
+    total = Spread.typical(spreads, [part[0] for part in parts], busiest)
     stations = tuple(
         Demand(
             arrivals=arrivals,
-            days=days,
-            rate=rate,
-            process=_process(profile, sizes, (total if arrivals < SPARSE else spread).day_cv),
+            days=len(counts.days),
+            rate=counts.rate,
+            counts=counts,
+            profile=profile,
+            process=arrival_process(profile, sizes, (total if arrivals < SPARSE else spread).day_cv),
             borrowed=profile is common and not alone,
             tests=poisson_tests([sample], spread),
         )
-        for (arrivals, days, rate, profile, sizes), spread, sample in zip(parts, spreads, samples, strict=True)
+        for (arrivals, counts, profile, sizes), spread, sample in zip(parts, spreads, samples, strict=True)
     )
     return NetworkDemand(network, common, total.day_cv, poisson_tests(samples, total), stations)
-
-
-def _process(profile: Profile, sizes: Floats, day_cv: float) -> Poisson | Batch:
-    """Rounded as the scenario file will hold it, so that the file gives the very same curves."""
-    keys: dict[str, object] = {"day_cv": round(day_cv, 3)} if day_cv else {}
-    if len(profile.slots) > 1:
-        keys["profile"] = np.round(profile.slots, 3).tolist()
-    if profile.weekly:
-        keys["period"] = 7 * DAY
-    if len(sizes) > 1:
-        return Batch.model_validate(keys | {"sizes": np.round(sizes, 4).tolist()})
-    return Poisson.model_validate(keys)

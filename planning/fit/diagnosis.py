@@ -23,7 +23,11 @@ def answer(network: Fitted, *, varies: bool) -> str:
         return "No: they come in bursts." if tests.bursty else "No: they come more evenly than chance."
     if tests.rejects(tests.conditional_uniform):
         return "No: they favour certain minutes of the hour."
+    if tests.too_even:
+        return "No: daily counts vary less than Poisson ones would, as under a timetable or a cap."
     if tests.lewis is None:
+        if tests.poisson and (tests.dispersion_index or 0.0) < 0.5:
+            return "Perhaps: daily counts vary less than Poisson ones would, but are too few to tell."
         if tests.poisson:
             return "Perhaps: daily counts vary as Poisson ones would, but bursts cannot be tested."
         return "No: days differ more than chance allows."
@@ -33,10 +37,10 @@ def answer(network: Fitted, *, varies: bool) -> str:
 
 
 def findings(network: Fitted, log: Log) -> tuple[str, ...]:
-    found = [_rate(network, log), _minutes(network.tests), _days(network)]
+    sentences = [_rate(network, log), _minutes(network.tests), _days(network)]
     if network.group_mean > 1:
-        found.append(f"Customers come in groups, of {network.group_mean:.2f} on average.")
-    return tuple(found)
+        sentences.append(f"Customers come in groups, of {network.group_mean:.2f} on average.")
+    return tuple(sentences)
 
 
 def _rate(network: Fitted, log: Log) -> str:
@@ -72,9 +76,8 @@ def _days(network: Fitted) -> str:
     tests = network.tests
     if tests.dispersion_index is None:
         return "Days were not compared: that takes two whole days."
-    text = (
-        f"Daily counts have {tests.dispersion_index:.2f} times the Poisson variance (dispersion test "
-        f"{_stated(tests.dispersion)})."
+    text = f"Daily counts have {tests.dispersion_index:.2f} times the Poisson variance " + (
+        "(less than chance allows)." if tests.too_even else f"(dispersion test {_stated(tests.dispersion)})."
     )
     return text + f" The model lets a day's rate vary by {network.day_cv:.0%} (day_cv)." * (network.day_cv > 0)
 

@@ -14,7 +14,8 @@ from scipy import special
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.log import HOUR_TICKS
 from swapfill.model.units import TICKS_PER_MINUTE
-from swapfill.planning.fit.days import Spread
+from swapfill.planning.shared.days import Spread
+from swapfill.planning.shared.replay import unrounded
 
 LEVEL = 0.05
 
@@ -40,7 +41,7 @@ class PoissonTests:
     `poisson` is whether a Poisson process with a time-varying rate fits, or None if nothing could be tested.
     A test rejects below `threshold`: 5% shared among them, so that together they reject 5% of Poisson logs
     at most. `bursty` tells on which side of Poisson the gaps fall. `dispersion_index` is the variance of a
-    day's count over the Poisson one.
+    day's count over the Poisson one, and days are `too_even` if it is clearly below 1.
     """
 
     poisson: bool | None
@@ -50,14 +51,10 @@ class PoissonTests:
     dispersion: float | None
     dispersion_index: float | None
     bursty: bool
+    too_even: bool = False
 
     def rejects(self, p_value: float | None) -> bool:
         return p_value is not None and p_value < self.threshold
-
-
-def unrounded(times: Ints, step: int, rng: np.random.Generator) -> Ints:
-    """Each time moved at random within its step of rounding. Ties would otherwise look like bursts."""
-    return np.sort(times + rng.integers(step, size=len(times)))
 
 
 def uniforms(times: Ints, step: int, total: int, rng: np.random.Generator) -> Uniforms:
@@ -102,13 +99,14 @@ def poisson_tests(samples: Sequence[Uniforms], spread: Spread) -> PoissonTests:
     tested = [p for p in (uniform, lewis, spread.p_value) if p is not None]
     threshold = LEVEL / max(1, len(tested))
     return PoissonTests(
-        poisson=min(tested) >= threshold if tested else None,
+        poisson=min(tested) >= threshold and not spread.too_even if tested else None,
         threshold=threshold,
         conditional_uniform=uniform,
         lewis=lewis,
         dispersion=spread.p_value,
         dispersion_index=spread.pearson / spread.freedom if spread.freedom else None,
         bursty=bool(gaps.sum() < len(gaps) / 2),
+        too_even=spread.too_even,
     )
 
 

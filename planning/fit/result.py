@@ -1,12 +1,12 @@
 """What a fit found."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
-from swapfill.model.log import Log
 from swapfill.planning.fit.curves import Curves
 from swapfill.planning.fit.poisson import PoissonTests
-from swapfill.validation.shared.results import UNSTORED, Result, frame
+from swapfill.planning.shared.result import FromLog
+from swapfill.validation.shared.results import frame
 from swapfill.validation.shared.wording import counted
 
 if TYPE_CHECKING:
@@ -40,17 +40,32 @@ class Fitted(Curves, _Figures):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Fit(Result[Fitted]):
-    """`scenario` is the fitted one. `answer` says whether the arrivals are Poisson, and `findings` why."""
+class Fit(FromLog[Fitted]):
+    """What `fit` found.
 
-    log: Log = field(metadata=UNSTORED, compare=False)
+    Attributes
+    ----------
+    scenario : Scenario
+        The fitted model, with the spares that reach the target in it.
+    answer : str
+        Whether the arrivals are Poisson.
+    findings : tuple of str
+        Why.
+    curves : {"exact", "simulated"}
+        Where the fitted model's curves came from.
+    network, stations : row, tuple of rows
+        Each has `rate`, `profile`, `day_cv`, `spares` and the `tests`; the curves `replay`, `proposition1` and
+        `fitted`, by spares from 0; and `fitted_error`, which is on the very data that was fitted.
+    log : Log
+    warnings, routine : tuple of str
+        All that a reader must be told, the weightiest first; and those of them that change no decision.
+    seed, options
+        What repeats the run.
+    """
+
     answer: str
     findings: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        data = super().to_dict()
-        scenario = data.pop("scenario")
-        return {**data, "log": self.log.to_dict(), "scenario": scenario}
+    curves: Literal["exact", "simulated"] = "exact"
 
     def curves_frame(self) -> "pd.DataFrame":
         """A row for each station and number of spares."""

@@ -1,57 +1,41 @@
 """The whole fit: demand, scenario, replay and verdict."""
 
 from collections.abc import Sequence
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
-from pydantic import ValidationError
 
-from swapfill.model import Batch, InputError, Normal, Poisson, Scenario
-from swapfill.model.errors import explain
+from swapfill.model import Batch, Poisson, limits
 from swapfill.model.log import DAY_TICKS, Log
-from swapfill.model.units import to_minutes
 from swapfill.planning.fit import diagnosis
-from swapfill.planning.fit.curves import Curves, compare, spares_for
+from swapfill.planning.fit.curves import Curves, compare
 from swapfill.planning.fit.demand import Demand, NetworkDemand, fit_demand
-from swapfill.planning.fit.durations import recharge_law
-from swapfill.planning.fit.replay import replays_for
+from swapfill.planning.fit.drift import drift_notes
 from swapfill.planning.fit.result import Fit, Fitted
+from swapfill.planning.shared.curves import planned_curves
+from swapfill.planning.shared.replay import replays_for
+from swapfill.planning.shared.settings import Settings, out_of_reach, reading_notes, spares_for
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.shared import options
 from swapfill.validation.shared.wording import counted, named
 
-PAPER_RECHARGE = Normal(mean=40, sd=10)
-PAPER_SWAP_TIME = 2.0
-PAPER_WINDOW = 10.0
-TARGET = 0.95
-
 _CLOSE = 0.03  # a fitted curve further than this from the replay earns a warning
+_PAPERS = Settings.of(None, None, None, None, {})
 
 
-def fit_log(
-    log: Log,
-    *,
-    recharge: Any = None,
-    swap_time: float | str | None = None,
-    window: float | str | None = None,
-    target: float | str | None = None,
-    seed: int = options.DEFAULT_SEED,
-    **where: Unpack[Where],
-) -> Fit:
-    """What is left out is the paper's, but for a recharge law where the log has durations."""
-    seed = options.count("seed", seed)
-    target = options.fraction("target", TARGET if target is None else target)
-    swap = options.checked("swap_time", to_minutes, PAPER_SWAP_TIME if swap_time is None else swap_time)
-    source = "given" if recharge is not None else "paper" if log.durations is None else "log"
-    if recharge is None:
-        recharge = PAPER_RECHARGE if log.durations is None else recharge_law(log.durations)
+def fit_log(log: Log, settings: Settings = _PAPERS, *, seed: int = options.DEFAULT_SEED, **where: Unpack[Where]) -> Fit:
+    seed, target, source = options.count("seed", seed), settings.target, settings.recharge_source(log)
     demand = fit_demand(log, seed)
-    scenario = _scenario(log, demand, recharge, swap, PAPER_WINDOW if window is None else window)
+    scenario = settings.scenario(log, ((station.rate, station.process) for station in demand.stations))
     replays = replays_for(log)
     with Workers(**where) as workers:
-        overall, curves = compare(log, scenario, target, replays, seed, workers)
+        planned = planned_curves(scenario, seed, workers)
+        overall, curves = compare(log, scenario, planned.values, target, replays, seed, workers)
     rows = [_station(*parts, target) for parts in zip(log.names, demand.stations, curves, strict=True)]
     network = _network(log, demand, overall, rows)
+    weighty, routine = reading_notes(log, source)
+    routine += [*_routine_notes(log, demand, rows), *planned.notes]
+    short = out_of_reach({row.name: row.fitted[-1] for row in rows if row.arrivals}, target)
     return Fit(
         scenario=scenario.with_spares(row.spares for row in rows),
         network=network,
@@ -59,30 +43,26 @@ def fit_log(
         log=log,
         answer=diagnosis.answer(network, varies=any(len(row.profile) > 1 for row in rows)),
         findings=diagnosis.findings(network, log),
-        warnings=(*_cautions(log, demand, rows, source), *scenario.warnings),
+        curves="simulated" if planned.simulated else "exact",
+        warnings=(
+            *short,
+            *drift_notes(log, demand.stations),
+            *weighty,
+            *_cautions(log, rows),
+            *scenario.warnings,
+            *routine,
+        ),
+        routine=tuple(routine),
         seed=seed,
         options={"target": target, "replays": replays, "recharge": source},
     )
 
 
-def _scenario(log: Log, demand: NetworkDemand, recharge: Any, swap: float, window: float | str) -> Scenario:
-    stations = [
-        {"name": name, "rate": float(f"{each.rate:.6g}"), "arrivals": each.process}
-        for name, each in zip(log.names, demand.stations, strict=True)
-    ]
-    shared = {"recharge": recharge, "removal": swap / 2, "installation": swap / 2}
-    data = {"name": log.name, "window": window, **shared, "stations": stations}
-    try:
-        return Scenario.model_validate(data)
-    except ValidationError as error:
-        raise InputError(explain(error, data)) from None
-
-
 def _station(name: str, demand: Demand, curves: Curves, target: float) -> Fitted:
     process: Poisson | Batch = demand.process
     needed = [
-        spares_for(each, target) if demand.arrivals else 0
-        for each in (curves.fitted, curves.proposition1, curves.replay)
+        spares_for(curve, target) if demand.arrivals else 0
+        for curve in (curves.fitted, curves.proposition1, curves.replay)
     ]
     return Fitted(
         **vars(curves),
@@ -119,19 +99,26 @@ def _network(log: Log, demand: NetworkDemand, curves: Curves, rows: Sequence[Fit
     )
 
 
-def _cautions(log: Log, demand: NetworkDemand, rows: Sequence[Fitted], source: str) -> list[str]:
-    notes = [f"Skipped {counted(each.count, 'row')}, {each.reason}: {each.where}." for each in log.skipped]
-    notes += log.notes
-    if source == "given" and log.durations is not None:
-        notes.append("The recharge time is the one given, so the log's durations are not used.")
-    if np.ptp(log.clock) < DAY_TICKS and not log.counted:
-        notes.append("The log is shorter than a day. The hours that it does not cover count as closed.")
-    elif demand.counts.watched.min() < 1:
+def _routine_notes(log: Log, demand: NetworkDemand, rows: Sequence[Fitted]) -> list[str]:
+    notes = []
+    if np.ptp(log.clock) >= DAY_TICKS and log.blanks is None and demand.counts.watched.min() < 1:
         notes.append("The log starts or ends within a day, and only the part on record counts toward the rate.")
     if part_time := [row.name for row in rows if row.days < len(log.days)]:
         notes.append(
-            f"Long silences at {named(part_time)} count as time out of service, and not toward the rate. "
+            f"Long silences count as time out of service, and not toward the rate: at {named(part_time)}. "
             "The scenario has every station at work at once."
+        )
+    return notes
+
+
+def _cautions(log: Log, rows: Sequence[Fitted]) -> list[str]:
+    notes = []
+    if np.ptp(log.clock) < DAY_TICKS and not log.counted:
+        notes.append("The log is shorter than a day. The hours that it does not cover count as closed.")
+    if log.repeats is not None:
+        notes.append(
+            f"The model was fitted to all {len(log):,} arrivals, but the replay takes only the latest stretch, of at "
+            f"most {limits.SAMPLES:,}, from a start with full stock."
         )
     if far := [row for row in rows if (row.fitted_error or 0.0) > _CLOSE]:
         worst = max(far, key=lambda row: row.fitted_error or 0.0)

@@ -55,7 +55,7 @@ class Replication:
         self.job, self.number, self.station, self.measures = job, number, job.station, job.measures
         self.edges = job.plan.edges
         self._drawn = None
-        if job.passes > 1 and job.plan.fits_in_memory:
+        if (job.passes > 1 or drawn is not None) and job.plan.fits_in_memory:
             self._drawn = ({} if drawn is None else drawn).setdefault(number, itertools.tee(job.blocks(number), 1)[0])
 
     def served(self, route: Route, *, spares: int | None = None, fast_engine: bool = False) -> Iterator[Batched]:
@@ -89,7 +89,7 @@ class Replication:
 
 
 def measure(job: Job, replications: Iterable[int], drawn: Drawn | None = None) -> dict[Figure, Sums]:
-    """`drawn` keeps the customers for a later call that differs only in its spare counts."""
+    """`drawn` keeps the customers for a later call with other spares, chargers or bays."""
     pairs = defaultdict(list)
     for number in replications:
         for figure, pair in Replication(job, number, drawn).totals().items():

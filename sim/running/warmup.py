@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swapfill.model import Station, Stream, Trace
+from swapfill.model import Station, Stream, Trace, limits
 from swapfill.model.arrays import Floats
 from swapfill.model.units import DAY, HOUR, ticks
 from swapfill.sim.fast import engine as fast
@@ -76,6 +76,21 @@ def estimate_warm_up(station: Station) -> WarmUp:
             minutes += _WAVES * station.recharge.expectation
         wants_pilots = minutes < longest and memory < _HEAVY_TRAFFIC
     return WarmUp(min(minutes, longest), correlated, load, settled=minutes <= longest, wants_pilots=wants_pilots)
+
+
+def plenty_of_spares(station: Station) -> int:
+    """Spares past which more make no difference.
+
+    Where the chargers cannot keep up and the excess is lost, a vast stock would only put off the steady state.
+    There it is as many as keep the chargers busy through every lull.
+    """
+    arrivals, load = station.arrivals, capacity.equipment_loads(station)[0]
+    if isinstance(arrivals, Trace) or load < 1 or not station.loses_customers:
+        return limits.SPARES
+    rate = station.mean_rate / HOUR
+    variability = 1 + arrivals.dispersion(station.mean_rate) + arrivals.day_cv**2 * rate * DAY
+    lulls = rate * (cycle(arrivals) or 0.0) + 5 * variability / max(load - 1, 0.005)
+    return math.ceil(capacity.batteries_in_use(station) + lulls)
 
 
 def _longest(station: Station) -> float:

@@ -19,5 +19,5 @@ def check_customers(station: Station) -> None:
 def duration(minutes: Any) -> float:
     value = options.checked("minutes", to_minutes, minutes)
     if not 1e-3 <= value <= limits.TRACE_MINUTES:
-        raise InputError(f"minutes: must be from 0.001 to {limits.TRACE_MINUTES:,.0f}, got {value:g}")
+        raise InputError(f"minutes: must be from 0.001 to {limits.TRACE_MINUTES:,.0f}, got {value:.15g}")
     return value

@@ -85,12 +85,16 @@ class Formulas:
 
 
 def formulas(
-    scenario: Scenario, workers: Workers, window: float | None = None, *, whole: bool = False
+    scenario: Scenario, workers: Workers, window: float | None = None, *, whole: bool = False, one_of: int = 1
 ) -> list[Formulas]:
-    """For each station, at the scenario's window unless another is given."""
+    """For each station, at the scenario's window unless another is given.
+
+    A study that makes many such calls says how many this is `one_of`, and they share the work allowed.
+    """
     distinct, alike = distinct_stations(scenario.stations)
     window = scenario.window if window is None else window
-    compute = partial(_of_some, window=window, whole=whole or scenario.budget is not None, among=len(distinct))
+    whole = whole or scenario.budget is not None
+    compute = partial(_of_some, window=window, whole=whole, among=one_of * len(distinct))
     if all(analytic.is_papers_model(station) or table.family_of(station) is None for station in distinct):
         known = compute(distinct)
     else:

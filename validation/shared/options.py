@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
-from swapfill.model.errors import InputError, brief, suggest
+from swapfill.model.errors import InputError, as_typed, brief, suggest
 from swapfill.model.units import to_count, to_number
 
 _Value = TypeVar("_Value")
@@ -21,6 +21,7 @@ def checked(name: str, parse: Callable[[Any], _Value], value: Any) -> _Value:
 
 def count(name: str, value: Any, *, least: int = 0, most: int | None = None) -> int:
     """A whole number, also as text such as `2e6` or `2,000,000`."""
+    typed = value
     if isinstance(value, str):
         value = value.replace(",", "")
         value = int(value) if value.isdecimal() and len(value) < 100 else value
@@ -28,7 +29,7 @@ def count(name: str, value: Any, *, least: int = 0, most: int | None = None) -> 
     if number < least:
         raise InputError(f"{name}: must be at least {least}, got {number}")
     if most is not None and number > most:
-        raise InputError(f"{name}: {number:.3g} is past the limit of {most:,}")
+        raise InputError(f"{name}: {as_typed(typed)} is past the limit of {most:,}")
     return number
 
 
@@ -49,7 +50,13 @@ def margin(name: str, value: Any) -> float:
 
 
 def choice(name: str, value: Any, known: Collection[_Choice]) -> _Choice:
-    for each in known:
-        if each == value:
-            return each
+    for option in known:
+        if option == value:
+            return option
     raise InputError(f"{name}: {brief(value)} is unknown; {suggest(value, known)}")
+
+
+def target(value: Any) -> float:
+    if str(value).strip() in ("1", "1.0", "100%"):
+        raise InputError("target: 100% cannot be reached; a random rush can always outrun a finite stock")
+    return fraction("target", value)

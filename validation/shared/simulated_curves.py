@@ -7,16 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from swapfill.model import Scenario, Station, Trace, limits
+from swapfill.model import Scenario, Station
 from swapfill.model.arrays import Floats
-from swapfill.model.units import DAY, HOUR
+from swapfill.model.units import HOUR
 from swapfill.sim.fast import engine as fast
 from swapfill.sim.running import capacity
 from swapfill.sim.running.curve_search import SimulatedCurve, search_curve
 from swapfill.sim.running.measure import Drawn, Job, Measures, measure
 from swapfill.sim.running.plan import plan, share
 from swapfill.sim.running.run import run
-from swapfill.sim.running.warmup import WarmUp, cycle, estimate_warm_up
+from swapfill.sim.running.warmup import WarmUp, estimate_warm_up, plenty_of_spares
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios, Sums
 
@@ -51,7 +51,7 @@ def _curve(request: _Request, *, window: float, seed: int, workers: Workers | No
     station, customers, weight = request
     if capacity.jammed(station) or station.slack(window) < 0:
         return _NOBODY_IN_TIME
-    first, plenty = capacity.fewest_to_keep_up(station), _plenty(station)
+    first, plenty = capacity.fewest_to_keep_up(station), plenty_of_spares(station)
     scarce, stocked = (estimate_warm_up(station.replace(spares=spares)) for spares in (first, plenty))
     warm_up = _shared(scarce, stocked, _MOST_WARMING_UP * customers * HOUR / (station.mean_rate or 1.0))
     job = Job(station, plan(station, warm_up, customers, weight), Measures(window), seed, "fast")
@@ -89,18 +89,3 @@ def _shared(scarce: WarmUp, stocked: WarmUp, most_minutes: float) -> WarmUp:
     """One warm-up for every count, from those with the fewest spares and with the most."""
     quick, slow = sorted((scarce, stocked), key=lambda warm_up: warm_up.minutes)
     return replace(quick, minutes=max(quick.minutes, stocked.minutes, min(slow.minutes, most_minutes)))
-
-
-def _plenty(station: Station) -> int:
-    """Spares past which more make no difference.
-
-    Where the chargers cannot keep up and the excess is lost, a vast stock would only put off the steady state.
-    There it is as many as keep the chargers busy through every lull.
-    """
-    arrivals, load = station.arrivals, capacity.equipment_loads(station)[0]
-    if isinstance(arrivals, Trace) or load < 1 or not station.loses_customers:
-        return limits.SPARES
-    rate = station.mean_rate / HOUR
-    variability = 1 + arrivals.dispersion(station.mean_rate) + arrivals.day_cv**2 * rate * DAY
-    lulls = rate * (cycle(arrivals) or 0.0) + 5 * variability / max(load - 1, 0.005)
-    return math.ceil(capacity.batteries_in_use(station) + lulls)

@@ -13,8 +13,10 @@ from swapfill.model.arrays import Ints
 from swapfill.model.errors import brief
 from swapfill.model.log import UNLIKELY_SILENCE, day_name
 
+_THIN = 4  # arrivals a day
 _FAR = 365  # days between a stray date and the rest
 _FEW_KINDS = 6
+_FEW = 0.01  # of the rows
 
 
 def sift_duplicates(sieve: Sieve, instant: Ints, used: set[str], *, drop: bool) -> None:
@@ -22,7 +24,7 @@ def sift_duplicates(sieve: Sieve, instant: Ints, used: set[str], *, drop: bool) 
     if drop:
         sieve.skip(np.isin(np.arange(len(instant)), repeated), "duplicate")
     elif len(repeated):
-        sieve.notes.append(
+        (sieve.routine if len(repeated) < _FEW * len(sieve.rows) else sieve.notes).append(
             f"Duplicates of earlier rows were kept, {len(repeated):,} in all: {sieve.table.rows(repeated)}. "
             "They may be real arrivals with the same timestamp; --drop-duplicates leaves them out."
         )
@@ -54,13 +56,13 @@ def transposed(days: Ints) -> Ints:
 def note_transposed(sieve: Sieve, row_days: Ints) -> bool:
     days = np.unique(row_days)
     swapped = np.sort(transposed(days))
-    breaks, mended = (int((np.diff(each) > 7).sum()) for each in (days, swapped))
-    if found := bool(breaks >= 5 and mended <= breaks / 5 and np.ptp(swapped) < np.ptp(days)):
+    breaks, mended = (int((np.diff(order) > 7).sum()) for order in (days, swapped))
+    if looks_transposed := bool(breaks >= 5 and mended <= breaks / 5 and np.ptp(swapped) < np.ptp(days)):
         sieve.notes.append(
             "Day and month look transposed wherever the day is 12 or less, which makes false gaps. Dates "
             "were kept as written, and the day of the week is not used."
         )
-    return found
+    return looks_transposed
 
 
 def days_on_record(sieve: Sieve, row_days: Ints, arrivals: int, all_days: bool) -> Ints:
@@ -76,7 +78,8 @@ def days_on_record(sieve: Sieve, row_days: Ints, arrivals: int, all_days: bool) 
         usual = np.unique(row_days[~stray])
     if all_days:
         return np.union1d(days, np.arange(usual[0], usual[-1] + 1))
-    sieve.notes += _outage_notes(usual, arrivals / len(usual))
+    daily = arrivals / len(usual)
+    (sieve.notes if daily < _THIN else sieve.routine).extend(_outage_notes(usual, daily))
     return days
 
 
@@ -89,7 +92,7 @@ def _outage_notes(days: Ints, daily: float) -> list[str]:
     if silent[longest] * daily >= UNLIKELY_SILENCE:
         length = f"{silent[longest]:,} day{'s' * int(silent[longest] > 1)}"
         note += f" The longest gap, an outage or a closure, is {length} from {day_name(days[longest] + 1)}."
-    if daily < 4:
+    if daily < _THIN:
         note += " In a log this thin they may be ordinary quiet days; --all-days counts them."
     return [note]
 

@@ -31,7 +31,7 @@ def minutes_until(start: Stamps, stop: Stamps, zone: tzinfo | None) -> Floats:
 
 def spoiled_by_transposing(start: Stamps, stop: Stamps) -> Mask:
     """Rows whose duration would be another if day and month changed places."""
-    first, last = (np.where(each.valid, each.clock // DAY_TICKS, 0) for each in (start, stop))
+    first, last = (np.where(own.valid, own.clock // DAY_TICKS, 0) for own in (start, stop))
     return np.asarray((transposed(last) - transposed(first) != last - first) & stop.dated)
 
 
@@ -46,11 +46,10 @@ def usable_durations(sieve: Sieve, minutes: Floats, header: str, spoiled: Mask |
         "implausible, over 30 days": minutes > _LONGEST,
     }
     for fault, rows in faults.items():
-        if len(found := np.flatnonzero(rows & usable)):
-            usable[found] = False
-            sieve.notes.append(
-                f"Durations left out as {fault}: {len(found):,} ({table.rows(found)}). The arrivals count."
-            )
+        if len(bad := np.flatnonzero(rows & usable)):
+            usable[bad] = False
+            notes = sieve.routine if len(bad) < 0.1 * sieve.kept.sum() else sieve.notes
+            notes.append(f"Durations left out as {fault}: {len(bad):,} ({table.rows(bad)}). The arrivals count.")
     if not usable.any():
         raise InputError(f"{table.source}: column {brief(header)} gives no duration between 0 and 30 days")
     if len(long := np.flatnonzero(usable & (minutes > DAY))):

@@ -11,11 +11,14 @@ _LINES_KEPT = 100
 
 
 class Sieve:
+    """`notes` may change a decision. `routine` ones only say how the file was read."""
+
     def __init__(self, table: Table) -> None:
         self.table = table
         self.kept = np.ones(len(table), dtype=bool)
         self.skipped: list[Skipped] = []
         self.notes = list(table.notes)
+        self.routine: list[str] = []
 
     @property
     def rows(self) -> Ints:

@@ -42,4 +42,5 @@ def _stacked(table: Table, headers: Sequence[str], labels: Sequence[str], key: s
         lines=table.lines[rows],
         sheets=table.sheets[rows],
         overfull=table.overfull[rows],
+        stacked=dict.fromkeys((key, COUNT), np.tile(np.array(headers, dtype=object), len(table))),
     )

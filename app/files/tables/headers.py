@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 import numpy as np
+import pandas as pd
 
 from swapfill.files.tables.numerals import plain
-from swapfill.files.tables.table import MISSING, Grid, Mask, Table, Texts, squeezed, words
+from swapfill.files.tables.table import ERRORS, MISSING, Grid, Mask, Table, Texts, squeezed, words
 from swapfill.model.arrays import Ints
 
 _HEAD = 60  # rows among which the header is sought
@@ -66,7 +67,8 @@ def hour_columns(row: Sequence[str]) -> dict[int, int] | None:
 def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
     """`named` holds the columns that the user asked for, which help to tell the header from a title."""
     filled = (grid.cells != "").sum(axis=1)
-    kept = filled > 0
+    failed = _failed_formulas(grid.cells, filled)
+    kept = (filled > 0) & ~failed
     if grid.header is None:
         kept[_comments(grid.cells, np.flatnonzero(kept)[:_HEAD])] = False
     rows = np.flatnonzero(kept)
@@ -84,6 +86,9 @@ def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
             names = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
             rows = rows[1:]
     cells = grid.cells[rows]
+    notes = [f"{above} rows with values stand above the header and were left out."] if above else []
+    if failed.any():
+        notes.append(f"Rows of nothing but spreadsheet errors were left out: {failed.sum():,}.")
     return Table(
         source=source,
         headers=_distinct(names[:width]),
@@ -91,8 +96,20 @@ def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
         lines=grid.lines[rows],
         sheets=np.full(len(rows), grid.name, dtype=object),
         overfull=np.asarray((cells[:, width:] != "").any(axis=1)),
-        notes=(f"{above} rows with values stand above the header and were left out.",) if above else (),
+        notes=tuple(notes),
     )
+
+
+def _failed_formulas(cells: Texts, filled: Ints) -> Mask:
+    """Rows of nothing but errors such as #N/A, which formulas leave when they are filled down past the data."""
+    failed = np.zeros(len(cells), dtype=bool)
+    rows = np.flatnonzero(filled)
+    for column in cells.T:  # the first value that is no error clears a row, so most are looked at once
+        codes, distinct = pd.factorize(column[rows])
+        is_error = np.array([text[:1] == "#" and text.lower() in ERRORS for text in distinct], dtype=bool)[codes]
+        failed[rows] |= is_error
+        rows = rows[is_error | (column[rows] == "")]
+    return failed & np.isin(np.arange(len(cells)), rows)
 
 
 def _comments(cells: Texts, rows: Ints) -> list[int]:

@@ -1,9 +1,6 @@
 """One way in for every table. The kind of file is told from its content, not its name."""
 
-import gzip
-import io
 import re
-import zlib
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -11,12 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from swapfill.files.tables import workbooks
+from swapfill.files.tables import parquet, workbooks
+from swapfill.files.tables.archives import unpacked
 from swapfill.files.tables.delimited import read_delimited
 from swapfill.files.tables.headers import footers, to_table
 from swapfill.files.tables.records import frame_grid, json_levels, parse_json
 from swapfill.files.tables.table import Grid, Table, check_size, squeezed
-from swapfill.files.text import MEGABYTE, MOST_BYTES, decode, read_bytes
+from swapfill.files.text import MEGABYTE, decode, read_bytes
 from swapfill.model.errors import InputError, brief
 
 MOST_JSON = 250 * MEGABYTE  # its rows cannot be counted before it is parsed
@@ -24,7 +22,7 @@ MOST_JSON = 250 * MEGABYTE  # its rows cannot be counted before it is parsed
 _REMARKS = re.compile(r"(?:(?://|```).*\n)+")
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{"\]]|[-\d][-+\d.eE]*\s*[,\]]))')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.I)
-_OTHER_KINDS = {b"PAR1": "Parquet", b"%PDF": "PDF", b"SQLite format": "SQLite", b"ARROW1": "Arrow"}
+_OTHER_KINDS = {b"%PDF": "PDF", b"SQLite format": "SQLite", b"ARROW1": "Arrow"}
 
 
 def read_table(
@@ -44,9 +42,6 @@ def read_table(
     levels, unit, separator, notes = _open(origin, source, sheet, encoding)
     fallback = None
     for grids in levels:
-        if unit == "record" and sheet is not None and grids:
-            name = workbooks.pick_sheet([grid.name for grid in grids], sheet, source)
-            grids = [grid for grid in grids if grid.name == name]
         tables = [replace(to_table(grid, source, named), unit=unit, separator=separator) for grid in grids]
         tables = [table for table in tables if len(table)]
         if good := [table for table in tables if usable(table)]:
@@ -62,9 +57,13 @@ def _open(
 ) -> tuple[Iterable[list[Grid]], str, str, list[str]]:
     if isinstance(origin, pd.DataFrame):
         return [[frame_grid(origin, source)]], "row", "", []
-    data = _unpacked(read_bytes(origin), source)
+    data, sheet = unpacked(read_bytes(origin), source, sheet)
     if data.startswith(workbooks.MARKS):
         return [workbooks.read_workbook(data, source, sheet)], "row", "", []
+    if data.startswith(parquet.MARK):
+        if sheet is not None:
+            raise InputError(f"{source}: is a Parquet file, so it has no sheet {brief(sheet)}")
+        return [[parquet.read_parquet(data, source)]], "row", "", []
     for mark, kind in _OTHER_KINDS.items():
         if data.startswith(mark):
             raise InputError(f"{source}: {kind} files are not read; save the table as CSV")
@@ -81,23 +80,19 @@ def _open(
             raise InputError(f"{source}: is larger than the limit of {MOST_JSON // MEGABYTE} MB for JSON")
         if remarks:
             text = "\n" * remarks[0].count("\n") + text[remarks.end() :].rstrip("`\n ")
-        return json_levels(parse_json(text, source), source), "record", "", notes
+        levels = json_levels(parse_json(text, source), source)
+        return (_only(grids, sheet, source) for grids in levels), "record", "", notes
     if sheet is not None:
         raise InputError(f"{source}: is a text file, so it has no sheet {brief(sheet)}")
     grid, separator = read_delimited(text, source)
     return [[grid]], "line", separator, notes
 
 
-def _unpacked(data: bytes, source: str) -> bytes:
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    try:
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{source}: is a damaged gzip file") from None
-    if len(data) > MOST_BYTES:
-        raise InputError(f"{source}: unpacks to more than the limit of {MOST_BYTES // MEGABYTE:,} MB")
-    return data
+def _only(grids: list[Grid], key: str | None, source: str) -> list[Grid]:
+    if key is None or not grids:
+        return grids
+    name = workbooks.pick_sheet([grid.name for grid in grids], key, source)
+    return [grid for grid in grids if grid.name == name]
 
 
 def _joined(usable: list[Table], every: list[Table]) -> Table:
@@ -135,9 +130,9 @@ def _finished(table: Table, notes: list[str]) -> Table:
     if table.unit != "record":
         joined = len(set(table.sheets[[0, -1]])) > 1
         own = replace(table, cells=table.cells[:, :-1]) if joined else table
-        if (found := footers(own)).any():
-            notes.append(f"Left out as totals or footers: {table.rows(np.flatnonzero(found))}.")
-            table = table.only(~found)
+        if (ending := footers(own)).any():
+            notes.append(f"Left out as totals or footers: {table.rows(np.flatnonzero(ending))}.")
+            table = table.only(~ending)
     if table.overfull.mean() > 0.5:
         cause = "has more fields than the header; put quotes around text and numbers that hold the separator"
         raise table.fault(int(table.overfull.argmax()), None, cause)

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -19,8 +19,12 @@ MOST_ROWS = 5_000_000
 MOST_COLUMNS = 1_000
 MOST_CELLS = 60_000_000
 
-MISSING = frozenset(
-    ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nil", "-", "--", "–", "—", "\\n")
+# What a spreadsheet shows for a formula that failed, in English, German and French.
+ERRORS = frozenset(
+    ("#n/a", "#ref!", "#value!", "#div/0!", "#name?", "#num!", "#null!", "#error!", "#nv", "#wert!", "#valeur!")
+)
+MISSING = ERRORS | frozenset(
+    ("", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "none", "nil", "-", "--", "–", "—", "\\n")
 )
 _FORCED_TEXT = re.compile(r'="(.*)"')  # how exports keep Excel from dropping leading zeros
 _DOTNET_DATE = re.compile(r"/Date\((\d+)(?:[-+]\d{4})?\)/")  # epoch milliseconds
@@ -72,7 +76,7 @@ def squeezed(header: str) -> str:
 
 
 def is_missing(texts: Texts) -> Mask:
-    return np.fromiter((len(text) < 5 and text.lower() in MISSING for text in texts), bool, len(texts))
+    return np.fromiter((len(text) < 9 and text.lower() in MISSING for text in texts), bool, len(texts))
 
 
 def as_cells(rows: Sequence[Sequence[str]], width: int) -> Texts:
@@ -97,7 +101,8 @@ class Grid:
 class Table:
     """`overfull` marks rows with more fields than the header, whose cells may stand in the wrong columns.
 
-    `unit` is what the file calls a row. `separator` is empty unless the file is delimited text.
+    `unit` is what the file calls a row. `separator` is empty unless the file is delimited text. A column that was
+    `stacked` from several has the header that each of its cells stood under.
     """
 
     source: str
@@ -109,6 +114,7 @@ class Table:
     unit: str = "line"
     separator: str = ""
     notes: tuple[str, ...] = ()
+    stacked: Mapping[str, Texts] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -120,7 +126,10 @@ class Table:
         """Cells with a value, from all along the column."""
         column = self[header]
         picked = column[:: max(1, len(column) // size)]
-        return picked[~is_missing(picked)]
+        picked = picked[~is_missing(picked)]
+        if len(picked) < size // 10 < len(column) // 10:  # the values may all stand at one end
+            picked = column[~is_missing(column)][:size]
+        return picked
 
     def only(self, rows: Mask) -> Self:
         if rows.all():
@@ -159,8 +168,13 @@ class Table:
 
     @property
     def listing(self) -> str:
-        more = ", ..." if len(self.headers) > _COLUMNS_SHOWN else ""
-        return f"its columns are {', '.join(map(brief, self.headers[:_COLUMNS_SHOWN]))}{more}"
+        headers = list(dict.fromkeys(real for header in self.headers for real in self.headers_behind(header)))
+        more = ", ..." if len(headers) > _COLUMNS_SHOWN else ""
+        return f"its columns are {', '.join(map(brief, headers[:_COLUMNS_SHOWN]))}{more}"
+
+    def headers_behind(self, header: str) -> list[str]:
+        """As they stand in the file."""
+        return list(dict.fromkeys(self.stacked[header][:MOST_COLUMNS])) if header in self.stacked else [header]
 
     def row(self, index: int) -> str:
         sheet = f"sheet {brief(self.sheets[index])}, " if self.sheets[index] else ""
@@ -177,5 +191,6 @@ class Table:
         return f"{first} {', '.join(str(line) for line in self.lines[shown])}{more}"
 
     def fault(self, index: int, header: str | None, cause: str) -> InputError:
+        header = self.stacked[header][index] if header in self.stacked else header
         column = f", column {brief(header)}" if header else ""
         return InputError(f"{self.source}, {self.row(index)}{column}: {cause}")

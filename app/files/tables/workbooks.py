@@ -45,10 +45,10 @@ def read_workbook(data: bytes, source: str, sheet: str | None) -> list[Grid]:
             names = [pick_sheet([entry.name for entry in sheets], sheet, source)]
         grids, rows = [], 0
         for name in names:
-            found = book.get_sheet_by_name(name)
-            rows += found.height
-            check_size(source, rows, found.width)
-            grids.append(_grid(found))
+            content = book.get_sheet_by_name(name)
+            rows += content.height
+            check_size(source, rows, content.width)
+            grids.append(_grid(content))
         return grids
     except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError) as error:
         locked = "password" in str(error).lower()
@@ -72,8 +72,6 @@ def _check_archive(data: bytes, source: str) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED:
             raise InputError(f"{source}: unpacks to more than the limit of {MOST_UNPACKED // MEGABYTE:,} MB")
-        if not {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
-            raise InputError(f"{source}: is a zip archive, not a workbook; unpack it first")
         for name in archive.namelist():
             if name.startswith("xl/worksheets/"):
                 with archive.open(name) as part:

@@ -14,6 +14,7 @@ from swapfill.files.times.beside import with_half_days, zone_column
 from swapfill.files.times.clocks import time_of_day, with_range_starts
 from swapfill.files.times.dates import read_days
 from swapfill.files.times.durations import header_unit, unit_minutes
+from swapfill.files.times.evidence import with_dates_spelled_out
 from swapfill.files.times.fields import SECOND, read_fields
 from swapfill.files.times.parts import joined
 from swapfill.model.arrays import Floats, Ints
@@ -22,6 +23,7 @@ from swapfill.model.log import DAY_TICKS
 from swapfill.model.units import TICKS_PER_MINUTE
 
 NOMINAL_START = 11_323 * DAY_TICKS  # Monday 1 January 2001, for times that come without a date
+_NO_YEAR = (1899, 1900, 1904)  # where Python and spreadsheets put a time that has no date
 _SERIAL_OF_1970 = 25_569
 _SERIALS = (32_874, 55_153)  # 1990 to 2050
 _EPOCH_SECONDS = (6.3e8, 4.2e9)  # 1990 to 2100
@@ -125,9 +127,9 @@ def read_stamps(table: Table, headers: Sequence[str], reading: Reading) -> Stamp
         offset = int(f"{zone[1] or ''}1") * (60 * int(zone[2] or 0) + int(zone[3] or 0))
         return replace(stamps, offset=np.where(np.isnan(stamps.offset), offset, stamps.offset))
     bare = np.isnan(stamps.offset)
-    if stamps.dated and bare[stamps.valid].any() and (found := zone_column(table, headers[-1])):
-        notes = (*stamps.notes, f"Column {brief(found[0])} gives the zone of each time.")
-        return replace(stamps, offset=np.where(bare, found[1], stamps.offset), notes=notes)
+    if stamps.dated and bare[stamps.valid].any() and (zones := zone_column(table, headers[-1])):
+        notes = (*stamps.notes, f"Column {brief(zones[0])} gives the zone of each time.")
+        return replace(stamps, offset=np.where(bare, zones[1], stamps.offset), notes=notes)
     return stamps
 
 
@@ -140,7 +142,7 @@ def _as_written(table: Table, headers: Sequence[str], reading: Reading) -> Stamp
     date, time = headers
     if read_fields(table.sample(time)).has_date.any() and not read_fields(table.sample(date)).has_date.any():
         date, time = (date, time) if is_numeric(table, date) and _is_calendar(table, date) else (time, date)
-    days = _one_column(table, date, replace(reading, unit=None))
+    days = _one_column(with_dates_spelled_out(table, date), date, replace(reading, unit=None), of_days=True)
     clock, valid, offset, numbering = time_of_day(table, time)
     return replace(
         days,
@@ -158,14 +160,16 @@ def _is_calendar(table: Table, header: str) -> bool:
     return number_kind(values[~np.isnan(values)], header) != "elapsed"
 
 
-def _one_column(table: Table, header: str, reading: Reading) -> Stamps:
+def _one_column(table: Table, header: str, reading: Reading, *, of_days: bool = False) -> Stamps:
+    """In a column `of_days`, numbers count days unless the header names another unit."""
     if is_numeric(table := with_range_starts(table, header), header):
         values = read_numbers(table, header)
         kind = number_kind(values[~np.isnan(values)], header) if not np.isnan(values).all() else "digits"
         if kind != "digits":
-            return _from_numbers(
-                values, "elapsed" if reading.unit and kind == "serial" else kind, table, header, reading
-            )
+            if kind == "elapsed" and of_days and not header_unit(header):
+                reading = replace(reading, unit="day")
+            kind = "elapsed" if reading.unit and kind == "serial" else kind
+            return _from_numbers(values, kind, table, header, reading)
     fields = read_fields(table[header])
     notes = [f"The zone {z} is not known, so its times count as written." for z in sorted(fields.unknown_zones)]
     if fields.has_date.sum() < fields.has_clock.sum() / 2:
@@ -174,6 +178,12 @@ def _one_column(table: Table, header: str, reading: Reading) -> Stamps:
         return Stamps(clock, fields.offset, fields.has_clock, fields.has_clock, False, notes=tuple(notes))
     days, valid, order = read_days(fields, reading.date_order, table, header, reading.order_option)
     clock = days * DAY_TICKS + fields.clock
+    if valid.any() and np.isin(fields.date[valid], _NO_YEAR).any(axis=1).mean() > 0.9:
+        first, several = int(days[valid].min()), np.ptp(days[valid]) > 0
+        counts_as = "only tell the days apart" if several else "count as one day"
+        notes.append(f"The dates are those that a program gives a time with no date, so they {counts_as}.")
+        clock += NOMINAL_START - first * DAY_TICKS
+        return Stamps(clock, fields.offset, valid, fields.has_clock, False, order, tuple(notes))
     return Stamps(clock, fields.offset, valid, fields.has_clock, date_order=order, notes=tuple(notes))
 
 

@@ -6,7 +6,7 @@ from made_logs import COMMUTER, MINUTE, arrivals, log_of
 
 from swapfill.model.log import DAY_TICKS
 from swapfill.planning.fit.demand import fit_demand
-from swapfill.planning.fit.durations import recharge_law
+from swapfill.planning.shared.durations import recharge_law
 
 FLAT = np.ones(24)
 

@@ -5,9 +5,9 @@ import pytest
 from made_logs import MINUTE, arrivals, bursts, log_of
 from scipy import stats
 
-from swapfill.planning.fit.days import Spread
 from swapfill.planning.fit.demand import fit_demand
 from swapfill.planning.fit.poisson import Uniforms, durbin, poisson_tests
+from swapfill.planning.shared.days import Spread
 
 
 @pytest.fixture

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from swapfill.model import Batch, Poisson
 from swapfill.model.arrays import Floats, Ints
-from swapfill.planning.fit.counts import Counts
+from swapfill.model.units import DAY
+from swapfill.planning.shared.counts import Counts
 
 # Ways to group the days of the week, each with the level at which its own hourly shapes are adopted.
 _GROUPINGS = (
@@ -45,9 +47,9 @@ class Profile:
 FLAT = Profile(np.ones(7), np.ones((7, 24)))
 
 
-def fit_profile(counts: Counts, prior: Profile, *, weekdays: bool) -> Profile:
-    """`prior` itself if the counts do not contradict it."""
-    whole = counts.whole_days()
+def fit_profile(counts: Counts, prior: Profile, *, weekdays: bool, levelled: Counts | None = None) -> Profile:
+    """`prior` itself if the counts do not contradict it. Weekdays are compared on the `levelled` counts, if given."""
+    whole = (levelled or counts).whole_days()
     weekdays = weekdays and len(whole.days) >= _FEWEST_DAYS
     shapes = _shapes(counts, prior.shapes, weekdays)
     levels = _levels(whole, prior.levels) if weekdays else prior.levels
@@ -66,7 +68,10 @@ def _expected(counts: Counts, shapes: Floats) -> Floats:
 
 def _own_shapes(counts: Counts, grouping: Ints, fallback: Floats) -> Floats:
     groups = grouping[counts.weekday]
-    rates = _by_group(counts.arrivals, groups) / np.maximum(_by_group(counts.watched, groups), 0.5)
+    watched = _by_group(counts.watched, groups)
+    rates = _by_group(counts.arrivals, groups) / np.maximum(watched, 1e-9 if counts.has_blanks else 0.5)
+    if counts.has_blanks:
+        rates = np.where((watched > 0) | ~watched.any(axis=1, keepdims=True), rates, counts.hourly)
     means = rates.mean(axis=1, keepdims=True)[grouping]
     return np.where(means > 0, rates[grouping] / np.maximum(means, 1e-300), fallback)
 
@@ -74,7 +79,7 @@ def _own_shapes(counts: Counts, grouping: Ints, fallback: Floats) -> Floats:
 def _scatter(counts: Counts, grouping: Ints) -> float:
     """Variance over mean of an hour's count. Bursts raise it, and would otherwise pass for a pattern."""
     busy = counts.totals > 0
-    spare = 1 - len(np.unique(grouping[counts.weekday[busy]])) / busy.sum()
+    spare = 1 - len(np.unique(grouping[counts.weekday[busy]])) / max(busy.sum(), 1)
     if spare <= 0:
         return 1.0
     expected = _expected(counts, _own_shapes(counts, grouping, FLAT.shapes))
@@ -113,3 +118,15 @@ def _levels(counts: Counts, prior: Floats) -> Floats:
     # A weekday that is never on record has no say in the rate, so it counts as an average one.
     totals = _by_group(counts.totals, weekday) / np.maximum(days, 1)
     return np.where(seen, totals / totals[seen].mean(), 1.0)
+
+
+def arrival_process(profile: Profile, sizes: Floats, day_cv: float) -> Poisson | Batch:
+    """Rounded as the scenario file will hold it, so that the file gives the very same curves."""
+    keys: dict[str, object] = {"day_cv": round(day_cv, 3)} if day_cv else {}
+    if len(profile.slots) > 1:
+        keys["profile"] = np.round(profile.slots, 3).tolist()
+    if profile.weekly:
+        keys["period"] = 7 * DAY
+    if len(sizes) > 1:
+        return Batch.model_validate(keys | {"sizes": np.round(sizes, 4).tolist()})
+    return Poisson.model_validate(keys)

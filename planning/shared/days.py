@@ -1,17 +1,20 @@
 """How much days differ, beyond the profile and chance."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy import special
 
 from swapfill.model import limits
-from swapfill.planning.fit.counts import Counts
-from swapfill.planning.fit.profile import Profile
+from swapfill.planning.shared.counts import Counts
+from swapfill.planning.shared.profile import Profile
+
+SPARSE = 100  # arrivals, below which a station takes the network's profile and day_cv
 
 _LEVEL = 0.05
+_LEVEL_OF_EVENNESS = 0.001
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,19 @@ class Spread:
     @classmethod
     def total(cls, spreads: Iterable["Spread"]) -> "Spread":
         return cls(*map(math.fsum, zip(*map(astuple, spreads), strict=True)))
+
+    @classmethod
+    def typical(cls, spreads: Sequence["Spread"], arrivals: Sequence[float], busiest: Sequence[float]) -> "Spread":
+        """Of the stations that can speak for others. A few trial swaps, all on their `busiest` day, cannot."""
+        stations = list(zip(spreads, arrivals, busiest, strict=True))
+        steady = [(spread, count) for spread, count, most in stations if most < count / 3]
+        large = [spread for spread, count, _ in stations if count >= SPARSE]
+        return cls.total([s for s, count in steady if count >= SPARSE] or large or [s for s, _ in steady] or spreads)
+
+    @property
+    def too_even(self) -> bool:
+        """Whether days vary less than Poisson counts do."""
+        return bool(self.freedom) and float(special.chdtr(self.freedom, self.pearson)) < _LEVEL_OF_EVENNESS
 
     @property
     def p_value(self) -> float | None:

@@ -7,8 +7,8 @@ from swapfill.model import limits
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.log import DAY_TICKS, HOUR_TICKS
 from swapfill.model.units import TICKS_PER_MINUTE
-from swapfill.planning.fit.counts import Counts
-from swapfill.planning.fit.profile import Profile
+from swapfill.planning.shared.counts import Counts
+from swapfill.planning.shared.profile import Profile
 
 SINGLE = np.ones(1)
 

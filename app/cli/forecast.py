@@ -1,2 +1,0 @@
-def forecast() -> None:
-    raise NotImplementedError

@@ -1,0 +1,37 @@
+"""The files that a report of each kind of result may have."""
+
+_TABLES = {
+    "allocation": "stations",
+    "comparison": "stations",
+    "evaluation": "stations",
+    "fit": "stations curves",
+    "forecast": "stations curves backtest",
+    "simulation": "stations windows curve by_time",
+    "sizing": "stations designs",
+    "stress": "stations cases by_time",
+    "sweep": "sweep",
+    "validation": "stations",
+    "verification": "stations bias claims cold_starts criteria figures grid numbers power slips table1 targets windows",
+}
+_PICTURES = {
+    "allocation": "allocation",
+    "comparison": "difference",
+    "evaluation": "stations",
+    "fit": "stations replay profile days",
+    "forecast": "stations forecast backtest",
+    "simulation": "stations windows curve by_time",
+    "sizing": "cost",
+    "stress": "harm by_time",
+    "sweep": "sweep",
+    "validation": "agreement allocation",
+    "verification": "bias cold_starts grid loss " + " ".join(f"figure{number}" for number in range(1, 9)),
+}
+_SCENARIOS = {"allocation": "allocated", "fit": "scenario", "forecast": "scenario", "sizing": "sized"}
+
+
+def report_names(kind: str) -> list[str]:
+    """`kind` is the `result` of a result's JSON."""
+    names = ["report.html", "result.json"] if kind in _TABLES else []
+    for stems, suffixes in ((_TABLES, ["csv"]), (_PICTURES, ["png", "svg"]), (_SCENARIOS, ["toml"])):
+        names += [f"{stem}.{suffix}" for stem in stems.get(kind, "").split() for suffix in suffixes]
+    return names

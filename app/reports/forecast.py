@@ -1,0 +1,173 @@
+"""The report of `forecast`."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from swapfill.files.scenario_text import scenario_toml
+from swapfill.planning.forecast.result import Backtest, Forecast, Foreseen
+from swapfill.reports import logs, stations, style
+from swapfill.reports.parts import Part, Picture, Report, Section, short, told_apart
+from swapfill.validation.shared.results import frame
+from swapfill.validation.shared.wording import counted, percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_PANELS = 9
+
+
+def report(result: Forecast) -> Report:
+    rows, record = result.stations, result.backtest
+    columns: stations.Columns = {
+        "station": lambda row: short(row.name, 200),
+        "customers a day": lambda row: "closed" if row.closed else _daily(row.rate),
+        "80% range": lambda row: f"{_daily(row.rate_low)} to {_daily(row.rate_high)}" if row.rate else "",
+        "spares": lambda row: f"{row.spares:,}",
+        "expected fill rate": lambda row: percent(row.fill_rate, 1),
+    }
+    busiest = sorted(rows, key=lambda row: -row.rate)[: stations.SHOWN] if len(rows) > stations.SHOWN else rows
+    title = "" if len(busiest) == len(rows) else "The busiest stations (--out or --json lists all)"
+    caption = "Customers a day in each week of the log, and the forecast with its 80% range."
+    pictures: list[Part] = [Picture("forecast", caption, partial(_draw_network, result), (9, 3.2))]
+    if len(rows) > 1:
+        pictures.append(_by_station(result))
+    detail = columns | {"rate /h": lambda row: f"{row.rate:,.4g}", "day_cv": lambda row: f"{row.day_cv:.2f}"}
+    return Report(
+        title=f"Forecast: {result.log.name}",
+        headline=_headline(result),
+        tone="unsure" if record is None or record.met < (result.options["confidence"] - 0.2) * record.dates else "good",
+        summary=[
+            _in_words(result),
+            stations.table(title, busiest, columns),
+            f"Planned for: {logs.settings(result.scenario, result.options['recharge'])}.",
+            logs.overview(result.log),
+        ],
+        warnings=result.warnings,
+        routine=result.routine,
+        sections=[
+            Section("Demand", pictures),
+            *([Section("Backtest", _backtest_parts(result, record))] if record else []),
+            Section("By station", [stations.table("All stations", rows, detail)]),
+            stations.scenario_section(result.scenario),
+        ],
+        tables={"stations": result.to_frame, "curves": result.curves_frame}
+        | ({"backtest": partial(frame, record.trials)} if record else {}),
+        files={"scenario.toml": lambda: scenario_toml(result.scenario)},
+    )
+
+
+def _daily(rate: float) -> str:
+    return f"{24 * rate:,.0f}" if 24 * rate >= 100 else f"{24 * rate:.1f}"
+
+
+def _headline(result: Forecast) -> str:
+    options, where = result.options, " at each station" * (len(result.stations) > 1)
+    start = f" from {result.first_day}" if result.log.dated else " after the log"
+    span = f"the {options['horizon_days']:g} days{start}"
+    aim = f"{100 * options['target']:g}% in time{where}"
+    if result.warnings and result.warnings[0].startswith("No number of spares"):
+        return f"{counted(result.network.spares, 'spare')} come as near as any to {aim}, over {span}."
+    confidence = f"{100 * options['confidence']:g}% confidence"
+    return f"Stock {counted(result.network.spares, 'spare')} for {aim} over {span}, with {confidence}."
+
+
+def _in_words(result: Forecast) -> str:
+    if (record := result.backtest) is None:
+        return "The log is too short for a backtest, so the plan is untested."
+    text = f"Planned this way at {counted(record.dates, 'earlier date')}, the target was met on {record.met}"
+    if len(result.stations) > 1:
+        text += f" by the network, and in {record.station_plans_met:,} of {record.station_plans:,} plans for a station"
+    return (
+        f"{text}. The planned fill rates were off by {100 * record.error:.1f} points at the median, and the plans took "
+        f"{record.spares_over_hindsight:.2f} times the spares that hindsight needs."
+    )
+
+
+def _backtest_parts(result: Forecast, record: Backtest) -> list[Part]:
+    columns: stations.Columns = {
+        "planned on": lambda trial: trial.date,
+        "forecast a day": lambda trial: _daily(trial.rate),
+        "80% range": lambda trial: f"{_daily(trial.rate_low)} to {_daily(trial.rate_high)}",
+        "came": lambda trial: _daily(trial.rate_seen),
+        "spares": lambda trial: f"{trial.spares:,}",
+        "in hindsight": lambda trial: f"{trial.spares_in_hindsight:,}",
+        "fill rate": lambda trial: percent(trial.fill_rate, 1),
+        "met": lambda trial: "yes" if trial.met else "no",
+        "points off": lambda trial: f"{100 * trial.error:.1f}",
+    }
+    caption = "At each earlier date: the forecast against the demand that came, and the fill rate that the plan gave."
+    return [
+        Picture("backtest", caption, partial(_draw_backtest, result, record), (9, 3.2)),
+        "Each plan used only the log before its date. It was then replayed on the arrivals that followed. “Points "
+        "off” is the largest distance between its curve and that replay, over all numbers of spares. The range held "
+        f"the demand on {record.in_range} of the {counted(record.dates, 'date')}.",
+        stations.table("", record.trials, columns),
+    ]
+
+
+def _draw_weeks(axes: "Axes", result: Forecast, row: Foreseen, ticks: int = 9) -> None:
+    first = np.datetime64(result.first_day, "h")
+    middles = first - 168 * np.arange(len(row.weekly_rates))[::-1] - 84
+    ahead = first + np.array([0, round(24 * result.options["horizon_days"])])
+    history = 24 * np.array(row.weekly_rates, dtype=float)
+    axes.plot(
+        middles, history, "o-", ms=3 if len(middles) > 40 else 4.5, lw=1, color=style.BLUE, label="weeks of the log"
+    )
+    if row.rate:
+        low, high = 24 * row.rate_low, 24 * row.rate_high
+        axes.fill_between(ahead, low, high, color=style.ORANGE, alpha=0.3, lw=0, label="80% range")
+        axes.plot(ahead, [24 * row.rate] * 2, color=style.RED, lw=2, label="forecast")
+    axes.set_ylim(0, 1.08 * max(np.nan_to_num(history).max(), 24 * row.rate_high, 0.1))
+    axes.yaxis.set_major_formatter("{x:,.6g}")
+    style.as_dates(axes.xaxis, ticks)
+
+
+def _draw_network(result: Forecast, figure: "Figure") -> None:
+    axes = figure.subplots()
+    _draw_weeks(axes, result, result.network)
+    axes.set_ylabel("customers a day")
+    style.legend_above(figure)
+
+
+def _by_station(result: Forecast) -> Picture:
+    rows = sorted(result.stations, key=lambda row: -row.rate)[:_PANELS]
+    across = 2 if len(rows) in (2, 4) else 3
+    down = math.ceil(len(rows) / across)
+
+    def draw(figure: "Figure") -> None:
+        for number, (row, name) in enumerate(zip(rows, told_apart([row.name for row in rows], 28), strict=True), 1):
+            axes = figure.add_subplot(down, across, number)
+            _draw_weeks(axes, result, row, ticks=5)
+            axes.set_title(name)
+        figure.supylabel("customers a day", fontsize="medium")
+
+    which = "each station" if len(rows) == len(result.stations) else f"the {len(rows)} busiest stations"
+    return Picture("stations", f"The same at {which}.", draw, (9.0, 0.4 + 2.0 * down))
+
+
+def _draw_backtest(result: Forecast, record: Backtest, figure: "Figure") -> None:
+    left, right = figure.subplots(1, 2, sharex=True)
+    trials = record.trials
+    dates = np.array([trial.date for trial in trials], dtype="datetime64[D]")
+    rate, low, high, seen = (
+        24 * stations.values(trials, key) for key in ("rate", "rate_low", "rate_high", "rate_seen")
+    )
+    look = {"color": style.RED, "ecolor": style.ORANGE, "elinewidth": 4, "ms": 9, "mew": 2}
+    left.errorbar(dates, rate, [rate - low, high - rate], fmt="_", label="forecast, 80% range", **look)  # type: ignore[arg-type]
+    left.plot(dates, seen, "o", ms=4.5, color=style.BLUE, zorder=5, label="came")
+    left.set(ylabel="customers a day", ylim=(0, 1.08 * max(high.max(), seen.max())))
+    fills, met = stations.values(trials, "fill_rate"), stations.values(trials, "met") > 0
+    for picked, marker, colour, label in ((met, "o", style.GREEN, "met"), (~met, "X", style.RED, "missed")):
+        if picked.any():
+            right.plot(dates[picked], fills[picked], marker, color=colour, label=label)
+    right.axhline(result.options["target"], color=style.INK, ls="--", lw=1, label="target")
+    right.set_ylabel("fill rate that the plan gave")
+    margin = np.timedelta64(math.ceil(result.options["horizon_days"] / 2), "D")
+    right.set_xlim(dates[0] - margin, dates[-1] + margin)
+    style.as_percent(right.yaxis)
+    style.as_dates(right.xaxis, 7)
+    style.legend_above(figure)

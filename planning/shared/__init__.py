@@ -1,0 +1,1 @@
+"""What `fit` and `forecast` have in common: counts, shapes, the station's settings and the replay."""
