@@ -15,7 +15,8 @@ MOST_WEEKS = 104
 
 _WITH_THE_NETWORK = 0.5  # the log-odds that a station moves with the others, before its own weeks are seen
 _ALIKE = 0.3  # the correlation of the stations' errors, before the network's own are seen
-_DEFAULT_WEIGHT = 4.0  # the filters' own range counts as so many past errors
+_DEFAULT_WEIGHT = 2.0  # the filters' own range counts as so many past errors
+_FREEDOM = 20.0  # of the range with no past errors
 _HALF_LIFE = 52  # weeks, of a past error
 _LARGEST_ERROR = 2.5  # standard errors; a jump says little of the usual month
 _CAPPED_MEAN = 0.977  # of the square of a normal error, capped there
@@ -80,7 +81,7 @@ def forecast_rates(
 
 def _rate(value: float, variance: float, squares: float, errors: float, prior: float) -> Rate:
     widening = (_DEFAULT_WEIGHT * prior + squares) / (_DEFAULT_WEIGHT + errors)
-    return Rate(float(value), float(np.sqrt(variance * widening)), 2 * _DEFAULT_WEIGHT + float(errors))
+    return Rate(float(value), float(np.sqrt(variance * widening)), _FREEDOM + float(errors))
 
 
 def _of_the_sum(parts: Floats, variances: Floats) -> Floats:

@@ -17,7 +17,7 @@ from swapfill.sim.running.warmup import WarmUp, estimate_warm_up
 from swapfill.sim.statistics.estimates import Ratios, Sums
 
 # A design is served a part of the customers, and more only while the target is within so many 95% margins of it.
-_STAGES = ((1 / 8, 2.5), (1.0, 1.5), (4.0, 0.0))
+_STAGES = ((1 / 8, 1.8), (1.0, 1.2), (4.0, 0.0))
 _FEWEST_RUNS = 4
 
 
@@ -53,7 +53,7 @@ class Judge:
         self._drawn: Drawn = {}
         self._usual: WarmUp | None = None
 
-    def reaches(self, counts: Counts, target: float, *, stages: int = len(_STAGES)) -> bool:
+    def reaches(self, counts: Counts, target: float, *, stages: int = 2) -> bool:
         """As `score` would say, unless designs that are already settled leave no doubt."""
         if counts in self.refuted:
             return False
@@ -61,10 +61,12 @@ class Judge:
             for other, score in self.scores.items():
                 above = score.value >= target
                 decides = other.within(counts) if above else counts.within(other)
-                if decides and (other.bays == counts.bays or not self.space.bays_can_harm):
-                    unsure = abs(score.value - target) < score.ratios.margin[0] or other in self.refuted
-                    if not unsure and not score.open_at(target):
-                        return above
+                decides &= (other.bays == counts.bays or not self.space.bays_can_harm) and other not in self.refuted
+                if decides and (stages == 1 or not score.open_at(target)):
+                    return above
+        if self.space.is_a_bound(counts):  # one that errs on the hopeful side rules out no good design
+            score = self.score(counts, target, stages=1)
+            return score.value >= target or (score.open_at(target) and score.stage == 1)
         return self.score(counts, target, stages=stages).value >= target
 
     def score(self, counts: Counts, target: float, *, stages: int = len(_STAGES), at_least: int = 1) -> Score:

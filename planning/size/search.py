@@ -5,7 +5,6 @@ import itertools
 import math
 from collections.abc import Callable
 
-from swapfill.model import limits
 from swapfill.planning.size.space import AMPLE, BAYS, CHARGERS, SPARES, Counts, Space
 
 Reaches = Callable[[Counts], bool]
@@ -48,7 +47,7 @@ class _Search:
         """With ample bays the spares and chargers cost the least that they ever can, which says where to stop."""
         free_bays = Space(self.space.station.model_copy(update={"bays": None}), (*self.space.prices[:BAYS], 0.0))
         ample = cheapest(free_bays, self.reaches, self.target)
-        for bays in range(first, limits.SERVERS) if ample else ():
+        for bays in range(first, self.space.absurd.bays + 1) if ample else ():
             matched = any(counts.within(ample[0]) for counts in self.designs)
             if matched or self.space.cost(ample[0]._replace(bays=bays)) > self.bound:
                 break
@@ -79,7 +78,7 @@ class _Search:
         stretches = [(chargers, min(enough or AMPLE, self._affordable(corner, CHARGERS) + 1) - 1, spares + 1)]
         while stretches and self.space.prices[SPARES] and self.space.prices[CHARGERS]:
             low, high, spares = stretches.pop()
-            high = min(high, self._affordable(Counts(spares, 0, bays), CHARGERS), limits.SERVERS)
+            high = min(high, self._affordable(Counts(spares, 0, bays), CHARGERS), self.space.absurd.chargers)
             if low > high:
                 continue
             middle = min((low + high) // 2, 2 * low + 8)
@@ -103,6 +102,8 @@ class _Search:
         if low > high or not self.reaches(counts.with_count(item, high)):
             return None
         for power in itertools.count():
+            if low > self.space.absurd[item] and self.space.prices[item] and self.most[item] == AMPLE:
+                return None
             if (tried := min(low + 2**power - 1, high)) == high or self.reaches(counts.with_count(item, tried)):
                 break
             low = tried + 1

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from swapfill.model import Station, Trace, limits
@@ -38,16 +39,24 @@ class Space:
         """Where a driver can leave only until a bay takes them, more bays let in more who then wait too long."""
         return self.station.loses_customers and not self.station.when_ready
 
-    @property
+    @cached_property
     def most(self) -> Counts:
         station = self.station
-        bays = AMPLE
-        if self.bays_can_harm:  # ample ones would leave its rules no effect
-            in_time = station.mean_rate / HOUR * (station.swap_time + station.recharge.expectation)
-            peak = 3.0 if isinstance(station.arrivals, Trace) else station.arrivals.peak
-            bays = min(math.ceil(peak * in_time + 10 * math.sqrt(peak * in_time)) + 20, limits.SERVERS)
+        bays = self.absurd.bays if self.bays_can_harm else AMPLE  # ample ones would leave its rules no effect
         spares = AMPLE if station.max_spares is None else station.max_spares
         return self._where_priced(Counts(spares, AMPLE, bays))
+
+    @cached_property
+    def absurd(self) -> Counts:
+        """If so many do not reach a target, more will not either."""
+        station, arrivals = self.station, self.station.arrivals
+        if isinstance(arrivals, Trace):
+            return Counts(*[min(len(arrivals.times) + 1, limits.SERVERS)] * 3)
+        rush = arrivals.peak * (1 + 6 * arrivals.day_cv) * capacity.batteries_in_use(station)
+        servers = min(math.ceil(3 * rush + 30 * arrivals.dispersion(station.mean_rate) + 30), limits.SERVERS)
+        # On few chargers, spares may have to last through a whole rush.
+        spares = 100 * servers + math.ceil(station.mean_rate / HOUR * arrivals.day) + (station.min_spares or 0)
+        return Counts(spares, servers, servers)
 
     def fewest(self, target: float) -> Counts:
         """No fewer could even serve those who must be in time."""
@@ -63,6 +72,10 @@ class Space:
         least = self._where_priced(Counts(self.station.min_spares or 0, 1, 1))
         return least.within(counts) and counts.within(self.most)
 
+    def is_a_bound(self, counts: Counts) -> bool:
+        """Whether it has an item without limit, and so only says what no real design can beat."""
+        return any(price and count == AMPLE for price, count in zip(self.prices, counts, strict=True))
+
     def cost(self, counts: Counts) -> float:
         return math.fsum(price * count for price, count in zip(self.prices, counts, strict=True))
 
@@ -70,6 +83,8 @@ class Space:
         chargers, bays = (None if count > limits.SERVERS else count for count in counts[1:])
         station = self.station.model_copy(update={"chargers": chargers, "bays": bays})
         spares = plenty_of_spares(station) if counts.spares > limits.SPARES else counts.spares
+        if station.when_ready and (chargers or 0) >= spares:  # the same station, and quicker to simulate
+            station = station.model_copy(update={"chargers": None})
         return station.model_copy(update={"spares": spares})
 
     def _where_priced(self, counts: Counts) -> Counts:

@@ -94,22 +94,34 @@ def size_station(station: Station, request: Request) -> Answer | str:
 
 
 def _best_designs(judge: Judge, target: float) -> list[Counts]:
-    """The search takes more of a thing to help. With drivers who leave it need not, so look around its best too."""
+    """The search is repeated until its best design, and every cheaper one that came close, have had the longest run."""
+    space = judge.space
+    while designs := _looked_around(
+        judge, target, cheapest(space, partial(judge.reaches, target=target), target, _SHOWN)
+    ):
+        rivals = [counts for counts in judge.scores if space.cost(counts) < space.cost(designs[0])]
+        known = [judge.scores.get(designs[0], Score(Ratios.fixed(None), stage=0)).stage]
+        known += [judge.scores[counts].stage for counts in rivals]
+        if known == [judge.score(counts, target).stage for counts in (designs[0], *rivals)]:
+            break
+    return sorted(designs, key=lambda counts: (space.cost(counts), -judge.score(counts, target, stages=2).value))
+
+
+def _looked_around(judge: Judge, target: float, designs: list[Counts]) -> list[Counts]:
+    """The search takes more of a thing to help. With drivers who leave it need not, so its neighbours are run too."""
     space = judge.space
 
     def reaches(counts: Counts) -> bool:
-        return counts not in judge.refuted and judge.score(counts, target).value >= target
+        return counts not in judge.refuted and judge.score(counts, target, stages=2).value >= target
 
-    designs = cheapest(space, partial(judge.reaches, target=target), target, _SHOWN)
     while designs and space.station.loses_customers:
-        around = (
-            Counts(*map(sum, zip(designs[0], step, strict=True))) for step in itertools.product((-1, 0, 1), repeat=3)
-        )
+        spares, chargers, bays = designs[0]
+        around = (Counts(spares + i, chargers + j, bays + k) for i, j, k in itertools.product((-1, 0, 1), repeat=3))
         cheaper = [own for own in around if space.allows(own) and space.cost(own) < space.cost(designs[0])]
         if (better := next(filter(reaches, sorted(cheaper, key=space.cost)), None)) is None:
             break
         designs = [better, *(own for own in designs if not better.within(own))][:_SHOWN]
-    return sorted(designs, key=lambda counts: (space.cost(counts), -judge.score(counts, target).value))
+    return designs
 
 
 def _on_fresh_customers(station: Station, request: Request) -> NetworkRun:
