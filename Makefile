@@ -23,6 +23,7 @@ lab: $(VENV)/installed-lab
 	$(BIN)/swapfill lab
 
 benchmarks: $(VENV)/installed-dev
+	-$(BIN)/pip install --quiet --disable-pip-version-check cimba
 	$(BIN)/python -m benchmarks
 
 clean:

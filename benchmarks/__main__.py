@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("engines", "scale", "allocation", "logs", "forecast", "size", "studies")
+NAMES = ("engines", "peers", "studies", "scale", "allocation", "logs", "forecast", "size")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"unknown benchmark {unknown.pop()!r}; choose from {', '.join(NAMES)}")

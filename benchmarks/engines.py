@@ -10,6 +10,17 @@ from benchmarks.timing import ratio, seconds
 
 STATION = sf.Station(rate=106, spares=70, recharge=sf.Normal(mean=40, sd=10), removal=1, installation=1)
 
+_BLOCK = 16_384
+FLOOR_CUSTOMERS = 1000 * _BLOCK
+
+_READY = {"swap_starts": "when-ready", "spares": 80}
+_RULES: dict[str, dict[str, Any]] = {
+    "when-ready": _READY,
+    "when-ready, no waiting room": _READY | {"waiting_room": 0},
+    "when-ready, with every limit": _READY
+    | {"chargers": 76, "bays": 6, "waiting_room": 5, "patience": sf.Exponential(mean=8)},
+    "8 bays and drivers who leave": {"bays": 8, "waiting_room": 5, "patience": sf.Exponential(mean=8)},
+}
 _KINDS: dict[str, dict[str, Any]] = {
     "poisson": {},
     **{
@@ -41,13 +52,15 @@ def speed(system: sf.Station | sf.Scenario, customers: float, repeats: int = 3, 
     return counts[0] / taken
 
 
-def _floor(rng: np.random.Generator, blocks: int = 1000, size: int = 16_384) -> float:
-    def draw() -> None:
-        for _ in range(blocks):
-            rng.exponential(1.0, size)
-            rng.normal(40.0, 10.0, size)
+def draw_floor(rng: np.random.Generator) -> None:
+    """The random numbers that so many customers need, and nothing else."""
+    for _ in range(FLOOR_CUSTOMERS // _BLOCK):
+        rng.exponential(1.0, _BLOCK)
+        rng.normal(40.0, 10.0, _BLOCK)
 
-    return blocks * size / seconds(draw)
+
+def _floor(rng: np.random.Generator) -> float:
+    return FLOOR_CUSTOMERS / seconds(lambda: draw_floor(rng))
 
 
 def _ciw(customers: int = 40_000) -> float:
@@ -75,12 +88,8 @@ def main() -> None:
     for engine, customers, repeats in (("fast", 100e6, 3), ("simpy", 1.5e6, 1)):
         one, two = (speed(STATION, customers, repeats, engine=engine, workers=count) for count in (1, 2))
         ratio(f"{engine}, one station", two / one, at_least=1.6)
-    paper = sf.allocate(sf.load_scenario("paper")).allocated
-    for customers in (40e6, 400e6):
-        one, two = (speed(paper, customers, 2, workers=count) for count in (1, 2))
-        ratio(f"fast, the paper's network, {customers:,.0f} customers", two / one)
     print("Fast engine / SimPy, one core")
-    for name, changes in _KINDS.items():
+    for name, changes in (_KINDS | _RULES).items():
         station = STATION.replace(**changes)
         slow = speed(station, 100_000, 1, engine="simpy", workers=1)
-        ratio(name, speed(station, 20e6, 2, workers=1) / slow, at_least=100)
+        ratio(name, speed(station, 20e6, 2, workers=1) / slow, at_least=200 if name in _RULES else 100)

@@ -53,7 +53,7 @@ class _Crossing:
             chunks = in_chunks(points, self._wanted // 4)
             return np.hstack([self._in_time(some * (arrivals.period / slots / split)) for some in chunks])[None]
 
-        split = first_split(slots, 48) if slots < 48 else 1
+        split = first_split(slots, 48)
         shares, error = shares_by_time(at, arrivals.shape[None], split, np.arange(bins)[None], self.allowance)
         return shares, error + self.error
 

@@ -47,20 +47,15 @@ def _stationary(load: float, chargers: int, allowance: Allowance) -> tuple[int, 
 
 def _run_on(start: Floats, first: int, load: float, chargers: int, slack: float, allowance: Allowance) -> Floats:
     """The law of need after the slack, by uniformisation. A charged battery lowers it, and an arrival does not."""
-    arrivals, pace = poisson_range(load * slack)[1] + 1, load + chargers
-    fewest, events = poisson_law(pace * slack)
-    allowance.spend((fewest + len(events)) * (1e4 + 4 * arrivals * len(start)))
-    chances = np.zeros((arrivals, len(start)))  # by later arrivals and need, which add up to the uncharged
-    chances[0] = start
-    charging = np.clip(np.add.outer(np.arange(arrivals), first + np.arange(len(start))), 0, chargers) / pace
-    idle, need = chargers / pace - charging, np.zeros(len(start))
-    for weight in np.append(np.zeros(fewest), events).tolist():
-        need += weight * chances.sum(axis=0)
-        following = chances * idle
-        following[1:] += chances[:-1] * (load / pace)
-        following[:, :-1] += chances[:, 1:] * charging[:, 1:]
-        chances = following
-    return need
+    from swapfill.analytic.numerics.kernels import uniformised_need
+
+    arrivals, (fewest, events) = poisson_range(load * slack)[1] + 1, poisson_law((load + chargers) * slack)
+    served = max(-first, 0)  # needs below 0 count as 0, and never rise again
+    allowance.spend(1e5 + (fewest + len(events)) * arrivals * (len(start) - served))
+    weights = np.append(np.zeros(fewest), events)
+    return np.append(
+        np.zeros(served), uniformised_need(start[served:], first + served, load, chargers, arrivals, weights)
+    )
 
 
 def _fits(station: Station) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from swapfill.model.units import TICKS_PER_MINUTE, ticks
 
 _NEGLIGIBLE = 2e-6
 _FEW_ATOMS = 200
+_MOST_KEPT = 10_000  # cells
 _MOST_ALIGNED_CELLS = 1500
 
 
@@ -38,8 +39,7 @@ class Side:
 
     def chances(self, cells: int) -> Floats:
         """Its mean in each of `cells` equal cells, nearest first."""
-        edges = np.linspace(0, self.length, cells + 1)
-        return np.asarray(np.clip(np.diff(self.up_to(edges)) / edges[1], 0.0, 1.0))
+        return (_kept_chances if cells <= _MOST_KEPT else _chances)(self, cells)
 
     def at_edges(self, cells: int) -> tuple[Floats, Floats]:
         """Its value just inside the near and the far edge of each cell, by a line that keeps the cell's mean."""
@@ -55,6 +55,14 @@ class Side:
     def beyond(self) -> float:
         """The integral of the probability past `length`."""
         return float(self.law.excess(self.slack + self.length)) if self.sign > 0 else 0.0
+
+
+def _chances(side: Side, cells: int) -> Floats:
+    edges = np.linspace(0, side.length, cells + 1)
+    return np.asarray(np.clip(np.diff(side.up_to(edges)) / edges[1], 0.0, 1.0))
+
+
+_kept_chances = lru_cache(maxsize=256)(_chances)  # the stations of a network mostly share these
 
 
 def sides(law: Law, slack: float, rate: float, dispersion: float) -> tuple[Side, Side]:

@@ -146,6 +146,30 @@ def stay_under(
 
 
 @compiled
+def uniformised_need(start: Floats, first: int, load: float, chargers: int, arrivals: int, weights: Floats) -> Floats:
+    """The law of need from `first` on, after a number of events that has these `weights`. It never falls below that.
+
+    The later arrivals and the need add up to the uncharged batteries.
+    """
+    chances, need, pace = np.zeros((arrivals, len(start))), np.zeros(len(start)), load + chargers
+    chances[0], following = start, np.empty(len(start))
+    charging = np.minimum(np.arange(first, first + len(start) + arrivals), chargers) / pace
+    for event in range(len(weights)):
+        for later in range(min(event + 1, arrivals - 1), -1, -1):
+            row, rates = chances[later], charging[later:]
+            for k in range(len(row)):
+                need[k] += weights[event] * row[k]
+                following[k] = row[k] * (chargers / pace - rates[k])
+            following[0] += row[0] * rates[0]
+            for k in range(len(row) - 1):
+                following[k] += row[k + 1] * rates[k + 1]
+            fewer, arriving = chances[max(later - 1, 0)], load / pace if later else 0.0
+            for k in range(len(row)):
+                row[k] = following[k] + fewer[k] * arriving
+    return need
+
+
+@compiled
 def renewal_block(
     products: Floats, known: Floats, weights: Floats, near: Floats, far: Floats, step: Floats, g: Floats
 ) -> None:

@@ -20,7 +20,7 @@ _UNRESOLVED = 0.2  # a fill rate that moves more within one cell may do so anywh
 
 
 def first_split(slots: int, fewest_cells: int = 144) -> int:
-    return 2 * math.ceil(fewest_cells / 2 / slots)
+    return 1 if slots >= fewest_cells else 2 * math.ceil(fewest_cells / 2 / slots)
 
 
 def in_chunks(points: Ints, width: int) -> list[Ints]:

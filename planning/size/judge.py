@@ -93,14 +93,14 @@ class Judge:
         return curve and curve.point(station.stock)
 
     def _begun(self, station: Station) -> Score:
-        if capacity.overloaded(station, capacity.load(station)):
+        if capacity.overloaded(station, capacity.load(station, rough=True)):
             return Score(Ratios.fixed(0.0))
         return Score(Ratios.fixed(None), stage=0)
 
     def _simulate(self, station: Station, score: Score) -> None:
         if self._usual is None:
             self._usual = estimate_warm_up(self.space.built(self.space.most))
-        common, own = plan(station, self._usual, self.customers, 1.0), estimate_warm_up(station)
+        common, own = plan(station, self._usual, self.customers, 1.0), estimate_warm_up(station, rough=True)
         if not isinstance(station.arrivals, Trace):
             # Most designs share one start. One that barely keeps up gets longer, but not without end.
             span = common.end - common.start

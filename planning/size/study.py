@@ -24,6 +24,7 @@ from swapfill.validation.shared.wording import named
 
 _CUSTOMERS = 1_000_000
 _MOST_CUSTOMERS = 20_000_000  # which are kept in memory
+_FEW = 4  # stations, which threads finish before processes would have started
 _HIGHEST_PRICE = 1e15
 _GROUPED = re.compile(r"\d{1,3}(,\d{3})+(\.\d*)?")  # such as 10,000
 
@@ -96,7 +97,7 @@ def size(
             stocked.stations, "min_spares", "max_spares", *(() if battery else ["spares"])
         )
         task = partial(size_station, request=request)
-        outcomes = list(workers.map(task, distinct, label="Sizing stations", holds_gil=True))
+        outcomes = list(workers.map(task, distinct, label="Sizing stations", holds_gil=len(distinct) > _FEW))
     _refuse_any_out_of_reach(scenario, [outcomes[number] for number in alike], request.target)
     answers = [outcome for outcome in outcomes if isinstance(outcome, Answer)]
     rows = [replace(answers[number].row, name=s.name) for s, number in zip(scenario.stations, alike, strict=True)]

@@ -13,7 +13,6 @@ from swapfill.sim.fast import engine as fast
 from swapfill.sim.sampling.customers import Block
 from swapfill.sim.sampling.draws import recharge_ticks
 from swapfill.sim.sampling.streams import Streams
-from swapfill.sim.visits import Visits
 
 _FEWEST, _MOST = 6_000, 1_500_000  # customers in a queue that never empties
 _PARTS = 12
@@ -32,8 +31,11 @@ def batteries_in_use(station: Station) -> float:
     return station.mean_rate / HOUR * (out_of_stock + station.recharge.expectation)
 
 
-def load(station: Station) -> float | None:
-    """The mean rate over the highest rate that the station can serve. None if nothing limits it."""
+def load(station: Station, *, rough: bool = False) -> float | None:
+    """The mean rate over the highest rate that the station can serve. None if nothing limits it.
+
+    A `rough` one may fall on the wrong side of 1 when it is within about half a percent of it.
+    """
     if station.ample or isinstance(station.arrivals, Trace):
         return None
     equipment = max(equipment_loads(station))
@@ -51,7 +53,8 @@ def load(station: Station) -> float | None:
     size = int(np.clip(60 * going_round, _FEWEST, _MOST))
     while True:
         measured, error = (station.mean_rate / HOUR * minutes for minutes in _minutes_per_customer(bare, size))
-        if size == _MOST or (abs(measured - 1) > 5 * error and error < 0.005):
+        sure = abs(measured - 1) > 5 * error
+        if size == _MOST or (sure and error < 0.005) or (rough and (sure or error < 0.003)):
             return max(least, measured)
         size = min(4 * size, _MOST)
 
@@ -81,7 +84,7 @@ def fewest_to_keep_up(station: Station) -> int:
 
     def keeps_up(spares: int) -> bool:
         stocked = station.replace(spares=spares)
-        return not overloaded(stocked, load(stocked))
+        return not overloaded(stocked, load(stocked, rough=True))
 
     if station.loses_customers or isinstance(station.arrivals, Trace) or not (station.bays or station.when_ready):
         return 0
@@ -104,7 +107,8 @@ def clockwork(station: Station) -> bool:
 def _minutes_per_customer(station: Station, size: int) -> tuple[float, float]:
     """With a queue that never empties, and its standard error. There is no closed form, so it is simulated."""
     recharge = _recharge_times(station.recharge, 1 << (size - 1).bit_length())[:size]
-    left = Visits.joined(fast.departures(station, [Block(np.zeros(size, dtype=np.int64), recharge)], 1)).departures
+    crowd = Block(np.zeros(size, dtype=np.int64), recharge)
+    left = np.concatenate([visits.departures for visits in fast.departures(station, [crowd], 1)])
     first, part = size // 5, size * 3 // 4 // _PARTS
     paces = np.diff(left[first : first + _PARTS * part + 1 : part]) / part / TICKS_PER_MINUTE
     return float(paces.mean()), float(paces.std()) / math.sqrt(_PARTS - 1)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,7 +18,7 @@ RAREST = 1e-6  # customers an hour; below this the clock would overflow
 _MISSING = 1e-5  # batteries that a station in steady state has on charge, and one warmed up does not
 _MOST_CUSTOMERS = 2e6  # in a warm-up
 _MOST_MINUTES = 2e8
-_PILOTS = 4
+_PILOTS = 2
 _BINS = 60
 _HEAVY_TRAFFIC = 1500  # customers of memory, from a load of about 0.95; there the limit is close, and pilots are dear
 _WAVES = 4
@@ -51,7 +52,8 @@ def find_warm_up(station: Station, seed: int) -> WarmUp:
     return replace(warm_up, minutes=min(minutes, longest), settled=minutes <= longest)
 
 
-def estimate_warm_up(station: Station) -> WarmUp:
+def estimate_warm_up(station: Station, *, rough: bool = False) -> WarmUp:
+    """With a `rough` load, which is enough where the station is only one of many that are tried."""
     arrivals, rate = station.arrivals, station.mean_rate / HOUR
     if isinstance(arrivals, Trace):
         if capacity.clockwork(station):
@@ -59,7 +61,7 @@ def estimate_warm_up(station: Station) -> WarmUp:
         times = arrivals.sorted_times
         crowd = np.searchsorted(times, times + station.recharge.expectation, side="right") - np.arange(len(times))
         return WarmUp(correlated=1.0 + float(crowd.max(initial=0)))
-    load = capacity.load(station)
+    load = capacity.load(station, rough=rough)
     if capacity.overloaded(station, load):
         return WarmUp(load=load, overloaded=True)
     if station.mean_rate < RAREST:
@@ -97,6 +99,7 @@ def _longest(station: Station) -> float:
     return min(_MOST_CUSTOMERS * HOUR / station.mean_rate + 100 * station.recharge.expectation, _MOST_MINUTES)
 
 
+@lru_cache(maxsize=4096)  # a stress test meets many a station twice
 def _detected(station: Station, seed: int, least: float, longest: float) -> float:
     width, period = 4 * least / _BINS, None if isinstance(station.arrivals, Trace) else cycle(station.arrivals)
     if period:

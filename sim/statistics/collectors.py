@@ -12,7 +12,7 @@ from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
 from swapfill.sim.fast import engine as fast
 from swapfill.sim.statistics.batches import Batched, Histogram
-from swapfill.sim.statistics.waits import wait_bins
+from swapfill.sim.statistics.waits import BINS
 from swapfill.sim.visits import GAVE_UP, TURNED_AWAY, Visits
 
 Figure = Literal[
@@ -182,24 +182,22 @@ class Waits(Collector):
 
     def __init__(self, replication: Replication) -> None:
         super().__init__(replication)
-        self.waited, self.histogram = np.zeros(self.batches), Histogram(self.batches)
+        self.waited, self.histogram = np.zeros(self.batches), np.zeros((self.batches, BINS))
 
     @staticmethod
     def wanted(station: Station, measures: Measures) -> bool:
         return measures.waits
 
     def add(self, batched: Batched) -> None:
-        visits = batched.visits
-        if can_lose(self.station):
-            served = ~visits.lost
-            batched = Batched.of(Visits(visits.arrivals[served], visits.departures[served]), self.replication.edges)
-        waits = batched.visits.stays - ticks(self.station.swap_time)
+        from swapfill.sim.statistics.wait_counts import add_waits
+
+        visits, swap = batched.visits, ticks(self.station.swap_time)
         for batch, part in batched.parts():
-            self.waited[batch] += float(waits[part].sum(dtype=float))  # in ticks, where the sum is exact
-        self.histogram.add(batched, wait_bins(waits))
+            self.waited[batch] += add_waits(visits.arrivals[part], visits.departures[part], swap, self.histogram[batch])
 
     def totals(self, customers: Floats) -> Totals:
-        within = self.histogram.counts.cumsum(axis=1)
+        used = int(self.histogram.any(axis=0).nonzero()[0].max(initial=0)) + 1
+        within = self.histogram[:, :used].cumsum(axis=1)
         served = within[:, -1:]
         return {"wait": (self.waited[:, None] / TICKS_PER_MINUTE, served), "within": (within, served)}
 

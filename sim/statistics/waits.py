@@ -2,31 +2,25 @@
 
 import numpy as np
 
-from swapfill.model.arrays import Floats, Ints
-from swapfill.model.units import TICKS_PER_MINUTE
+from swapfill.model.arrays import Floats
 from swapfill.sim.statistics.estimates import NO_ESTIMATE, Estimate, Ratios
 
-# A float's leading bits are a logarithm: 64 bins for each doubling, from 1/64 minute up.
-_DROPPED_BITS = 46
-_SHORTEST = 2.0**-6
-_OFFSET = (int(np.float64(_SHORTEST).view(np.int64)) >> _DROPPED_BITS) - 1
-
-
-def wait_bins(waits: Ints) -> Ints:
-    """Bin 0 is no wait at all. Every other bin includes its upper edge."""
-    minutes = np.maximum(waits / TICKS_PER_MINUTE, _SHORTEST)
-    return np.asarray((((minutes.view(np.int64) - 1) >> _DROPPED_BITS) + 1 - _OFFSET) * (waits > 0))
+# A float's leading bits are a logarithm: 64 bins for each doubling, from 1/64 minute up. Bin 0 is no wait.
+DROPPED_BITS = 46
+SHORTEST = 2.0**-6
+OFFSET = (int(np.float64(SHORTEST).view(np.int64)) >> DROPPED_BITS) - 1
+BINS = 64 * 44  # past the longest time that a clock can show
 
 
 def _upper_edges(count: int) -> Floats:
-    return np.append(0.0, ((np.arange(1, count) + _OFFSET) << _DROPPED_BITS).view(np.float64))
+    return np.append(0.0, ((np.arange(1, count) + OFFSET) << DROPPED_BITS).view(np.float64))
 
 
 def quantiles(within: Ratios, levels: tuple[float, ...]) -> list[Estimate]:
     """Woodruff's intervals, from the share of waits within each bin's edge, widened to whole bins."""
     if not within.customers[0]:
         return [NO_ESTIMATE for _ in levels]
-    edges, found = _upper_edges(len(within.value)), []
+    edges, estimates = _upper_edges(len(within.value)), []
     for level in levels:
         index = min(int(np.searchsorted(within.value, level - 1e-12)), len(edges) - 1)
         around = slice(max(index - 1, 0), index + 1)
@@ -36,7 +30,7 @@ def quantiles(within: Ratios, levels: tuple[float, ...]) -> list[Estimate]:
             low, high = within.column(index - 1).share_interval()
             reach = max(reach, float(high[0] - low[0]) / 2)
         first, last = np.searchsorted(within.value, (level - reach, level + reach))
-        found.append(
+        estimates.append(
             Estimate(
                 simulated=float(np.interp(level, within.value[around], edges[around])),
                 ci_low=float(edges[max(first - 1, 0)]),
@@ -44,4 +38,4 @@ def quantiles(within: Ratios, levels: tuple[float, ...]) -> list[Estimate]:
                 customers=int(within.customers[0]),
             )
         )
-    return found
+    return estimates

@@ -42,7 +42,7 @@ def simulated_curves(scenario: Scenario, seed: int, workers: Workers, customers:
     curve_of = partial(_curve, window=scenario.window, seed=seed)
     small = [request for request in requests if request[1] <= _MOST_IN_A_TASK]
     sizes = [request[1] for request in small]
-    curves = workers.map(curve_of, small, label=f"Fast engine{_LABEL}", sizes=sizes) if small else iter(())
+    curves = workers.map(curve_of, small, label=f"Fast engine{_LABEL}", sizes=sizes, shares_gil=True) if small else []
     by_name = {request[0].name: curve for request, curve in zip(small, curves, strict=True)}
     return [by_name.get(request[0].name) or curve_of(request, workers=workers) for request in requests]
 
@@ -52,7 +52,7 @@ def _curve(request: _Request, *, window: float, seed: int, workers: Workers | No
     if capacity.jammed(station) or station.slack(window) < 0:
         return _NOBODY_IN_TIME
     first, plenty = capacity.fewest_to_keep_up(station), plenty_of_spares(station)
-    scarce, stocked = (estimate_warm_up(station.replace(spares=spares)) for spares in (first, plenty))
+    scarce, stocked = (estimate_warm_up(station.replace(spares=spares), rough=True) for spares in (first, plenty))
     warm_up = _shared(scarce, stocked, _MOST_WARMING_UP * customers * HOUR / (station.mean_rate or 1.0))
     job = Job(station, plan(station, warm_up, customers, weight), Measures(window), seed, "fast")
     if not job.plan.replications:

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 AS_GIVEN = Case("as given", {}, "the scenario as it stands")
 
 _CUSTOMERS = 5_000_000  # in each case
-_BEHIND_CURVES = 4 * _CUSTOMERS
+_BEHIND_CURVES = 2 * _CUSTOMERS
 _MOST_CASES = 200
 
 
