@@ -57,7 +57,7 @@ def find_warm_ups(stations: Sequence[Station], seed: int, workers: Workers) -> l
     if all(station.ample for station in stations):
         return _find_some_warm_ups(stations, seed)
     parts = [stations[start : start + 8] for start in range(0, len(stations), 8)]
-    done = workers.map(partial(_find_some_warm_ups, seed=seed), parts, label="Finding the warm-up", shares_gil=True)
+    done = workers.map(partial(_find_some_warm_ups, seed=seed), parts, label="Finding the warm-up")
     return [warm_up for part in done for warm_up in part]
 
 
@@ -88,7 +88,7 @@ def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers, label
             owners.append(index)
     sums: list[dict[Figure, Sums]] = [{} for _ in jobs]
     holds_gil = engine == "simpy" or total < _WORTH_THREADS * sum(job.plan.replications for job in jobs)
-    brief = total < _WORTH_PROCESSES[engine] or len(tasks) <= 4
+    brief = total < _WORTH_PROCESSES[engine]
     results = workers.map(
         _measure_some, tasks, label=_NAME[engine] + label, sizes=sizes, holds_gil=holds_gil, brief=brief
     )

@@ -2,7 +2,6 @@
 
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
@@ -19,8 +18,6 @@ _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
 _MOST_WORKERS = 1024
-_FEW = 4  # tasks
-_PROCESSES_START = 2.0  # seconds
 _IN_FLIGHT = 512
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
@@ -54,7 +51,7 @@ class Workers:
         self._scheduler, self._given = scheduler, executor
         self._client: Any = None
         self._pools: dict[bool, Executor] = {}
-        self._stack, self._seconds_alone = ExitStack(), 0.0
+        self._stack = ExitStack()
 
     def __enter__(self) -> Self:
         if self._scheduler is not None:
@@ -84,30 +81,23 @@ class Workers:
         label: str,
         sizes: Sequence[float] | None = None,
         holds_gil: bool = False,
-        shares_gil: bool = False,
-        brief: bool | None = None,
+        brief: bool = False,
     ) -> Iterator[_Result]:
         """The results, in the order of the tasks.
 
-        Tasks that hold the GIL get processes, not threads. If they are `brief`, as a few are by default, they stay in
-        this process until such tasks have taken as long as new ones take to start. Tasks that are part Python and part
-        kernel, as `shares_gil` says, take processes if there are any already.
+        Tasks that hold the GIL get processes, not threads; unless they are `brief` or few, and so would be over
+        before new processes had started.
         """
         sizes = sizes or [1.0] * len(tasks)
         total, done = sum(sizes), 0.0
         self.progress(label, done, total)
-        holds_gil = holds_gil or (shares_gil and True in self._pools)
-        brief = len(tasks) <= _FEW if brief is None else brief
-        not_worth_starting = holds_gil and True not in self._pools and brief and self._seconds_alone < _PROCESSES_START
-        started = time.perf_counter()
+        not_worth_starting = holds_gil and True not in self._pools and (brief or len(tasks) <= 4)
         local = self._given is None and (self.count == 1 or len(tasks) <= 1 or not_worth_starting)
         results = map(function, tasks) if local else self._spread(function, tasks, holds_gil)
         for size, result in zip(sizes, results, strict=True):
             done += size
             self.progress(label, done, total)
             yield result
-        if not_worth_starting:
-            self._seconds_alone += time.perf_counter() - started
 
     def _spread(
         self, function: Callable[[_Task], _Result], tasks: Sequence[_Task], holds_gil: bool

@@ -94,14 +94,18 @@ class Curves:
         return f"floor: {percent(self.floor)} cannot be reached at {where}; {which}{cause}"
 
     def contradictions(self, spares: Sequence[int], fresh: Sequence[Estimate]) -> list[str]:
-        """A note if fresh customers at each station, given these spares, fare otherwise than its curve said."""
+        """A note if fresh customers at each station, given these spares, fare otherwise than its curve said.
+
+        One rare rush at one of many stations, which the network does not feel, earns none.
+        """
         off = {}
         for station, values, count, estimate in zip(self.scenario.stations, self.values, spares, fresh, strict=True):
             planned, margin = value_at(values, count), value_at(self.margins.get(station.name, np.zeros(1)), count)
             allowed = _CONTRADICTED * float(np.hypot(margin, estimate.half_width)) + _SLIGHT
             if estimate.simulated is not None and abs(estimate.simulated - planned) > allowed:
                 off[station.name] = (abs(estimate.simulated - planned), planned, estimate.simulated)
-        if not off:
+        shares = dict(zip((station.name for station in self.scenario.stations), self.scenario.weights, strict=True))
+        if sum(shares[name] * gap for name, (gap, _, _) in off.items()) <= _SLIGHT:
             return []
         names = sorted(off, key=off.__getitem__, reverse=True)
         _, planned, measured = off[names[0]]

@@ -19,7 +19,7 @@ from swapfill.validation.shared.wording import named
 NOTED_ERROR = 1e-4  # an exact value whose numerical error may be larger earns a note
 
 _CURVES_IN_A_TASK = 4
-_WORTH_PROCESSES = 4  # seconds; they take about one to start
+_WORTH_PROCESSES = 8  # seconds; they take two or more to start and to load the kernels
 _ALIKE = [key for key in Station.model_fields if key not in ("name", "rate", "spares", "min_spares", "max_spares")]
 
 
@@ -98,12 +98,12 @@ def formulas(
     if all(analytic.is_papers_model(station) or table.family_of(station) is None for station in distinct):
         known = compute(distinct)
     else:
-        # The first few show whether the rest are worth new processes. The very first may have to load a kernel.
+        # The first few show whether the rest are worth new processes, or only threads. The very first may have to load a kernel.
         known, started = compute(distinct[:1]), time.perf_counter()
         known += compute(distinct[1:2])
         brief = (time.perf_counter() - started) * len(distinct) < _WORTH_PROCESSES
         parts = [distinct[i : i + _CURVES_IN_A_TASK] for i in range(2, len(distinct), _CURVES_IN_A_TASK)]
-        for part in workers.map(compute, parts, label="Formulas", holds_gil=True, brief=brief):
+        for part in workers.map(compute, parts, label="Formulas", holds_gil=not brief):
             known += part
     return [known[number] for number in alike]
 

@@ -42,7 +42,7 @@ def simulated_curves(scenario: Scenario, seed: int, workers: Workers, customers:
     curve_of = partial(_curve, window=scenario.window, seed=seed)
     small = [request for request in requests if request[1] <= _MOST_IN_A_TASK]
     sizes = [request[1] for request in small]
-    curves = workers.map(curve_of, small, label=f"Fast engine{_LABEL}", sizes=sizes, shares_gil=True) if small else []
+    curves = workers.map(curve_of, small, label=f"Fast engine{_LABEL}", sizes=sizes) if small else []
     by_name = {request[0].name: curve for request, curve in zip(small, curves, strict=True)}
     return [by_name.get(request[0].name) or curve_of(request, workers=workers) for request in requests]
 
