@@ -21,16 +21,16 @@ def by_milp(scenario: sf.Scenario, budget: int) -> float:
     values = np.concatenate([weight * curve for weight, curve in zip(scenario.weights, curves, strict=True)])
     counts = np.concatenate([np.arange(len(curve)) for curve in curves])
     one_each = sparse.csr_array((np.ones(len(counts)), (np.cumsum(counts == 0) - 1, np.arange(len(counts)))))
-    found = optimize.milp(
+    solution = optimize.milp(
         -_PERCENT * values,
         integrality=np.ones(len(values), dtype=int),
         bounds=optimize.Bounds(0, 1),
         constraints=[optimize.LinearConstraint(one_each, 1, 1), optimize.LinearConstraint(counts, 0, budget)],
         options={"mip_rel_gap": 0},
     )
-    if found.x is None:
-        raise RuntimeError(found.message)
-    return float(values @ np.round(found.x))
+    if solution.x is None:
+        raise RuntimeError(solution.message)
+    return float(values @ np.round(solution.x))
 
 
 def greedy_seconds(paper: sf.Scenario, size: int) -> float:

@@ -40,7 +40,7 @@ def _levels(kind: str, days: int, rng: np.random.Generator) -> Floats:
     if kind == "stepped":
         return np.where(day < days - rng.integers(7, days // 2), 1.0, rng.choice([0.5, 0.7, 1.4, 2.0]))
     start = rng.integers(days // 2, days - 24)
-    return 1.0 - (kind == "interrupted") * ((day >= start) & (day < start + rng.integers(4, 22)))
+    return np.where((kind == "interrupted") & (day >= start) & (day < start + rng.integers(4, 22)), 0.0, 1.0)
 
 
 def _made(kind: str, rng: np.random.Generator) -> tuple[Log, float]:

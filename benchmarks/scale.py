@@ -25,7 +25,7 @@ def _peak_memory(customers: str) -> float:
     with psutil.Popen([sys.executable, "-c", _RUN, customers]) as run:
         while run.poll() is None:
             with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(each.memory_info().rss for each in [run, *run.children()]))
+                peak = max(peak, sum(process.memory_info().rss for process in [run, *run.children()]))
             time.sleep(0.01)
     if run.returncode:
         raise RuntimeError("the run failed")

@@ -38,11 +38,12 @@ class ArrivalProcess(Protocol):
 
 
 class Stream(Frozen):
-    """Arrivals without end. The modifiers here stretch and squeeze its clock, and keep its mean rate.
+    """Arrivals without end. Its modifiers stretch and squeeze the clock, and keep the station's mean rate.
 
-    `profile` is relative rates over equal slots of `period`, or a function from the minute of the period
-    to a relative rate. `sinusoid` is the amplitude of `1 + a·sin(2π·t/period)`. `day_cv` is the
-    coefficient of variation of a gamma factor drawn for each day of 24 hours.
+    Parameters
+    ----------
+    profile, sinusoid, period, day_cv : optional
+        As for `Poisson`.
     """
 
     profile: Annotated[_Relative, Field(max_length=limits.SLOTS)] | None = None
@@ -102,11 +103,39 @@ class Stream(Frozen):
 
 
 class Poisson(Stream):
+    """Customers who come independently, as in the paper. The modifiers keep the station's mean rate.
+
+    Parameters
+    ----------
+    profile : sequence of float or callable, optional
+        Relative rates over equal slots of `period`, or a function from the minute of the period to a relative rate.
+    sinusoid : float, optional
+        In place of a profile: the amplitude `a` of `1 + a·sin(2π·t/period)`, at most 1.
+    period : float or str, default 1440
+        Minutes, or text with a unit.
+    day_cv : float, default 0
+        The coefficient of variation of a gamma factor that is drawn for each day of 24 hours.
+
+    Examples
+    --------
+    >>> Poisson(profile=[1, 3], period="2 h").shape.tolist()
+    [0.5, 1.5]
+    """
+
     kind: Literal["poisson"] = "poisson"
 
 
 class Renewal(Stream):
-    """Independent gaps with squared coefficient of variation `scv`: smooth below 1, bursty above."""
+    """Independent gaps between arrivals.
+
+    Parameters
+    ----------
+    gaps : {"gamma", "lognormal", "weibull", "hyperexponential", "deterministic"}, default "gamma"
+    scv : float
+        Their squared coefficient of variation: smooth below 1, bursty above. Deterministic gaps need none.
+    profile, sinusoid, period, day_cv : optional
+        As for `Poisson`.
+    """
 
     kind: Literal["renewal"] = "renewal"
     gaps: GapKind = "gamma"
@@ -135,7 +164,15 @@ class Renewal(Stream):
 
 
 class Batch(Stream):
-    """Poisson groups. `sizes` are the probabilities of 1, 2, 3, ... customers."""
+    """Poisson groups. The station's rate still counts customers.
+
+    Parameters
+    ----------
+    sizes : sequence of float
+        The probabilities of 1, 2, 3, ... customers.
+    profile, sinusoid, period, day_cv : optional
+        As for `Poisson`.
+    """
 
     kind: Literal["batch"] = "batch"
     sizes: Annotated[_Relative, Field(max_length=limits.GROUP)]
@@ -159,7 +196,17 @@ class Batch(Stream):
 
 
 class MMPP(Stream):
-    """Poisson at each of `levels` (relative rates) in turn, for exponential times of mean `sojourn`."""
+    """Poisson arrivals at each of some levels in turn, for exponential times.
+
+    Parameters
+    ----------
+    levels : sequence of float
+        Relative rates.
+    sojourn : sequence of float or str
+        The mean minutes at each level.
+    profile, sinusoid, period, day_cv : optional
+        As for `Poisson`.
+    """
 
     kind: Literal["mmpp"] = "mmpp"
     levels: Annotated[_Relative, Field(max_length=limits.PHASES)]
@@ -193,7 +240,14 @@ class MMPP(Stream):
 
 
 class Custom(Stream):
-    """A user's own `ArrivalProcess`. Wrap it yourself only to add modifiers."""
+    """A user's own arrival process. Wrap it yourself only to add modifiers.
+
+    Parameters
+    ----------
+    process : ArrivalProcess
+    profile, sinusoid, period, day_cv : optional
+        As for `Poisson`.
+    """
 
     kind: Literal["custom"] = "custom"
     process: Any
@@ -214,7 +268,13 @@ class Custom(Stream):
 
 
 class Trace(Frozen):
-    """Given arrival times in minutes. The station starts with full stock, and every customer counts."""
+    """Given arrivals. The station starts with full stock, and every customer counts.
+
+    Parameters
+    ----------
+    times : sequence of float or str
+        Minutes from the start, in any order.
+    """
 
     kind: Literal["trace"] = "trace"
     times: Annotated[tuple[Moment, ...], Field(max_length=limits.SAMPLES)]

@@ -17,7 +17,13 @@ from swapfill.model.units import TICKS_PER_MINUTE, Minutes, PositiveMinutes
 
 
 class Law(Frozen):
-    """The law of a time that is never negative. Arguments are times from 0 up."""
+    """The law of a time that is never negative. The arguments of its methods are minutes from 0 up.
+
+    Attributes
+    ----------
+    expectation : float
+        The mean, in minutes.
+    """
 
     @abstractmethod
     def _cdf(self, x: Floats) -> Floats: ...
@@ -61,7 +67,13 @@ class Law(Frozen):
 
 
 class Normal(Law):
-    """A negative draw counts as 0."""
+    """A normal law. A negative draw counts as 0.
+
+    Parameters
+    ----------
+    mean, sd : float or str
+        Minutes, or text with a unit such as "1.5 h".
+    """
 
     kind: Literal["normal"] = "normal"
     mean: PositiveMinutes
@@ -81,7 +93,13 @@ class Normal(Law):
 
 
 class Lognormal(Law):
-    """`mean` and `sd` are those of the time itself, not of its logarithm."""
+    """A lognormal law.
+
+    Parameters
+    ----------
+    mean, sd : float or str
+        Those of the time itself, not of its logarithm; in minutes, or text with a unit.
+    """
 
     kind: Literal["lognormal"] = "lognormal"
     mean: PositiveMinutes
@@ -108,6 +126,14 @@ class Lognormal(Law):
 
 
 class Gamma(Law):
+    """A gamma law.
+
+    Parameters
+    ----------
+    mean, sd : float or str
+        Minutes, or text with a unit such as "1.5 h".
+    """
+
     kind: Literal["gamma"] = "gamma"
     mean: PositiveMinutes
     sd: PositiveMinutes
@@ -129,6 +155,14 @@ class Gamma(Law):
 
 
 class Exponential(Law):
+    """An exponential law.
+
+    Parameters
+    ----------
+    mean : float or str
+        Minutes, or text with a unit such as "1.5 h".
+    """
+
     kind: Literal["exponential"] = "exponential"
     mean: PositiveMinutes
 
@@ -140,6 +174,14 @@ class Exponential(Law):
 
 
 class Uniform(Law):
+    """A uniform law.
+
+    Parameters
+    ----------
+    low, high : float or str
+        Minutes, or text with a unit such as "1.5 h".
+    """
+
     kind: Literal["uniform"] = "uniform"
     low: Minutes
     high: Minutes
@@ -190,6 +232,14 @@ class Atomic(Law):
 
 
 class Deterministic(Atomic):
+    """A time that is always the same.
+
+    Parameters
+    ----------
+    value : float or str
+        Minutes, or text with a unit such as "1.5 h".
+    """
+
     kind: Literal["deterministic"] = "deterministic"
     value: Minutes
 
@@ -198,6 +248,14 @@ class Deterministic(Atomic):
 
 
 class Empirical(Atomic):
+    """One of a list of times, each as likely as the next.
+
+    Parameters
+    ----------
+    samples : sequence of float or str
+        Minutes, or text with a unit such as "1.5 h".
+    """
+
     kind: Literal["empirical"] = "empirical"
     samples: Annotated[tuple[Minutes, ...], Field(min_length=1, max_length=limits.SAMPLES)]
 

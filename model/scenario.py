@@ -49,7 +49,27 @@ def _readable_format(value: Any) -> int:
 
 
 class Scenario(Frozen):
-    """Any station key but `name` may also be given here, for every station that does not set it."""
+    """A network of stations, with the window that it is judged by.
+
+    Any key of a `Station` but `name` may also be given here, for every station that does not set it.
+
+    Parameters
+    ----------
+    window : float or str
+        The tolerable wait, the paper's t: minutes, or text with a unit.
+    stations : sequence of Station or mapping
+    budget : int, optional
+        Spares to be spread, the paper's B, in place of each station's own.
+    name : str, default "scenario"
+    format : int, default 1
+        The version of the file format.
+
+    Examples
+    --------
+    >>> shared = {"recharge": {"kind": "exponential", "mean": 40}, "spares": 20}
+    >>> Scenario(window=10, stations=[{"rate": 30}, {"rate": "240/day"}], **shared).rate
+    40.0
+    """
 
     format: Annotated[int, BeforeValidator(_readable_format)] = FORMAT
     name: Name = "scenario"
@@ -198,7 +218,18 @@ def _completed(entry: Any, number: int, defaults: dict[str, Any]) -> Any:
 
 
 def as_scenario(system: Station | Scenario, window: float | str | None = None) -> Scenario:
-    """A station as a network of one, or a scenario with its window replaced if one is given."""
+    """A station as a network of one, or a scenario with another window.
+
+    Parameters
+    ----------
+    system : Station or Scenario
+    window : float or str, optional
+        Minutes, or text with a unit. A station needs one.
+
+    Returns
+    -------
+    Scenario
+    """
     if not isinstance(system, Station | Scenario):
         raise InputError(f"expected a Station or a Scenario, got {brief(system)}; see load_scenario")
     try:

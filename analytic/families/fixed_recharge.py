@@ -51,7 +51,9 @@ class _Crossing:
 
         def at(split: int, points: Ints) -> Floats:
             chunks = in_chunks(points, self._wanted // 4)
-            return np.hstack([self._in_time(some * (arrivals.period / slots / split)) for some in chunks])[None]
+            return np.hstack(
+                [self._in_time(some.astype(float) * (arrivals.period / slots / split)) for some in chunks]
+            )[None]
 
         split = first_split(slots, 48)
         shares, error = shares_by_time(at, arrivals.shape[None], split, np.arange(bins)[None], self.allowance)

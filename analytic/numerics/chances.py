@@ -16,7 +16,7 @@ def poisson_range(mean: float) -> tuple[int, int]:
 
 
 def poisson_logs(counts: ArrayLike, mean: float) -> Floats:
-    return np.asarray(special.xlogy(counts, mean) - mean - special.gammaln(np.add(counts, 1)))
+    return np.asarray(special.xlogy(np.asarray(counts, dtype=float), mean) - mean - special.gammaln(np.add(counts, 1)))
 
 
 def poisson_chances(counts: ArrayLike, mean: float) -> Floats:

@@ -68,7 +68,8 @@ def shares_by_time(
 
     def by_part(in_cells: Floats) -> Floats:
         weighted = in_cells * np.repeat(rates, in_cells.shape[1] // slots, axis=1)
-        return np.bincount(parts.ravel(), weighted.reshape(len(rates), pieces, -1).mean(axis=2).ravel())
+        in_pieces = weighted.reshape(len(rates), pieces, -1).mean(axis=2)
+        return np.bincount(parts.ravel(), in_pieces.ravel()).astype(float)
 
     def mean(values: Floats) -> Floats:
         return by_part((values[:, 1:] + values[:, :-1]) / 2) / np.maximum(demand, 1e-300)

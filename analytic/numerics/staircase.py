@@ -59,4 +59,5 @@ class Staircase:
 
     def _lines(self, times: Ints) -> tuple[Floats, Floats]:
         by_bays = (times - self.swap) * (self._bay[0] / self._bay[1]) if self._bay else np.array(np.inf)
-        return by_bays, self._first_round[0] + (times - self.swap - self._first_round[1]) / self.pace
+        by_batteries = self._first_round[0] + (times - self.swap - self._first_round[1]) / self.pace
+        return np.asarray(by_bays, dtype=float), np.asarray(by_batteries, dtype=float)

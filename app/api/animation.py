@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from swapfill import analytic
 from swapfill.files.output import write_outputs
 from swapfill.files.text import warn_of
 from swapfill.model import InputError, Scenario, Station, Trace, as_scenario, limits
@@ -17,13 +16,14 @@ from swapfill.model.errors import brief, suggest
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.reports.page import render
 from swapfill.reports.parts import short
+from swapfill.reports.words import rules_in_words
 from swapfill.sim.running.history import KINDS
 from swapfill.sim.running.workers import Workers
 from swapfill.validation.allocate import stock
 from swapfill.validation.inside.checks import check_customers, duration
 from swapfill.validation.inside.history import History, history, opening
 from swapfill.validation.shared import options
-from swapfill.validation.shared.formulas import at, formulas
+from swapfill.validation.shared.formulas import Formulas, formulas
 from swapfill.validation.shared.wording import counted
 
 MOST_CUSTOMERS = 50_000  # in a page
@@ -34,7 +34,19 @@ _RECHARGES = 6  # mean recharge times shown
 
 @dataclass(frozen=True, repr=False)
 class Animation:
-    """A notebook shows it as it is. Without the `stage` it is the timeline of one customer alone."""
+    """What `animate` made. A notebook shows it as it is.
+
+    Attributes
+    ----------
+    history : History
+        The run that it replays.
+    stage : bool
+        Whether it shows the station, or only one customer.
+    timeline : Animation
+        The same without the stage.
+    html : str
+        A page that needs no server and no network.
+    """
 
     history: History
     stage: bool = True
@@ -47,13 +59,16 @@ class Animation:
     def html(self) -> str:
         """A page that needs no server and no network."""
         run, station = self.history, self.history.station
+        point = Formulas.of(station, run.window, whole=False).point(station)
         return render(
             "animation.html",
             title=short(station.name, 80),
             facts=_facts(station, run.window),
-            exact=at(analytic.exact_curve(station, run.window), station.stock),
+            exact=None if point is None else point.fill_rate,
             data=_data(run),
             stage=self.stage,
+            terms=station.bays is None and not station.when_ready,  # elsewhere they do not decide
+            loses=station.loses_customers,
             seed=run.seed,
         )
 
@@ -78,9 +93,23 @@ def animate(
     minutes: float | str | None = None,
     seed: int = options.DEFAULT_SEED,
 ) -> Animation:
-    """Replay a station from its opening. Of a network it is the one named `station`, or else the busiest.
+    """Replay a station from its opening.
 
-    `minutes` is by default six recharge times, or a whole period of a profile; less at a very busy station.
+    Parameters
+    ----------
+    system : Station or Scenario
+        A scenario's budget is first spread by the greedy.
+    window : float or str, optional
+        The tolerable wait, in minutes unless it carries a unit. A station needs one; a scenario has its own.
+    station : str, optional
+        The name of the one to show; the busiest by default.
+    minutes : float or str, optional
+        By default six recharge times, or a whole period of a profile; less at a very busy station.
+    seed : int, default 0
+
+    Returns
+    -------
+    Animation
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
     index, length = choose(scenario, station, minutes)
@@ -136,7 +165,7 @@ def _usual_length(station: Station, window: float) -> float:
 
 def _facts(station: Station, window: float) -> str:
     facts = [f"{station.mean_rate:,.4g} customers an hour", counted(station.stock, "spare")]
-    facts += [counted(count, noun) for count, noun in ((station.chargers, "charger"), (station.bays, "bay")) if count]
+    facts += rules_in_words(station)
     times = f"recharge {station.recharge.expectation:.3g} min on average, swap {station.swap_time:.3g} min"
     return f"{', '.join(facts)}; {times}, window {window:g} min."
 
@@ -156,6 +185,8 @@ def _data(run: History) -> dict[str, Any]:
         "spares": station.stock,
         "chargers": station.chargers,
         "bays": station.bays,
+        "whenReady": station.when_ready,
+        "loses": station.loses_customers,
         "first": _telling_customer(run),
     }
 
@@ -164,6 +195,9 @@ def _telling_customer(run: History) -> int:
     """One past the opening whose case is close, and if possible, one for whom N3 or Z counts."""
     if not run.customers:
         return -1
+    if "n2" not in run.log:  # the first who is late
+        late = (run.log["leaves"] - run.log["arrives"] > ticks(run.window))[: run.customers]
+        return int(late.argmax())
     n2, n3, z = (run.log[name][: run.customers] for name in ("n2", "n3", "z"))
     margin = np.abs(run.station.stock + z + n3 - n2 - 1.0)
     early = np.arange(run.customers) < run.customers // 4

@@ -16,8 +16,24 @@ def verify_paper(
 ) -> Verification:
     """Recompute and simulate the table, figures, numbers and claims of Dreyfuss and Giat (2017).
 
-    `customers` are counted for each of the four allocations of Table 1, 8,000,000 by default. The
-    verification grid and the cold starts grow with them.
+    Parameters
+    ----------
+    seed : int, default 0
+        The same seed gives the same customers.
+    customers : int or str, optional
+        For each of the four allocations of Table 1: 8,000,000 by default. The grid and the cold starts grow with them.
+    workers : int, optional
+        Local cores to use; all by default. No result depends on it.
+    executor : concurrent.futures.Executor or Dask client, optional
+        Runs the work in place of the local cores.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on.
+    progress : callable, optional
+        Called as ``progress(label, done, total)`` while the work goes on.
+
+    Returns
+    -------
+    Verification
     """
     return verify(printed_numbers(), seed=seed, customers=customers, **where)
 

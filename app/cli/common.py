@@ -93,7 +93,7 @@ def _planned(out: Path | None, kind: str, files: Sequence[Path]) -> list[Path]:
                 or others.is_relative_to(place)
                 or (other != out and place.is_relative_to(others))
             ):
-                raise InputError(f"{path}: would clash with another output of this run, {other}; give another name")
+                raise InputError(f"{path}: clashes with {other}, and this run would write both; give another name")
         planned.append(path)
     return planned
 

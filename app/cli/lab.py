@@ -17,7 +17,7 @@ _GET_MARIMO = 'it is the extra swapfill[lab]. In a checkout, pip install ".[lab]
 def lab(
     lesson: Annotated[
         str | None,
-        Argument(metavar="[LESSON]", help=f"A number, or one of {', '.join(each.name for each in NOTEBOOKS)}."),
+        Argument(metavar="[LESSON]", help=f"A number, or one of {', '.join(notebook.name for notebook in NOTEBOOKS)}."),
     ] = None,
     copy: Annotated[
         Path | None, Option(metavar="DIR", help="Write editable marimo and Jupyter copies here; none is overwritten.")

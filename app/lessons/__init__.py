@@ -27,6 +27,7 @@ NOTEBOOKS = (
     Notebook("pooling", "Where should the spares go?", "S-shaped curves, why plain greedy fails, and pooling.", 4),
     Notebook("bursts", "What if arrivals are not Poisson?", "PASTA and its failure.", 5),
     Notebook("rush", "When is rush hour worst?", "The lag of the peak, and limited chargers.", 6),
+    Notebook("leaving", "What if drivers leave?", "Erlang B, C and A, and the price of patience.", 7),
 )
 
 
@@ -34,7 +35,8 @@ def find(name: str) -> Notebook:
     """By its name, its number or the name of its file."""
     from swapfill.model.errors import InputError, brief, suggest
 
-    for each in NOTEBOOKS:
-        if name.lower() in (each.name, each.path.stem, each.path.name) or (each.number and name == str(each.number)):
-            return each
-    raise InputError(f"lesson: {brief(name)} is unknown; {suggest(name, (each.name for each in NOTEBOOKS))}")
+    for notebook in NOTEBOOKS:
+        number = str(notebook.number) if notebook.number else notebook.name
+        if name.lower() in (notebook.name, notebook.path.stem, notebook.path.name, number):
+            return notebook
+    raise InputError(f"lesson: {brief(name)} is unknown; {suggest(name, (notebook.name for notebook in NOTEBOOKS))}")

@@ -39,11 +39,11 @@ _HOW = "# Change a value here, then run the cells below again."
 
 def copies(notebooks: Iterable[Notebook], folder: Path, *, answers: bool = True) -> dict[Path, str]:
     files = {}
-    for each in notebooks:
-        source = each.path.read_text(encoding="utf-8")
+    for notebook in notebooks:
+        source = notebook.path.read_text(encoding="utf-8")
         source = source if answers else _without_answers(source)
-        files[folder / each.path.name] = source
-        files[folder / f"{each.path.stem}.ipynb"] = jupyter_form(source)
+        files[folder / notebook.path.name] = source
+        files[folder / f"{notebook.path.stem}.ipynb"] = jupyter_form(source)
     return files
 
 
@@ -84,7 +84,7 @@ def jupyter_form(source: str) -> str:
         elif decorator == "app.function":
             add("code", code(node, node))
         elif isinstance(node, ast.FunctionDef):
-            body = [each for each in node.body if not isinstance(each, ast.Return)]
+            body = [statement for statement in node.body if not isinstance(statement, ast.Return)]
             if made := dict(filter(None, map(_control, body))):
                 controls |= made.keys()
                 add("code", "\n".join([_HOW, *made.values()]))
@@ -108,8 +108,9 @@ def _control(statement: ast.stmt) -> tuple[str, str] | None:
     """The name of the control that a statement makes, and the line that stands for it."""
     match statement:
         case ast.Assign([ast.Name(name)], ast.Call(ast.Attribute(ast.Attribute(ast.Name("mo"), "ui")), given, named)):
-            options = {each.arg: each.value for each in named}
-            limits = [ast.unparse(each) for each in given] or [ast.unparse(options["steps"])]
+            options = {option.arg: option.value for option in named}
+            steps = ast.unparse(options["steps"]) if "steps" in options else "[False, True]"
+            limits = [ast.unparse(limit) for limit in given] or [steps]
             choices = f"{limits[0]} to {limits[1]}" if len(limits) > 1 else f"one of {limits[0]}"
             value = ast.unparse(options["value"]) if "value" in options else "None"
             return name, f"{name} = {value}  # {ast.literal_eval(options['label'])} ({choices})"

@@ -51,10 +51,10 @@ def _listener(port: int | None) -> socket.socket:
 def _site() -> ASGIApp:
     index = HTMLResponse(render("lab.html", notebooks=NOTEBOOKS))
     routes: list[Route | Mount] = [Route("/", index)]
-    for each in NOTEBOOKS:
-        head = render("lab-head.html", notebooks=NOTEBOOKS, current=each)
+    for notebook in NOTEBOOKS:
+        head = render("lab-head.html", notebooks=NOTEBOOKS, current=notebook)
         builder = marimo.create_asgi_app(quiet=True, include_code=True, html_head=head)
-        routes.append(Mount(f"/{each.name}", builder.with_app(path="", root=str(each.path)).build()))
+        routes.append(Mount(f"/{notebook.name}", builder.with_app(path="", root=str(notebook.path)).build()))
     return Starlette(routes=routes)
 
 
@@ -77,4 +77,5 @@ def _local_only(site: ASGIApp) -> ASGIApp:
 def _warm_up() -> None:
     """Load the compiled kernels while the browser starts."""
     station = sf.Station(rate=1, spares=1, chargers=2, recharge=sf.Exponential(mean=1))
-    sf.simulate(station, 0, customers=100, curve=True, workers=1)
+    for rules in ({}, {"bays": 1}, {"swap_starts": "when-ready"}):
+        sf.simulate(station.replace(**rules), 0, customers=100, curve=not rules, workers=1)

@@ -34,8 +34,20 @@ _DRAWING = threading.Lock()  # matplotlib's settings are global, and each open n
 class Chart:
     """Each method adds a layer and returns the chart. `left | right` sets two side by side.
 
-    A `colour` is proposition1, exact, simulated, orange, red, purple, sky, grey, or any of matplotlib's.
-    With `percent`, the y values are fractions. `hours` marks the x axis as the 24 hours of a day.
+    A layer's `label` goes in the legend. Its `colour` is proposition1, exact, simulated, orange, red, purple, sky,
+    grey, or any of matplotlib's.
+
+    Parameters
+    ----------
+    x, y : str
+        The axes' labels.
+    title : str, default ""
+    percent : bool, default False
+        Whether the y values are fractions, to be shown as percentages.
+    hours : bool, default False
+        Whether the x axis is the 24 hours of a day.
+    height : float, default 3.1
+        Inches.
     """
 
     def __init__(
@@ -50,13 +62,16 @@ class Chart:
         return self
 
     def line(self, x: ArrayLike, y: ArrayLike, label: str = "", colour: str = "exact", *, dashed: bool = False) -> Self:
+        """A line through the points `x`, `y`, which may be `dashed`."""
         look = {"ls": "--" if dashed else "-", "lw": 1.3 if dashed else 1.8, **_look(label, colour)}
         return self._add(lambda axes: axes.plot(x, y, **look))
 
     def steps(self, x: ArrayLike, y: ArrayLike, label: str = "", colour: str = "simulated") -> Self:
+        """Each `y` holds from its `x` to the next."""
         return self._add(lambda axes: axes.step(x, y, where="post", lw=1.1, **_look(label, colour)))
 
     def dots(self, x: ArrayLike, y: ArrayLike, label: str = "", colour: str = "red") -> Self:
+        """A dot at each `x`, `y`."""
         return self._add(lambda axes: axes.plot(x, y, "o", ms=6.5, zorder=5, **_look(label, colour)))
 
     def band(
@@ -73,13 +88,14 @@ class Chart:
     def intervals(
         self, x: ArrayLike, low: ArrayLike, high: ArrayLike, label: str = "", colour: str = "simulated"
     ) -> Self:
+        """An upright bar at each `x`, from `low` to `high`."""
         return self._add(lambda axes: axes.vlines(x, low, high, lw=1.6, **_look(label, colour)))
 
     def rows(self, times: Mapping[str, ArrayLike]) -> Self:
         """A row of ticks for each name."""
 
         def draw(axes: "Axes") -> None:
-            axes.eventplot([np.asarray(each) for each in times.values()], linelengths=0.7, linewidths=1, alpha=0.7)
+            axes.eventplot([np.asarray(row) for row in times.values()], linelengths=0.7, linewidths=1, alpha=0.7)
             axes.set_yticks(range(len(times)), list(times))
             axes.invert_yaxis()
             axes.grid(visible=False)
@@ -87,9 +103,11 @@ class Chart:
         return self._add(draw)
 
     def level(self, y: float, label: str = "", colour: str = "proposition1") -> Self:
+        """A dashed line across the chart at `y`."""
         return self._add(lambda axes: axes.axhline(y, ls="--", lw=1.3, **_look(label, colour)))
 
     def mark(self, x: float, label: str = "", colour: str = "grey") -> Self:
+        """A dotted line up the chart at `x`."""
         return self._add(lambda axes: axes.axvline(x, ls=":", lw=1.6, **_look(label, colour)))
 
     def between(self, low: float, high: float) -> Self:
@@ -124,7 +142,7 @@ class Chart:
             return style.rendered(Picture("chart", "", self._draw, (_WIDTH, self._height)), ("svg",))["svg"]
 
     def _repr_html_(self) -> str:
-        said = html.escape("; ".join(each._title or f"{each._y} by {each._x}" for each in self._beside or [self]))
+        said = html.escape("; ".join(chart._title or f"{chart._y} by {chart._x}" for chart in self._beside or [self]))
         source = f"data:image/svg+xml;base64,{b64encode(self.svg).decode()}"
         return f'<img alt="{said}" style="display: block; margin: auto; width: 100%; max-width: 1000px" src="{source}">'
 

@@ -157,7 +157,7 @@ def _draw_backtest(result: Forecast, record: Backtest, figure: "Figure") -> None
         24 * stations.values(trials, key) for key in ("rate", "rate_low", "rate_high", "rate_seen")
     )
     look = {"color": style.RED, "ecolor": style.ORANGE, "elinewidth": 4, "ms": 9, "mew": 2}
-    left.errorbar(dates, rate, [rate - low, high - rate], fmt="_", label="forecast, 80% range", **look)  # type: ignore[arg-type]
+    left.errorbar(dates, rate, [rate - low, high - rate], fmt="_", label="forecast, 80% range", **look)
     left.plot(dates, seen, "o", ms=4.5, color=style.BLUE, zorder=5, label="came")
     left.set(ylabel="customers a day", ylim=(0, 1.08 * max(high.max(), seen.max())))
     fills, met = stations.values(trials, "fill_rate"), stations.values(trials, "met") > 0

@@ -4,7 +4,7 @@ from swapfill.model import Scenario
 from swapfill.model.errors import brief
 from swapfill.model.log import Log, day_name
 from swapfill.reports.parts import short
-from swapfill.reports.words import law_in_words
+from swapfill.reports.words import rules_in_words
 from swapfill.validation.shared.wording import counted
 
 _SOURCES = {"paper": "the paper's", "log": "from the log", "given": "as given"}
@@ -26,11 +26,4 @@ def settings(scenario: Scenario, source: str) -> str:
     station = scenario.stations[0]
     parts = [f"window {scenario.window:g} min", f"swap {station.swap_time:.4g} min"]
     parts.append(f"mean recharge {station.recharge.expectation:.5g} min ({_SOURCES[source]})")
-    parts += [counted(count, noun) for count, noun in ((station.chargers, "charger"), (station.bays, "bay")) if count]
-    if station.when_ready:
-        parts.append("swaps wait for a battery")
-    if station.waiting_room is not None:
-        parts.append(f"room for {counted(station.waiting_room, 'car')}")
-    if patience := station.patience_law:
-        parts.append(f"patience {law_in_words(patience).removeprefix('always ')}")
-    return ", ".join(parts)
+    return ", ".join([*parts, *rules_in_words(station)])

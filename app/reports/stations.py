@@ -72,7 +72,7 @@ def lost_column(rows: Sequence[Any]) -> Columns:
 def lost_cell(lost: Measured | None, digits: int = 2) -> str:
     """The exact share if there is one, and otherwise the simulated one with its margin."""
     if lost is None or lost.exact is not None:
-        return percent(lost and lost.exact, digits)
+        return percent(lost.exact if lost else None, digits)
     return with_margin(lost.simulated, lost.ci_low, lost.ci_high, digits)
 
 

@@ -1,7 +1,5 @@
 """A station's settings in words."""
 
-from typing import Any
-
 from swapfill.model import (
     MMPP,
     Batch,
@@ -68,13 +66,13 @@ def arrivals_in_words(arrivals: Stream | Trace) -> str:
         parts.append(f"a rate that peaks at {arrivals.shape.max():.2g} times its mean every {every}")
     if arrivals.day_cv:
         parts.append(f"days that vary by {arrivals.day_cv:.0%}")
-    return "; ".join(parts) if len(parts) > 1 else f"{kind}, at a constant rate" * (kind == "Poisson") or kind
+    return "Poisson, at a constant rate" if parts == ["Poisson"] else "; ".join(parts)
 
 
 def settings_in_words(station: Station) -> dict[str, str | None]:
     """By the name of each setting. None for one of the rules and bounds that are left as the paper has them."""
 
-    def limit(count: Any) -> str | None:
+    def limit(count: int | None) -> str | None:
         return None if count is None else f"{count:,}"
 
     patience = station.patience_law
@@ -87,7 +85,20 @@ def settings_in_words(station: Station) -> dict[str, str | None]:
         "bays": limit(station.bays) or "ample",
         "swaps start": "once a charged battery is ready" if station.when_ready else "on arrival",
         "waiting room": None if station.waiting_room is None else counted(station.waiting_room, "car"),
-        "patience": patience and law_in_words(patience),
+        "patience": law_in_words(patience) if patience else None,
         "fewest spares": limit(station.min_spares),
         "most spares": limit(station.max_spares),
     }
+
+
+def rules_in_words(station: Station) -> list[str]:
+    """Only the limits and rules that are not the paper's."""
+    rules = [counted(count, noun) for count, noun in ((station.chargers, "charger"), (station.bays, "bay")) if count]
+    if station.when_ready:
+        rules.append("swaps wait for a battery")
+    if station.waiting_room is not None:
+        rules.append(f"room for {counted(station.waiting_room, 'car')} to wait")
+    if patience := station.patience_law:
+        on_average = "" if isinstance(patience, Deterministic) else " on average"
+        rules.append(f"drivers give up after {minutes(patience.expectation)}{on_average}")
+    return rules

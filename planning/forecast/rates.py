@@ -73,8 +73,8 @@ def forecast_rates(
     stations = list(map(_rate, rates[:, -1] * included, now, squares, errors, priors))
     if len(stations) == 1:
         return stations[0], stations
-    totals = (came * (expected > 0)).sum(axis=0), expected.sum(axis=0), _of_the_sum(expected, past)
-    (squares,), (errors,) = _past_errors(*(total[None] for total in totals), span)
+    all_came, all_expected = (came * (expected > 0)).sum(axis=0)[None], expected.sum(axis=0)[None]
+    (squares,), (errors,) = _past_errors(all_came, all_expected, _of_the_sum(expected, past)[None], span)
     parts = rates[:, -1] * included
     return _rate(parts.sum(), float(_of_the_sum(parts, now)), squares, errors, 1.0), stations
 

@@ -90,7 +90,7 @@ class Judge:
         if counts[1:] not in self._curves:
             self._curves[counts[1:]] = table.exact_curve(station, self.window)
         curve = self._curves[counts[1:]]
-        return curve and curve.point(station.stock)
+        return curve.point(station.stock) if curve else None
 
     def _begun(self, station: Station) -> Score:
         if capacity.overloaded(station, capacity.load(station, rough=True)):

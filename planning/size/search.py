@@ -45,7 +45,7 @@ class _Search:
 
     def _more_bays(self, first: int) -> None:
         """With ample bays the spares and chargers cost the least that they ever can, which says where to stop."""
-        free_bays = Space(self.space.station.model_copy(update={"bays": None}), (*self.space.prices[:BAYS], 0.0))
+        free_bays = Space(self.space.station.model_copy(update={"bays": None}), (*self.space.prices[:2], 0.0))
         ample = cheapest(free_bays, self.reaches, self.target)
         for bays in range(first, self.space.absurd.bays + 1) if ample else ():
             matched = any(counts.within(ample[0]) for counts in self.designs)

@@ -22,7 +22,7 @@ class Counts(NamedTuple):
         return self.spares <= other.spares and self.chargers <= other.chargers and self.bays <= other.bays
 
     def with_count(self, item: int, count: int) -> "Counts":
-        return Counts(*self[:item], count, *self[item + 1 :])
+        return self._replace(**{self._fields[item]: count})
 
 
 SPARES, CHARGERS, BAYS = range(3)

@@ -1,7 +1,7 @@
 """Sizing one station: the search, its confirmation on fresh customers, and the designs around the choice."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -50,7 +50,7 @@ def size_station(station: Station, request: Request) -> Answer | str:
     if not station.mean_rate:
         idle = _described(space, space.fewest(target), Score(Ratios.fixed(None)), target)
         costs = tuple(CostAt(other, idle["total_cost"]) for other in _targets(target))
-        row = Sized(name=station.name, rate=0.0, **idle | {"fill_rate": None}, cost_by_target=costs)
+        row = replace(Sized(name=station.name, rate=0.0, **idle, cost_by_target=costs), fill_rate=None)
         return Answer(row, Ratios.fixed(None), Ratios.fixed(0.0))
     fresh = None
     for _ in range(_MOST_REFUTED):
@@ -62,9 +62,8 @@ def size_station(station: Station, request: Request) -> Answer | str:
             break
         judge.refuted.add(chosen)
     confirmed = score if fresh is None else Score(fresh.fill_rates[0])
-    lost = (
-        fresh.losses[0].column(0) if fresh and fresh.losses else Ratios.fixed((score.exact and score.exact.lost) or 0.0)
-    )
+    exact_lost = score.exact.lost if score.exact else None
+    lost = fresh.losses[0].column(0) if fresh and fresh.losses else Ratios.fixed(exact_lost or 0.0)
 
     def described(counts: Counts) -> dict[str, Any]:
         return _described(space, counts, judge.score(counts, target, stages=2, at_least=2), target)
@@ -82,7 +81,7 @@ def size_station(station: Station, request: Request) -> Answer | str:
         rate=station.mean_rate,
         **_described(space, chosen, confirmed, target),
         simulated=None if fresh is None else confirmed.value,
-        lost=Figure(**vars(lost.estimate() if fresh else NO_ESTIMATE), exact=score.exact and score.exact.lost)
+        lost=Figure(**vars(lost.estimate() if fresh else NO_ESTIMATE), exact=exact_lost)
         if station.loses_customers
         else None,
         runners_up=runners_up,

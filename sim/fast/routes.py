@@ -87,8 +87,10 @@ def with_limited_bays(station: Station, blocks: Iterable[Block], until: int) -> 
 
     for block in blocks:
         arrivals, departures = _joined(arrivals, block.arrivals), _joined(departures, np.empty_like(block.arrivals))
-        trees = (pool.tree(len(block), int(arrivals[0])) for pool in (batteries, chargers, places))
-        bay = kernels.serve_in_bays(*block.columns(), departures, *trees, holders, removed, bay, removal, installation)
+        stock, sockets, room = (pool.tree(len(block), int(arrivals[0])) for pool in (batteries, chargers, places))
+        bay = kernels.serve_in_bays(
+            *block.columns(), departures, stock, sockets, room, holders, removed, bay, removal, installation
+        )
         wanted = int(arrivals.searchsorted(until))
         if wanted < len(arrivals):
             in_bays = emptied()
@@ -109,8 +111,8 @@ def when_ready(station: Station, blocks: Iterable[Block], until: int) -> Iterato
     pools = [Pool(count) for count in (station.stock, station.chargers, station.bays, station.waiting_room)]
     removal, installation = ticks(station.removal), ticks(station.installation)
     for block in blocks:
-        trees = (pool.tree(len(block), int(block.arrivals[0])) for pool in pools)
-        departures = kernels.serve_when_ready(*block.columns(), *trees, removal, installation)
+        stock, chargers, bays, room = (pool.tree(len(block), int(block.arrivals[0])) for pool in pools)
+        departures = kernels.serve_when_ready(*block.columns(), stock, chargers, bays, room, removal, installation)
         yield Visits(block.arrivals, departures)[: int(block.arrivals.searchsorted(until))]
         if block.arrivals[-1] >= until:
             return

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from swapfill.model.arrays import Floats
+from swapfill.model.arrays import Floats, Ints
 
 Measure = Callable[[Sequence[int]], tuple[Floats, Floats]]  # the fill rate and its 95% margin at each count
 
@@ -84,7 +84,7 @@ def search_curve(measure: Measure, first: int, start: int, step: int, plenty: in
     )
 
 
-def _interpolated(counts: Sequence[int], values: Floats, at: np.typing.ArrayLike) -> Floats:
+def _interpolated(counts: Sequence[int], values: Floats, at: Ints) -> Floats:
     """By cubics that rise wherever the values do. Straight lines would lie below every concave stretch."""
     if len(counts) > counts[-1] - counts[0]:
         return np.asarray(values[np.subtract(at, counts[0])])

@@ -45,7 +45,8 @@ class Job:
         return customers(station, self.seed, replication, about=self.plan.end + ticks(run_off))
 
     def departures(self, station: Station, blocks: Iterable[Block]) -> Iterator[Visits]:
-        return (fast if self.engine == "fast" else simpy_model).departures(station, blocks, self.plan.end)
+        serve = fast.departures if self.engine == "fast" else simpy_model.departures
+        return serve(station, blocks, self.plan.end)
 
 
 class Replication:

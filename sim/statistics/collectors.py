@@ -196,7 +196,7 @@ class Waits(Collector):
             self.waited[batch] += add_waits(visits.arrivals[part], visits.departures[part], swap, self.histogram[batch])
 
     def totals(self, customers: Floats) -> Totals:
-        used = int(self.histogram.any(axis=0).nonzero()[0].max(initial=0)) + 1
+        used = int(np.flatnonzero(self.histogram.any(axis=0)).max(initial=0)) + 1
         within = self.histogram[:, :used].cumsum(axis=1)
         served = within[:, -1:]
         return {"wait": (self.waited[:, None] / TICKS_PER_MINUTE, served), "within": (within, served)}
@@ -280,7 +280,17 @@ class Mismatches(Collector):
         return {"mismatches": (np.full((1, 1), float(wrong.sum())), np.full((1, 1), float(len(expected))))}
 
 
-COLLECTORS = (FillRate, Lost, Windows, Waits, Curve, BySpares, TimeOfDay, PairedDifference, Mismatches)
+COLLECTORS: tuple[type[Collector], ...] = (
+    FillRate,
+    Lost,
+    Windows,
+    Waits,
+    Curve,
+    BySpares,
+    TimeOfDay,
+    PairedDifference,
+    Mismatches,
+)
 
 
 def can_lose(station: Station) -> bool:

@@ -34,8 +34,8 @@ class Counts:
         start, end = self.plan.start, self.plan.end
         if view == "arrivals":
             number = np.flatnonzero(self.started >= start)
-            found = number - self.finished.searchsorted(self.started[number], side="right")
-            return np.bincount(np.maximum(found, 0), minlength=1).astype(float)
+            on_charge = number - self.finished.searchsorted(self.started[number], side="right")
+            return np.bincount(np.maximum(on_charge, 0), minlength=1).astype(float)
         edges = np.sort(np.concatenate(([start, end], self.started, self.finished)).clip(start, end))
         return np.asarray(np.bincount(self.at(edges[:-1]), np.diff(edges)) * self.station.mean_rate / ticks(HOUR))
 
@@ -50,6 +50,6 @@ class Counts:
 
 def shares_and_mean(histograms: list[Floats], width: int) -> tuple[Sums, Sums]:
     """Sums for the share of each count below `width`, and for the mean count."""
-    padded = [np.pad(each, (0, width - len(each))) for each in histograms]
-    shares = Sums.of([(each, np.array([each.sum()])) for each in padded])
-    return shares, Sums.of([(np.array([each @ np.arange(width)]), np.array([each.sum()])) for each in padded])
+    padded = [np.pad(counts, (0, width - len(counts))) for counts in histograms]
+    shares = Sums.of([(counts, np.array([counts.sum()])) for counts in padded])
+    return shares, Sums.of([(np.array([counts @ np.arange(width)]), np.array([counts.sum()])) for counts in padded])

@@ -4,7 +4,7 @@ from reference import BEYOND_POISSON, NORMAL, SPARES_BY_SLACK, station
 
 import swapfill as sf
 from swapfill import analytic
-from swapfill.analytic.table import TOLERANCE
+from swapfill.validation.shared.formulas import NOTED_ERROR as TOLERANCE
 
 
 @pytest.mark.parametrize("name", BEYOND_POISSON)
@@ -51,9 +51,10 @@ def test_a_closed_hour_has_no_fill_rate():
     [
         {"chargers": 30},
         {"bays": 3},
-        {"arrivals": sf.Poisson(day_cv=0.2)},
+        {"arrivals": sf.Renewal(scv=2, day_cv=0.2)},
         {"arrivals": sf.Renewal(scv=2, sinusoid=0.5)},
-        {"arrivals": sf.Trace(times=(1, 2))},
+        {"arrivals": sf.Trace(times=(1, 2)), "chargers": 1},
+        {"swap_starts": "when-ready", "patience": 5},
     ],
 )
 def test_no_exact_value_is_claimed_where_there_is_none(changes):
@@ -71,7 +72,9 @@ def test_the_day_factor_approximation_against_a_mixture_of_proposition_1():
     assert found == pytest.approx(expected, abs=2e-4)
 
 
-def test_a_large_numerical_error_earns_a_warning(monkeypatch):
-    monkeypatch.setattr("swapfill.analytic.families.renewal._MOST_CELLS", 4)
-    result = sf.evaluate(station(rate=3000, spares=1600, arrivals=sf.Renewal(scv=0.25)), 8)
-    assert "numerical error" in result.warnings[0]
+def test_an_error_that_matters_earns_a_note_and_a_large_one_leaves_no_exact_value(monkeypatch):
+    given = station(arrivals=sf.Renewal(scv=4))
+    for error, words in ((5e-4, "numerical error may reach 0.0005"), (2e-3, "No exact value")):
+        monkeypatch.setattr("swapfill.analytic.families.renewal._solved", lambda *_, error=error: (1.0, error / 2))
+        result = sf.evaluate(given, 8)
+        assert words in result.warnings[0] and (result.network.exact is None) == (error > 1e-3)

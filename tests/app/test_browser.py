@@ -78,6 +78,28 @@ def test_a_lesson_takes_a_prediction_and_unfolds_an_answer(lab, visit):
     expect(answer).to_be_visible()
 
 
+def test_an_explanation_is_folded_until_it_is_asked_for(lab, visit):
+    page = visit(lab)
+    page.get_by_role("link", name="drivers leave").click()
+    expect(page.get_by_text("The explanation is folded")).to_be_visible()
+    expect(page.get_by_text("Three classic queues")).to_have_count(0)
+    page.get_by_role("checkbox").click()
+    expect(page.get_by_text("Your prediction:")).to_contain_text("none yet. It falls")
+    expect(page.get_by_role("cell", name="Erlang B, exact")).to_be_visible()
+
+
+def test_the_animation_shows_cars_that_leave_and_no_terms(visit, tmp_path):
+    station = STATION.replace(spares=12, swap_starts="when-ready", waiting_room=3, patience=sf.Exponential(mean=9))
+    animation = sf.animate(station, 10, minutes=240)
+    page, last = visit(animation.save(tmp_path / "a.html")), animation.history.counts(2).iloc[-1]
+    page.locator("#scrub").fill("2000")
+    waiting, turned_away, gave_up = (int(page.inner_text(f"#{name}")) for name in ("waiting", "turned-away", "gave-up"))
+    assert (waiting, turned_away + gave_up) == (last["waiting"], last["lost"]) and min(turned_away, gave_up) > 0
+    page.fill("#number", str(1 + animation.history.to_frame()["outcome"].tolist().index("gave up")))
+    page.keyboard.press("Enter")
+    assert "gives up after" in page.inner_text("#verdict") and "N2" not in page.inner_text("body")
+
+
 def test_the_animation_plays_pauses_and_scrubs(visit, tmp_path):
     animation = sf.animate(STATION, 37, minutes=240)
     page, table = visit(animation.save(tmp_path / "a.html")), animation.history.to_frame()
@@ -114,8 +136,10 @@ def test_the_animation_plays_pauses_and_scrubs(visit, tmp_path):
         {"arrivals": sf.Poisson(profile=[0, 1])},
         {"rate": 6000, "spares": 3250},
         {"name": HOSTILE},
+        {"spares": 0, "swap_starts": "when-ready"},
+        {"bays": 2, "chargers": 5, "patience": 4},
     ],
-    ids=["no spares", "vast stock", "overloaded", "trace", "closed", "busy", "hostile name"],
+    ids=["no spares", "vast stock", "overloaded", "trace", "closed", "busy", "hostile name", "no battery", "impatient"],
 )
 def test_the_animation_copes(visit, tmp_path, changes):
     station = STATION.replace(**changes)
@@ -141,6 +165,8 @@ REPORTS = {
     "sweep": ("stress", "scooter", "--sweep", "spares=16,18", *SMALL),
     "paper": ("paper", *SMALL),
     "fit": ("fit", Path(__file__).parents[2] / "examples" / "arrivals.csv", "--workers", 1),
+    "forecast": ("forecast", Path(__file__).parents[2] / "examples" / "swaps.csv", "--workers", 1),
+    "size": ("size", "highway", "--battery-cost", 10, "--bay-cost", 50, *SMALL),
 }
 
 

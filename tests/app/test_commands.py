@@ -126,7 +126,6 @@ def test_init_writes_a_scenario_and_overwrites_nothing(cli):
         ("validate --workers 0", "workers: must be from 1"),
         ("validate --out taken", "taken: is a file, not a folder"),
         ("simulate --records rows.csv --customers 1e9", "records: 1,000,000,000 customers are past the limit"),
-        ("simulate small --curve", "limited bays"),
         ("allocate --budget -1", "budget: must not be negative"),
         ("allocate --target 1", "cannot be reached"),
         ("allocate --budget 5 --target 0.5", "give one goal"),

@@ -2,6 +2,7 @@ import ast
 import json
 import re
 import runpy
+from dataclasses import replace
 
 import nbformat
 import pytest
@@ -24,6 +25,7 @@ def source_of(notebook):
 def test_it_runs_in_marimo(notebook):
     outputs, _ = runpy.run_path(str(notebook.path))["app"].run()
     shown = "".join(output.text for output in outputs if output is not None)
+    assert ("The explanation is folded" in shown) == bool(notebook.number) and "Your prediction" not in shown
     assert "<img" in shown or "<iframe" in shown
     assert notebook.title in shown
     if notebook.number:
@@ -37,7 +39,9 @@ def jupyter(tmp_path_factory):
     """Each Jupyter form's outputs. They share a kernel, to save its start, which is emptied and has no marimo."""
     cells = []
     for notebook in NOTEBOOKS:
-        form = nbformat.reads(jupyter_form(source_of(notebook)), as_version=4)
+        form = nbformat.reads(
+            jupyter_form(source_of(notebook)).replace("unfold = False", "unfold = True"), as_version=4
+        )
         nbformat.validate(form)
         cells.append(nbformat.v4.new_code_cell("%reset -f\nimport sys\nsys.modules['marimo'] = None"))
         for cell in form.cells:
@@ -58,6 +62,7 @@ def test_it_runs_in_jupyter_without_marimo(jupyter, notebook):
     assert all({"text/html", "text/markdown"} & output.data.keys() for output in outputs)
     assert any(output.data.get("text/html", "").startswith(("<img", "<iframe")) for output in outputs)
     prose = "\n".join(output.data.get("text/markdown", "") for output in outputs)
+    assert ("Your prediction" in prose) == bool(notebook.number)
     assert prose.count("<details>") == (3 if notebook.number else 0)
     assert not re.search(r"\bnan\b|\bNone\b|^ {4}", prose, re.MULTILINE)
 
@@ -88,9 +93,25 @@ def test_copies_without_answers_keep_the_exercises(tmp_path):
         ({"chargers": 25}, 10, "no exact formula"),
         ({"chargers": 20}, 10, "Overloaded"),
         ({"rate": 59, "chargers": 40}, 10, "Nearly overloaded"),
+        ({"swap_starts": "when-ready"}, 10, "too few spares"),
+        ({"swap_starts": "when-ready", "waiting_room": 0}, 10, "Lost: 1"),
         ({}, 1, "Fill rate: 0%"),
     ],
 )
 def test_the_playground_has_an_answer_for_every_kind_of_setting(changes, window, words):
     station = sf.Station(rate=30, spares=20, recharge=sf.Normal(mean=40, sd=10), removal=1, installation=1)
     assert words in playground.report(station.replace(**changes), window, 1)[0].text
+
+
+def test_the_playground_is_precise_and_says_when_it_misses(monkeypatch):
+    station = sf.Station(rate=30, spares=20, recharge=sf.Gamma(mean=40, sd=10), removal=1, installation=1)
+    low, high = map(float, re.search(r"\(([\d.]+) to ([\d.]+)\)", playground.report(station, 10, 0)[0].text).groups())
+    assert high - low < 2 * 0.4
+    simulate = sf.simulate
+
+    def beside_the_truth(*arguments, **options):
+        result = simulate(*arguments, **options)
+        return replace(result, network=replace(result.network, exact=0.5))
+
+    monkeypatch.setattr(sf, "simulate", beside_the_truth)
+    assert "This interval misses" in playground.report(station, 10, 0)[0].text

@@ -14,13 +14,13 @@ def test_the_papers_network_on_a_commuter_day():
     assert max(hour.requested for hour in case.arrivals) == pytest.approx(2 * 14_050)
 
 
-def test_the_battery_against_reference_values():
+def test_the_standard_cases_against_reference_values():
     result = sf.stress(station(), window=8, customers=300_000)
     names = {"as given": "poisson", "batches": "batch", "surges": "mmpp", "wave": "sinusoid"}
     for case in ("smooth", "bursty", "commuter", *names):
         assert result.case(case).exact == pytest.approx(BEYOND_POISSON[names.get(case, case)][1][1], abs=3e-4)
     assert all(near(case, case.exact, 1e-4) for case in result.cases if case.exact is not None)
-    assert [case.name for case in result.cases if case.exact is None] and len(result.cases) == 13
+    assert [case.name for case in result.cases if case.exact is None] and len(result.cases) == 15
     assert [case.harm for case in result.cases] == sorted((case.harm for case in result.cases), reverse=True)
 
 

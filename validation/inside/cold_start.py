@@ -26,7 +26,21 @@ def cold_start(
 ) -> "pd.DataFrame":
     """The fill rate of those who arrive in each of `parts` of the first `minutes`, over many `runs`, with no warm-up.
 
-    `minute` is the middle of the part. `exact` is the paper's equation (2), and NaN outside its assumptions.
+    Parameters
+    ----------
+    station : Station
+        With its spares.
+    window, minutes : float or str
+        The tolerable wait and the length of a run, in minutes unless they carry a unit.
+    runs : int, default 400
+    parts : int, default 24
+    seed : int, default 0
+
+    Returns
+    -------
+    DataFrame
+        `minute` is the middle of the part, and `simulated`, `ci_low` and `ci_high` its fill rate. `exact` is the
+        paper's equation (2), and NaN outside its assumptions.
     """
     check_customers(station)
     if isinstance(station.arrivals, Trace):

@@ -25,10 +25,18 @@ _INSTANTS = 96  # of a period
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Occupancy:
-    """Batteries on charge or waiting for a charger: their `mean` over time, and the mean `found` by arrivals.
+    """What `occupancy` found of the batteries on charge or waiting for a charger.
 
-    `over_time` and `at_arrivals` give the share of each `count`, beside Palm's `poisson` law. For periodic
-    arrivals `by_time` gives the mean count at each `minute` of the period, and the `rate` that starts then.
+    Attributes
+    ----------
+    mean, found : Estimate
+        Their mean over time, and the mean that arriving customers find; each with an `exact` value or None.
+    over_time, at_arrivals : DataFrame
+        The share of each `count`, beside Palm's `poisson` law.
+    by_time : DataFrame
+        For periodic arrivals, the mean count at each `minute` of the period, and the `rate` that starts then.
+    peak : float or None
+        The minute with the highest mean count.
     """
 
     mean: Figure
@@ -46,21 +54,37 @@ class Occupancy:
         return float(self.by_time["minute"].iloc[int(means.argmax())])
 
     def __repr__(self) -> str:
-        means = ("–" if each.simulated is None else f"{each.simulated:.4g}" for each in (self.mean, self.found))
+        means = ("–" if mean.simulated is None else f"{mean.simulated:.4g}" for mean in (self.mean, self.found))
         return "Occupancy({} over time, {} found by arrivals)".format(*means)
 
 
 def occupancy(station: Station, *, customers: int | str = 200_000, seed: int = options.DEFAULT_SEED) -> Occupancy:
     """Simulate about so many customers, and count the batteries on charge. Spares make no difference to it.
 
+    Parameters
+    ----------
+    station : Station
+        With ample bays, and swaps that start on arrival.
+    customers : int or str, default 200,000
+    seed : int, default 0
+
+    Returns
+    -------
+    Occupancy
+
+    Examples
+    --------
     >>> from swapfill.model import Exponential
     >>> occupancy(Station(rate=30, recharge=Exponential(mean=40))).mean.exact
     20.0
     """
     check_customers(station)
     arrivals = station.arrivals
-    if isinstance(arrivals, Trace) or station.bays:
-        raise InputError(f"station {brief(station.name)}: with a trace or limited bays, use `history` and its counts")
+    if isinstance(arrivals, Trace) or station.bays or station.when_ready:
+        raise InputError(
+            f"station {brief(station.name)}: with a trace, limited bays or swaps that wait for a battery, use "
+            "`history` and its counts"
+        )
     station, seed = station.replace(spares=0), options.count("seed", seed)
     wanted, warm_up = options.count("customers", customers, least=1, most=limits.RECORDS), find_warm_up(station, seed)
     if warm_up.overloaded or not warm_up.settled:
@@ -77,23 +101,23 @@ def occupancy(station: Station, *, customers: int | str = 200_000, seed: int = o
             by_time.append(counts.by_time(_INSTANTS))
     poisson = theory.palm(station, max(map(len, over_time + at_arrivals)))
     (time_shares, time_mean), (found_shares, found_mean) = (
-        (sums.ratios(warm_up.correlated) for sums in shares_and_mean(each, len(poisson)))
-        for each in (over_time, at_arrivals)
+        (sums.ratios(warm_up.correlated) for sums in shares_and_mean(histograms, len(poisson)))
+        for histograms in (over_time, at_arrivals)
     )
 
     def means(ratios: Ratios, exact: list[float | None]) -> list[Figure]:
         estimates = ratios.estimates(ratios.mean_interval(np.sqrt(1 + station.on_charge)))
-        return [Figure(**vars(each), exact=value) for each, value in zip(estimates, exact, strict=True)]
+        return [Figure(**vars(mean), exact=value) for mean, value in zip(estimates, exact, strict=True)]
 
     def table(shares: Ratios) -> "pd.DataFrame":
-        return frame({"count": n, **vars(each), "poisson": poisson[n]} for n, each in enumerate(shares.estimates()))
+        return frame({"count": n, **vars(share), "poisson": poisson[n]} for n, share in enumerate(shares.estimates()))
 
     rows = []
     if arrivals.periodic:
         exact = theory.mean_by_time(station, arrivals, _INSTANTS).tolist() if station.ample else [None] * _INSTANTS
         rates = station.mean_rate * arrivals.over_parts(_INSTANTS)
-        for k, each in enumerate(means(Sums.of(by_time).ratios(1.0), exact)):
-            rows.append({"minute": k * arrivals.period / _INSTANTS, "rate": rates[k], **vars(each)})
+        for k, mean in enumerate(means(Sums.of(by_time).ratios(1.0), exact)):
+            rows.append({"minute": k * arrivals.period / _INSTANTS, "rate": rates[k], **vars(mean)})
     return Occupancy(
         mean=means(time_mean, [station.on_charge if station.ample else None])[0],
         found=means(found_mean, [theory.mean_found(station)])[0],

@@ -37,14 +37,14 @@ def recompute(
 ) -> dict[str, float | None]:
     """All but the fill rates, by key. Nothing printed comes in here."""
     rates, network = [station.mean_rate for station in scenario.stations], problem(scenario)
-    found: dict[str, float | None] = {
+    ours: dict[str, float | None] = {
         "rate.lowest": min(rates),
         "rate.highest": max(rates),
         "rate.total": scenario.rate,
         "lifetime": LIFETIME,
     }
     for row in criteria:
-        found |= {
+        ours |= {
             f"gap.{row.window:g}": row.upper_bound - row.greedy,
             f"empty.{row.window:g}": row.empty,
             f"case.{row.window:g}": 2 if row.partial else 1,
@@ -53,11 +53,11 @@ def recompute(
             f"partial.{row.window:g}.tangent": row.partial.tangent_point if row.partial else None,
         }
     for target, line in budgets.items():
-        found[f"saving.{100 * target:g}"] = line.slope
+        ours[f"saving.{100 * target:g}"] = line.slope
     for budget in (0, scenario.budget or 0, max(OTHER_BUDGETS)):
         # What the next battery is worth: at any lower price the budget is larger.
-        found[f"price.{budget}"] = float(network.gains[budget]) * exposure(scenario, 1.0)
-    return found
+        ours[f"price.{budget}"] = float(network.gains[budget]) * exposure(scenario, 1.0)
+    return ours
 
 
 def compare(

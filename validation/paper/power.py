@@ -66,8 +66,8 @@ def power(baseline: NetworkRun, seed: int, workers: Workers) -> tuple[Planted, .
     }
     faulty = zip(scenarios, _last_first(list(simulators.values()), workers), strict=True)
     return (
-        *(_judged(fault, name, found, formula) for fault, formula in FORMULAS.items() for name, found in sound.items()),
-        *(_judged(LAST_FIRST, name, found, FORMULAS[NO_FAULT]) for name, found in faulty),
+        *(_judged(fault, name, run, formula) for fault, formula in FORMULAS.items() for name, run in sound.items()),
+        *(_judged(LAST_FIRST, name, run, FORMULAS[NO_FAULT]) for name, run in faulty),
     )
 
 
@@ -91,10 +91,10 @@ def _last_first(simulators: Sequence[Simulator], workers: Workers) -> Iterator[N
         yield NetworkRun(simulator.scenario, jobs, list(itertools.islice(outcomes, len(jobs))))
 
 
-def _judged(fault: str, name: str, found: NetworkRun, formula: Formula) -> Planted:
-    scenario = found.scenario
+def _judged(fault: str, name: str, run: NetworkRun, formula: Formula) -> Planted:
+    scenario = run.scenario
     values = [formula(station, scenario.window) for station in scenario.stations]
     tested = weighted(scenario, values) or 0.0
-    each = verdicts(found.fill_rates, [tested, *values], TOLERANCE)
-    verdict = overall(each)
-    return Planted(**vars(found.fill_rates[0].estimate()), fault=fault, scenario=name, tested=tested, verdict=verdict)
+    judged = verdicts(run.fill_rates, [tested, *values], TOLERANCE)
+    verdict = overall(judged)
+    return Planted(**vars(run.fill_rates[0].estimate()), fault=fault, scenario=name, tested=tested, verdict=verdict)

@@ -51,20 +51,20 @@ def first_tangent(values: Floats) -> int:
 
 
 def shape_claims() -> list[Claim]:
-    found: dict[_Case, Terms] = {}
+    by_case: dict[_Case, Terms] = {}
     for law, rate, swap in itertools.product(LAWS, RATES, SWAPS):
         station = Station(rate=rate, recharge=LAWS[law], removal=swap / 2, installation=swap / 2)
-        found |= {_Case(law, rate, window, swap): terms(station, window) for window in WINDOWS if window >= swap}
-    curves = {case: each.curve().values for case, each in found.items()}
+        by_case |= {_Case(law, rate, window, swap): terms(station, window) for window in WINDOWS if window >= swap}
+    curves = {case: own.curve().values for case, own in by_case.items()}
     shapes = {case: bends(values) for case, values in curves.items()}
     tangents = {case: tangent_point(values) for case, values in curves.items()}
     weighted_slopes = {c: c.rate * (curves[c][m] - curves[c][0]) / m for c, m in tangents.items() if m}
-    long = [case for case in found if case.window - case.swap >= LAWS[case.law].expectation]
+    long = [case for case in by_case if case.window - case.swap >= LAWS[case.law].expectation]
     return [
         Claim.tried(
             "Result 1",
             "The fill rate rises strictly with the spares.",
-            ((case, rises(found[case], values)) for case, values in curves.items()),
+            ((case, rises(by_case[case], values)) for case, values in curves.items()),
         ),
         Claim.tried(
             "Result 1",

@@ -42,7 +42,7 @@ def _difference() -> Slip:
     station, window = Station(rate=30, recharge=LAWS["normal"], removal=5, installation=5), 45
     right = terms(station, window)
     printed = replace(right, own=float(station.recharge.cdf(window)))
-    true, wrong = (each.curve().at(1) - each.curve().at(0) for each in (right, printed))
+    true, wrong = (reading.curve().at(1) - reading.curve().at(0) for reading in (right, printed))
     return Slip(
         where="Equation (7)",
         brief="R(t) should be R(t − t1 − t2)",

@@ -45,10 +45,25 @@ _PER_COLD_START, _LEAST_COLD_STARTS = 2000, 200
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Verification(Result[Validated]):
-    """`network` and `stations` are the paper's baseline, and `windows` is that allocation at further windows.
+    """What `verify_paper` found. `to_frame` gives each table by its name.
 
-    It has `passed` if none of the `comparisons` of simulation with theory is a contradiction, and no planted
-    fault `escaped`. A slip of the paper does not count against it.
+    Attributes
+    ----------
+    passed : bool
+        Whether none of the `comparisons` of simulation with theory is among the `contradictions`, and no planted
+        fault `escaped`. A slip of the paper does not count against it.
+    network, stations : row, tuple of rows
+        The paper's baseline, as in a `Validation`. `windows` is that allocation at further windows.
+    table1, criteria, targets, numbers, figures
+        The paper's own, recomputed.
+    slips, claims
+        Where the paper is wrong, and whether what it states holds.
+    cold_starts, bias, grid
+        Simulation against the formula, away from the baseline.
+    power
+        Whether each planted fault was caught.
+    scenario, warnings, seed, options
+        The input, what a reader must be told, and what repeats the run.
     """
 
     passed: bool

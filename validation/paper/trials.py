@@ -34,10 +34,10 @@ class Family:
     """However many trials there are, right formulas raise an alarm anywhere in at most 1% of runs."""
 
     def __init__(self, trials: Sequence[Trial[Any]]) -> None:
-        found = verdicts([trial.measured for trial in trials], [trial.exact for trial in trials], TOLERANCE)
-        self._verdicts: dict[object, Verdict] = dict(zip(trials, found, strict=True))
+        judged = verdicts([trial.measured for trial in trials], [trial.exact for trial in trials], TOLERANCE)
+        self._verdicts: dict[object, Verdict] = dict(zip(trials, judged, strict=True))
         self.size = sum(bool(trial.measured.customers[0]) for trial in trials)
-        self.contradictions = found.count("disagrees")
+        self.contradictions = judged.count("disagrees")
 
     def rows(self, trials: Iterable[Trial[Row]]) -> tuple[Row, ...]:
         return tuple(

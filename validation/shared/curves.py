@@ -54,14 +54,14 @@ class Curves:
 
     @cached_property
     def network(self) -> Network:
-        stations, values = ([column[i] for i in self._order] for column in (self.scenario.stations, self.values))
+        stations, values = [self.scenario.stations[i] for i in self._order], [self.values[i] for i in self._order]
         weights = self.scenario.weights[self._order]
         if not (self.within_bounds and self.bounded):
             return Network(values, weights)
         most = [NO_BOUND if station.max_spares is None else station.max_spares for station in stations]
         for_floor = list(map(self._for_floor, stations, values, most))
         if short := [i for i, spares in enumerate(for_floor) if spares is None]:
-            raise InputError(self._floor_out_of_reach(*([column[i] for i in short] for column in (stations, values))))
+            raise InputError(self._floor_out_of_reach([stations[i] for i in short], values[short[0]]))
         least = [max(spares or 0, s.min_spares or 0) for s, spares in zip(stations, for_floor, strict=True)]
         return Network(values, weights, least=least, most=most)
 
@@ -80,8 +80,9 @@ class Curves:
                 return int(enough[0])
         return None
 
-    def _floor_out_of_reach(self, stations: Sequence[Station], values: Sequence[Floats]) -> str:
-        station, curve = stations[0], values[0]
+    def _floor_out_of_reach(self, stations: Sequence[Station], curve: Floats) -> str:
+        """`curve` is that of the first."""
+        station = stations[0]
         best = value_at(curve, NO_BOUND if station.max_spares is None else station.max_spares)
         if curve[-1] >= (self.floor or 0.0):
             cause = f"it takes {int(curve.searchsorted(self.floor or 0.0)):,} spares, and `max_spares` allows "

@@ -36,7 +36,8 @@ def details(
 ) -> tuple[Fields, list[str]]:
     """Further fields for each of the `evaluated` rows, the network's and then each station's; and notes on them."""
     measures = run.jobs[0].measures
-    parts, notes = [losses(run, evaluated)], []
+    parts = [losses(run, evaluated)]
+    notes: list[str] = []
     if measures.waits:
         means, laws, notes = exact_waits(run.scenario, evaluated[1:], workers, asked=waits_asked)
         parts.append(_waits(run, means, laws))

@@ -98,7 +98,7 @@ def formulas(
     if all(analytic.is_papers_model(station) or table.family_of(station) is None for station in distinct):
         known = compute(distinct)
     else:
-        # The first few show whether the rest are worth new processes, or only threads. The very first may have to load a kernel.
+        # The second shows whether the rest are worth new processes. The first may have to load a kernel.
         known, started = compute(distinct[:1]), time.perf_counter()
         known += compute(distinct[1:2])
         brief = (time.perf_counter() - started) * len(distinct) < _WORTH_PROCESSES
@@ -145,7 +145,7 @@ def evaluated(scenario: Scenario, known: Sequence[Formulas]) -> tuple[Evaluated,
     rows = list(map(_row, scenario.stations, known, points))
     overloaded = all(row.overloaded for row in rows if row.rate)
     # In a network, an overloaded station counts with the 0 that its formula gives.
-    exact = None if overloaded else weighted(scenario, [point and point.fill_rate for point in points])
+    exact = None if overloaded else weighted(scenario, [point.fill_rate if point else None for point in points])
     nearly = weighted(scenario, [row.exact if row.approximation is None else row.approximation for row in rows])
     lost = [row.exact_lost if s.loses_customers else 0.0 for s, row in zip(scenario.stations, rows, strict=True)]
     network = Evaluated(

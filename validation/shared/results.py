@@ -36,11 +36,11 @@ def plain(value: Any) -> Any:
         return value.model_dump(mode="json", exclude_none=True)
     if is_dataclass(value):
         kept = {}
-        for each in fields(value):
-            stored, item = each.metadata.get("stored"), getattr(value, each.name)
+        for column in fields(value):
+            stored, item = column.metadata.get("stored"), getattr(value, column.name)
             unset = item is None or (isinstance(item, tuple) and not item)
             if stored is None or (stored == "if set" and not unset):
-                kept[each.name] = plain(item)
+                kept[column.name] = plain(item)
         return kept
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}

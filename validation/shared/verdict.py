@@ -21,20 +21,20 @@ def verdicts(
 ) -> list[Verdict]:
     """One for each of a family of tests, taken alone. `errors` are the numerical errors of the formulas."""
     confidence = 1 - FALSE_ALARMS / max(sum(bool(ratios.customers[0]) for ratios in measured), 1)  # Bonferroni
-    found: list[Verdict] = []
+    judged: list[Verdict] = []
     for ratios, value, error in zip(measured, tested, errors or [0.0] * len(tested), strict=True):
         (low,), (high,) = ratios.share_interval(confidence)
         if not low - error - _ROUNDING <= value <= high + error + _ROUNDING:
-            found.append("disagrees")
+            judged.append("disagrees")
             continue
         (low,), (high,) = ratios.share_interval()
-        found.append("agrees" if value - tolerance <= low and high <= value + tolerance else "inconclusive")
-    return found
+        judged.append("agrees" if value - tolerance <= low and high <= value + tolerance else "inconclusive")
+    return judged
 
 
-def overall(each: Sequence[Verdict]) -> Verdict:
+def overall(own: Sequence[Verdict]) -> Verdict:
     """Of a network, from its own verdict followed by its stations'."""
-    return "disagrees" if "disagrees" in each else each[0]
+    return "disagrees" if "disagrees" in own else own[0]
 
 
 def customers_needed(estimate: Estimate, tolerance: float) -> int:

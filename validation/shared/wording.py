@@ -19,7 +19,19 @@ def points(value: float | None, digits: int = 2) -> str:
 
 
 def interval(estimate: Estimate, digits: int = 2) -> str:
-    """A simulated share and its 95% interval, such as `88.47% (88.43 to 88.51)`."""
+    """A simulated share and its 95% interval, such as `88.47% (88.43 to 88.51)`.
+
+    Parameters
+    ----------
+    estimate : Estimate
+        Or any row that has a simulated value.
+    digits : int, default 2
+        After the point.
+
+    Returns
+    -------
+    str
+    """
     if estimate.ci_low is None or estimate.ci_high is None:
         return "–"
     ends = f"{100 * estimate.ci_low:.{digits}f} to {100 * estimate.ci_high:.{digits}f}"

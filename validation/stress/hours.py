@@ -26,9 +26,9 @@ def realised_demand(run: NetworkRun) -> tuple[Demand, ...]:
     # From the count in one part of a replication to a rate per hour.
     scales = [HOUR * bins * TICKS_PER_MINUTE / (job.plan.end - job.plan.start) for job, _ in pairs]
     sums = [outcome.sums["hours"] for _, outcome in pairs]
-    mean = Ratios.weighted([each.counts().ratios(1.0) for each in sums], scales)
+    mean = Ratios.weighted([own.counts().ratios(1.0) for own in sums], scales)
     low, high = mean.mean_interval()
-    customers = np.sum([each.table[1] for each in sums], axis=0)
+    customers = np.sum([own.table[1] for own in sums], axis=0)
     return tuple(
         Demand(
             simulated=float(mean.value[k]) * sum(scales),

@@ -44,15 +44,15 @@ def station_column(table: Table) -> str | None:
 
     headers = [header for header in table.headers if not _ELSEWHERE.search(words(header))]
     for place in _PLACES:
-        found = [h for h in headers if re.fullmatch(place, bare(h)) and (table[h] != "").mean() > 0.5]
-        if found:
-            return max(found, key=lambda header: ("name" in words(header), not is_numeric(table, header)))
+        matching = [h for h in headers if re.fullmatch(place, bare(h)) and (table[h] != "").mean() > 0.5]
+        if matching:
+            return max(matching, key=lambda header: ("name" in words(header), not is_numeric(table, header)))
     return None
 
 
 def count_columns(table: Table, taken: set[str]) -> list[str]:
-    found = (h for h in table.headers if h not in taken and _COUNT.fullmatch(words(re.sub(r"[(\[].*", "", h))))
-    return [header for header in found if is_numeric(table, header)]
+    matching = (h for h in table.headers if h not in taken and _COUNT.fullmatch(words(re.sub(r"[(\[].*", "", h))))
+    return [header for header in matching if is_numeric(table, header)]
 
 
 def station_codes(table: Table, rows: Ints, header: str | None) -> tuple[Ints, tuple[str, ...]]:

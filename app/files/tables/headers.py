@@ -52,8 +52,8 @@ def is_total(name: str) -> bool:
 
 def hour_columns(row: Sequence[str]) -> dict[int, int] | None:
     """The hour that each of 24 neighbouring columns starts at, if they are headed 0 to 23, `1 PM` or the like."""
-    found = [_HOUR.fullmatch(plain(cell)) for cell in row] if len(row) >= 24 else []
-    hours = [-9 if not m else int(m[1]) % 12 + 12 * (m[2] in "pP") if m[2] else int(m[1]) for m in found]
+    matches = [_HOUR.fullmatch(plain(cell)) for cell in row] if len(row) >= 24 else []
+    hours = [-9 if not m else int(m[1]) % 12 + 12 * (m[2] in "pP") if m[2] else int(m[1]) for m in matches]
     for start in range(len(hours) - 23):
         run = hours[start : start + 24]
         if run[0] >= 0 and all((hour - run[0] - k) % 24 == 0 <= hour for k, hour in enumerate(run)):
@@ -74,11 +74,11 @@ def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
     rows = np.flatnonzero(kept)
     names, width = list(grid.header or [""] * grid.cells.shape[1]), grid.cells.shape[1]
     above = 0
-    if grid.header is None and (found := _header(grid.cells[rows[:_BODY]], rows, named)) is not None:
-        names = list(grid.cells[rows[found]])
-        width = width if grid.widths is None else int(grid.widths[rows[found]])
-        above = sum(any(map(is_value, grid.cells[row])) and filled[row] > 2 for row in rows[:found])
-        rows = rows[found + 1 :]
+    if grid.header is None and (header := _header(grid.cells[rows[:_BODY]], rows, named)) is not None:
+        names = list(grid.cells[rows[header]])
+        width = width if grid.widths is None else int(grid.widths[rows[header]])
+        above = sum(any(map(is_value, grid.cells[row])) and filled[row] > 2 for row in rows[:header])
+        rows = rows[header + 1 :]
         again = rows[grid.cells[rows, 0] == names[0]]  # files joined end to end
         rows = np.setdiff1d(rows, again[(grid.cells[again] == names).all(axis=1)], assume_unique=True)
         if len(rows) > 1 and _is_units(grid.cells[rows[0]], grid.cells[rows[1]]):
@@ -187,7 +187,7 @@ def _distinct(names: Sequence[str]) -> tuple[str, ...]:
 
 def footers(table: Table) -> Mask:
     """Totals and remarks at the end of each sheet. A row that holds a date and fills the table is neither."""
-    found = np.zeros(len(table), dtype=bool)
+    ending = np.zeros(len(table), dtype=bool)
     ends = np.flatnonzero(np.append(table.sheets[1:] != table.sheets[:-1], True)) + 1
     for start, end in zip(np.append(0, ends[:-1]), ends, strict=True):
         typical = np.median((table.cells[start : min(end, start + _BODY)] != "").sum(axis=1))
@@ -202,5 +202,5 @@ def footers(table: Table) -> Mask:
                 break
             parted = table.lines[row] > table.lines[row - 1] + 1 and typical > 1
             if total or parted or _REMARK.match(cells[0]):
-                found[row:end] = True
-    return found
+                ending[row:end] = True
+    return ending

@@ -21,7 +21,7 @@ def lone_rows(table: Table, name: str) -> Mask:
 def section_headings(table: Table, name: str, used: set[str]) -> Mask:
     """Those of the lone rows that their place or their look shows to be headings. A full row follows each."""
     lone = lone_rows(table, name)
-    leading = lone & np.append(~lone[1:], False)
+    leading: Mask = lone & np.append(~lone[1:], False)
     if not leading.any():
         return leading
     names = table[name]

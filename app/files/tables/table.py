@@ -191,6 +191,6 @@ class Table:
         return f"{first} {', '.join(str(line) for line in self.lines[shown])}{more}"
 
     def fault(self, index: int, header: str | None, cause: str) -> InputError:
-        header = self.stacked[header][index] if header in self.stacked else header
+        header = self.stacked[header][index] if header and header in self.stacked else header
         column = f", column {brief(header)}" if header else ""
         return InputError(f"{self.source}, {self.row(index)}{column}: {cause}")

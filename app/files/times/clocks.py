@@ -19,7 +19,7 @@ def with_range_starts(table: Table, header: str) -> Table:
     """The table with `8` for `8-9`, if the column holds such ranges of hours."""
     if not len(sample := table.sample(header)) or not all(map(HOUR_RANGE.fullmatch, sample)):
         return table
-    starts = [found[1] if (found := HOUR_RANGE.fullmatch(cell)) else cell for cell in table[header]]
+    starts = [span[1] if (span := HOUR_RANGE.fullmatch(cell)) else cell for cell in table[header]]
     return table.with_column(header, np.array(starts, dtype=object))
 
 

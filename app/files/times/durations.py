@@ -42,8 +42,8 @@ def header_unit(header: str) -> float | None:
     """
     text = re.sub(r"(?<=[^\x00-\x7f])(?=分钟|分鐘|小时|小時|秒)", " ", header)  # Chinese has no spaces
     parts = words(re.sub(r"['’]s\b", "", text)).split()
-    found = [size for unit, size in _HEADER_UNITS.items() if any(re.fullmatch(unit, part) for part in parts)]
-    return found[0] if len(found) == 1 else None
+    sizes = [size for unit, size in _HEADER_UNITS.items() if any(re.fullmatch(unit, part) for part in parts)]
+    return sizes[0] if len(sizes) == 1 else None
 
 
 def read_durations(table: Table, header: str, unit: str | None, option: str) -> tuple[Floats, list[str]]:

@@ -94,16 +94,16 @@ def layout_of(shape: str) -> Layout | None:
     clock = next(filter(None, (pattern.search(shape) for pattern in _CLOCKS)), None)
     if clock:
         shape = shape[: clock.start()] + " " * len(clock[0]) + shape[clock.end() :]
-    if (found := _date(shape)) is None or not (found[0] or clock):
+    if (dated := _date(shape)) is None or not (dated[0] or clock):
         return None
     if clock is None:
-        return Layout(*found)
+        return Layout(*dated)
     parts = {name: text for name, text in clock.groupdict().items() if text}
     spans = {name: clock.span(name) for name in parts}
     half = parts.get("half") or parts.get("early")
     start, end = spans.get("fraction", NOWHERE)
     return Layout(
-        *found,
+        *dated,
         hour=spans["hour"],
         minute=spans.get("minute", NOWHERE),
         second=spans.get("second", NOWHERE),

@@ -54,4 +54,4 @@ def joined(table: Table, headers: Sequence[str]) -> Table:
         return reduce(lambda left, right: left + mark + right, (table[header] for header in group))
 
     names = tuple(",".join(group) for group, _ in groups)
-    return replace(table, headers=names, cells=np.column_stack([column(*each) for each in groups]))
+    return replace(table, headers=names, cells=np.column_stack([column(*group) for group in groups]))

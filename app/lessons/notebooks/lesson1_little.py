@@ -85,10 +85,30 @@ def _(mean: mo.ui.slider, rate: mo.ui.slider) -> tuple[sf.Station]:
 
 
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, station: sf.Station) -> None:
-    mo.md(rf"""
+def _() -> None:
+    mo.md("""
     ## Explanation
+    """)
+    return
 
+
+@app.cell
+def _() -> tuple[mo.ui.checkbox]:
+    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
+    mo.vstack([unfold])
+    return (unfold,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
+    unfolded = guess.value is not None or unfold.value
+    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
+    return (unfolded,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, station: sf.Station, unfolded: bool) -> None:
+    mo.md(rf"""
     Your prediction: *{guess.value or "none yet"}*. The count **swings as widely**: the three curves on the right
     are one curve. With erratic times it only wanders more slowly.
 
@@ -105,7 +125,7 @@ def _(guess: mo.ui.radio, station: sf.Station) -> None:
     The shape of $R$ has dropped out. A Poisson count's variance equals its mean, so the standard deviation here is
     {np.sqrt(station.on_charge):.2f} batteries. This system is called **M/G/∞**: memoryless arrivals, a general
     service time, and a server for everyone.
-    """)
+    """) if unfolded else None  # fmt: skip
     return
 
 
@@ -128,7 +148,7 @@ def exercises() -> tuple[sf.Station, int, float]:
 def answers(depot: sf.Station, growth: int, risk: float) -> None:
     grown = depot.replace(rate=growth * depot.mean_rate)
     # With no window, b spares are enough when at most b - 1 batteries are on charge.
-    now, then = (int(np.searchsorted(sf.fill_curve(each, 0), 1 - risk)) - 1 for each in (depot, grown))
+    now, then = (int(np.searchsorted(sf.fill_curve(one, 0), 1 - risk)) - 1 for one in (depot, grown))
     mo.accordion(
         {
             "Answer 1": mo.md(f"""

@@ -86,14 +86,34 @@ def _(seed: mo.ui.slider, spares: mo.ui.slider, window: mo.ui.slider) -> None:
 
 
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio) -> None:
+def _() -> None:
+    mo.md("""
+    ## Explanation
+    """)
+    return
+
+
+@app.cell
+def _() -> tuple[mo.ui.checkbox]:
+    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
+    mo.vstack([unfold])
+    return (unfold,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
+    unfolded = guess.value is not None or unfold.value
+    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
+    return (unfolded,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, unfolded: bool) -> None:
     by_buying, by_waiting = (
         sf.fill_rate(BASE.replace(spares=BASE.stock + EXTRA), BASE.swap_time),
         sf.fill_rate(BASE, WINDOW),
     )
     mo.md(rf"""
-    ## Explanation
-
     Your prediction: *{guess.value or "none yet"}*. The spares give {by_buying:.0%} and the window {by_waiting:.0%},
     so **{"the window wins" if by_waiting > by_buying else "the spares win"}**. While a driver waits
     {BASE.slack(WINDOW):g} minutes, about {BASE.mean_rate / 60 * BASE.slack(WINDOW):.0f} batteries finish charging.
@@ -109,27 +129,27 @@ def _(guess: mo.ui.radio) -> None:
 
     With $b$ spares, she is in time exactly when $b + Z + N_3 \ge N_2 + 1$. Step through some drivers, and count
     the bars. The window is long here, since $N_3$ and $Z$ appear only when it nears the recharge time.
-    """)
+    """) if unfolded else None  # fmt: skip
     return
 
 
 @app.cell
-def _() -> tuple[mo.ui.slider, ...]:
+def _(unfolded: bool) -> tuple[mo.ui.slider, ...]:
     stock = mo.ui.slider(0, 35, value=2, label="Spare batteries", **SLIDER)
     patience = mo.ui.slider(2, 60, value=40, label="Window, minutes", **SLIDER)
-    mo.hstack([stock, patience], widths="equal", gap=2)
+    mo.hstack([stock, patience], widths="equal", gap=2) if unfolded else None
     return patience, stock
 
 
 @app.cell
-def _(patience: mo.ui.slider, stock: mo.ui.slider) -> tuple[sf.Station]:
+def _(patience: mo.ui.slider, stock: mo.ui.slider, unfolded: bool) -> tuple[sf.Station]:
     watched = BASE.replace(spares=stock.value)
-    mo.vstack([sf.animate(watched, patience.value).timeline])
+    mo.vstack([sf.animate(watched, patience.value).timeline]) if unfolded else None
     return (watched,)
 
 
 @app.cell(hide_code=True)
-def _() -> None:
+def _(unfolded: bool) -> None:
     mo.md(r"""
     Write $w$ for the **slack**, the window less the swap time; $\lambda$ for the arrival rate; and $R(x)$ for the
     chance that a recharge takes at most $x$. By the argument of lesson 1, $N_2$ and $N_3$ are independent Poisson
@@ -141,17 +161,17 @@ def _() -> None:
     Splitting on $Z$ gives the window fill rate. This is **Proposition 1** of Dreyfuss and Giat (2017):
 
     $$F = P[N_2 - N_3 \le b - 1] + R(w)\,P[N_2 - N_3 = b].$$
-    """)
+    """) if unfolded else None  # fmt: skip
     return
 
 
 @app.cell(hide_code=True)
-def _(patience: mo.ui.slider, watched: sf.Station) -> None:
+def _(patience: mo.ui.slider, unfolded: bool, watched: sf.Station) -> None:
     terms = sf.proposition1_terms(watched, patience.value)
     mo.md(f"""
     For the station in the timeline, $E[N_2]$ = {terms.earlier:.3f}, $E[N_3]$ = {terms.later:.3f} and
     $R(w)$ = {terms.own:.4f}, which give $F$ = {sf.fill_rate(watched, patience.value):.2%}.
-    """)
+    """) if unfolded else None  # fmt: skip
     return
 
 
@@ -176,7 +196,7 @@ def exercises() -> tuple[int, int, float]:
 @app.cell(hide_code=True)
 def answers(long_window: int, slower: int, target: float) -> None:
     slow, bare = BASE.replace(removal=BASE.removal + slower), BASE.replace(spares=0)
-    needed = [np.searchsorted(sf.fill_curve(BASE, each), target) for each in (BASE.swap_time, WINDOW)]
+    needed = [np.searchsorted(sf.fill_curve(BASE, wait), target) for wait in (BASE.swap_time, WINDOW)]
     fixed = bare.replace(recharge=sf.Deterministic(value=round(BASE.recharge.expectation)))
     random = bare.replace(recharge=sf.Exponential(mean=fixed.recharge.expectation))
     mo.accordion(

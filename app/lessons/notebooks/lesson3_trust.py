@@ -82,10 +82,30 @@ def _(batch: mo.ui.slider, length: mo.ui.slider) -> tuple[list[int], float]:
 
 
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, held: list[int]) -> None:
-    mo.md(f"""
+def _() -> None:
+    mo.md("""
     ## Explanation
+    """)
+    return
 
+
+@app.cell
+def _() -> tuple[mo.ui.checkbox]:
+    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
+    mo.vstack([unfold])
+    return (unfold,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
+    unfolded = guess.value is not None or unfold.value
+    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
+    return (unfolded,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, held: list[int], unfolded: bool) -> None:
+    mo.md(f"""
     Your prediction: *{guess.value or "none yet"}*. **{held[0]} of {RUNS}** textbook intervals held the
     truth. The share of intervals that do is their **coverage**, and it should be 95%.
 
@@ -93,22 +113,22 @@ def _(guess: mo.ui.radio, held: list[int]) -> None:
 
     The textbook takes each customer as a fresh toss of a coin. But when the stock runs out, it runs out
     for everyone who comes just then. Below, the same number of late customers is also dealt out at random.
-    """)
+    """) if unfolded else None  # fmt: skip
     return
 
 
 @app.cell
-def _() -> None:
+def _(unfolded: bool) -> None:
     day = sf.history(STATION, WINDOW, minutes="24 h").to_frame()
     late, hours = ~day["in_time"].to_numpy(), day["arrives"].to_numpy() / 60
     clumps = sf.Chart("hour", "", title="When the late customers arrived, in one day", hours=True, height=1.7)
     clumps.rows({"the station": hours[late], "if independent": hours[np.random.default_rng(0).permutation(late)]})
-    mo.vstack([clumps])
+    mo.vstack([clumps]) if unfolded else None
     return
 
 
 @app.cell(hide_code=True)
-def _(held: list[int], inflation: float) -> None:
+def _(held: list[int], inflation: float, unfolded: bool) -> None:
     mo.md(f"""
     Across the runs above, the variance of $p$ is about {inflation:.0f} times what the textbook assumes, so
     it takes that many customers to learn as much as from one toss. A longer run shrinks the true error
@@ -122,16 +142,16 @@ def _(held: list[int], inflation: float) -> None:
 
     A run opens with every spare in stock, so the first customers are lucky. Repeating it does not help,
     since every replication has the same **bias**. Each must drop a **warm-up**, as those above did.
-    """)
+    """) if unfolded else None  # fmt: skip
     return
 
 
 @app.cell
-def _() -> None:
+def _(unfolded: bool) -> None:
     opening = sf.cold_start(STATION, WINDOW, minutes=120, runs=300)
     settling = sf.Chart("minutes since opening", "fill rate", title="Customers by when they arrive", percent=True)
     settling.line(opening["minute"], opening["exact"], "exact").band(opening["minute"], opening)
-    mo.vstack([settling.level(TRUTH, "the long run")])
+    mo.vstack([settling.level(TRUTH, "the long run")]) if unfolded else None
     return
 
 

@@ -84,12 +84,32 @@ def _(budget: mo.ui.slider, window: mo.ui.slider) -> None:
 
 
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio) -> tuple[sf.Scenario]:
-    twins, usual = network(STATION.mean_rate, STATION.mean_rate), sf.fill_curve(STATION, WINDOW)
-    optimum, halves = (sf.allocate(twins, budget=BUDGET, method=each, workers=1) for each in ("exact", "equal"))
-    mo.md(f"""
+def _() -> None:
+    mo.md("""
     ## Explanation
+    """)
+    return
 
+
+@app.cell
+def _() -> tuple[mo.ui.checkbox]:
+    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
+    mo.vstack([unfold])
+    return (unfold,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
+    unfolded = guess.value is not None or unfold.value
+    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
+    return (unfolded,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, unfolded: bool) -> tuple[sf.Scenario]:
+    twins, usual = network(STATION.mean_rate, STATION.mean_rate), sf.fill_curve(STATION, WINDOW)
+    optimum, halves = (sf.allocate(twins, budget=BUDGET, method=rule, workers=1) for rule in ("exact", "equal"))
+    mo.md(f"""
     Your prediction: *{guess.value or "none yet"}*. The best split of {BUDGET} is **{max(optimum.spares)} and
     {min(optimum.spares)}**. It serves {optimum.fill_rate:.0%} in time, where half each serves {halves.fill_rate:.0%}.
 
@@ -107,26 +127,26 @@ def _(guess: mo.ui.radio) -> tuple[sf.Scenario]:
     up to the **tangent point**, here {sf.tangent_point(usual)} spares, so it values the first spares at what they earn
     *as a block*. At most one station ends part of the way along its straight stretch. If none does, the result is
     optimal. This is the method of Dreyfuss and Giat (2017).
-    """)
+    """) if unfolded else None  # fmt: skip
     return (twins,)
 
 
 @app.cell
-def _() -> None:
+def _(unfolded: bool) -> None:
     rates, budgets = (10, 20, 40, 60, 90), range(0, 181, 4)
-    plans = [sf.allocate(network(*rates), budget=each, method="exact", workers=1) for each in budgets]
+    plans = [sf.allocate(network(*rates), budget=total, method="exact", workers=1) for total in budgets]
     title = f"Stations with {', '.join(map(str, rates))} customers an hour"
     methods = sf.Chart("spares in all", "network's fill rate", title=title, percent=True)
     methods.line(budgets, [plan.fill_rate or 0 for plan in plans], "best possible", "proposition1", dashed=True)
-    methods.line(budgets, [plans[0].frontier[each] for each in budgets], "greedy on the cover")
+    methods.line(budgets, [plans[0].frontier[total] for total in budgets], "greedy on the cover")
     methods.line(budgets, [plan.baselines["proportional"] for plan in plans], "in proportion to demand", "sky")
     methods.line(budgets, [plan.baselines["plain-greedy"] for plan in plans], "plain greedy", "red")
-    mo.vstack([methods])
+    mo.vstack([methods]) if unfolded else None
     return
 
 
 @app.cell(hide_code=True)
-def _() -> tuple[int, float]:
+def _(unfolded: bool) -> tuple[int, float]:
     goal, demand = 0.95, 120
     mo.md(f"""
     Greedy on the cover touches the best possible whenever it has just finished a station's straight stretch. In
@@ -137,17 +157,17 @@ def _() -> tuple[int, float]:
     The same {demand} customers an hour can be served {goal:.0%} in time by many small stations or by a few large
     ones. The mean on charge is the same in all, but the safety margin grows only as the square root of a station's
     size (lesson 1). One large stock needs less margin than many small ones; the price is a longer drive.
-    """)
+    """) if unfolded else None  # fmt: skip
     return demand, goal
 
 
 @app.cell
-def _(demand: int, goal: float) -> None:
+def _(demand: int, goal: float, unfolded: bool) -> None:
     table = ["| stations | customers an hour at each | spares in all |", "|--:|--:|--:|"]
     for count in (12, 6, 3, 1):
         plan = sf.allocate(network(*[demand / count] * count), target=goal, workers=1)
         table.append(f"| {count} | {demand / count:g} | {sum(plan.spares)} |")
-    mo.md("\n".join(table))
+    mo.md("\n".join(table)) if unfolded else None
     return
 
 
@@ -169,10 +189,10 @@ def exercises() -> tuple[int, tuple[int, int]]:
 
 @app.cell(hide_code=True)
 def answers(few: int, twins: sf.Scenario, unequal: tuple[int, int]) -> None:
-    tried = (sf.allocate(twins, budget=each, method="exact", workers=1) for each in range(BUDGET, 100))
-    turning = next(each for each in tried if min(each.spares))
+    tried = (sf.allocate(twins, budget=total, method="exact", workers=1) for total in range(BUDGET, 100))
+    turning = next(plan for plan in tried if min(plan.spares))
     plain, right = (
-        sf.allocate(network(*unequal), budget=few, method=each, workers=1) for each in ("plain-greedy", "exact")
+        sf.allocate(network(*unequal), budget=few, method=rule, workers=1) for rule in ("plain-greedy", "exact")
     )
     mo.accordion(
         {

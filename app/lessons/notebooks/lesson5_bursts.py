@@ -99,25 +99,43 @@ def _(burstiness: mo.ui.slider, spares: mo.ui.slider) -> None:
     law = seen.over_time[:60]
     views.line(law["count"], law["poisson"], "if Poisson", "proposition1", dashed=True)
     run = sf.simulate(station, WINDOW, customers=200_000, curve=True, waits=False, workers=1)
-    curve, found = run.to_frame("curve")[:50], run.network
+    curve, row = run.to_frame("curve")[:50], run.network
     service = sf.Chart("spare batteries", "", title=f"Share who leave within {WINDOW} minutes", percent=True)
     service.line(curve["spares"], curve["proposition1"], "if Poisson", "proposition1", dashed=True)
     service.line(curve["spares"], curve["exact"], "exact").band(curve["spares"], curve, "simulated").mark(spares.value)
-    ends = f"{found.ci_low:.2%} to {found.ci_high:.2%}"
-    rows.append(
-        f"| fill rate (if Poisson: {found.proposition1:.2%}) | {found.simulated:.2%} | {ends} | {found.exact:.2%} |"
-    )
+    ends = f"{row.ci_low:.2%} to {row.ci_high:.2%}"
+    rows.append(f"| fill rate (if Poisson: {row.proposition1:.2%}) | {row.simulated:.2%} | {ends} | {row.exact:.2%} |")
     mo.vstack([views | service, mo.md("\n".join(rows))])
     return
 
 
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, patterns: dict[str, float]) -> tuple[sf.Station, sf.Station]:
-    even, bursty = (with_burstiness(patterns[name]) for name in ("even", "bursty"))
-    finds = [sf.occupancy(each, customers=100).found.exact for each in (even, bursty)]
-    mo.md(f"""
+def _() -> None:
+    mo.md("""
     ## Explanation
+    """)
+    return
 
+
+@app.cell
+def _() -> tuple[mo.ui.checkbox]:
+    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
+    mo.vstack([unfold])
+    return (unfold,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
+    unfolded = guess.value is not None or unfold.value
+    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
+    return (unfolded,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, patterns: dict[str, float], unfolded: bool) -> tuple[sf.Station, sf.Station]:
+    even, bursty = (with_burstiness(patterns[name]) for name in ("even", "bursty"))
+    finds = [sf.occupancy(pattern, customers=100).found.exact for pattern in (even, bursty)]
+    mo.md(f"""
     Your prediction: *{guess.value or "none yet"}*. Drivers count **more than the camera**: {finds[1]:.1f} against
     {BASE.on_charge:.0f}, at burstiness {patterns["bursty"]}.
 
@@ -132,7 +150,7 @@ def _(guess: mo.ui.radio, patterns: dict[str, float]) -> tuple[sf.Station, sf.St
     the bad moments, which are now much worse. With {BASE.spares} spares the Poisson formula promises
     {sf.fill_rate(BASE, WINDOW):.0%}. Bursty arrivals get {sf.fill_rate(bursty, WINDOW):.0%}, and even ones
     {sf.fill_rate(even, WINDOW):.2%}. The mean rate alone cannot size a station.
-    """)
+    """) if unfolded else None  # fmt: skip
     return bursty, even
 
 
@@ -154,9 +172,9 @@ def exercises() -> tuple[float, sf.Station]:
 @app.cell(hide_code=True)
 def answers(bursty: sf.Station, even: sf.Station, target: float, timetable: sf.Station) -> None:
     vans = sf.occupancy(timetable, customers=100)
-    needed = [np.searchsorted(sf.fill_curve(each, WINDOW), target) for each in (even, BASE, bursty)]
+    needed = [np.searchsorted(sf.fill_curve(pattern, WINDOW), target) for pattern in (even, BASE, bursty)]
     crossing = int(np.argmax(sf.fill_curve(bursty, WINDOW)[1:25] < sf.fill_curve(BASE, WINDOW)[1:25]))
-    thin = [sf.fill_rate(each.replace(spares=crossing - 4), WINDOW) for each in (bursty, BASE)]
+    thin = [sf.fill_rate(pattern.replace(spares=crossing - 4), WINDOW) for pattern in (bursty, BASE)]
     mo.accordion(
         {
             "Answer 1": mo.md(f"""

@@ -88,11 +88,31 @@ def _(mean: mo.ui.slider, spares: mo.ui.slider) -> None:
 
 
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio) -> tuple[sf.Occupancy]:
+def _() -> None:
+    mo.md("""
+    ## Explanation
+    """)
+    return
+
+
+@app.cell
+def _() -> tuple[mo.ui.checkbox]:
+    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
+    mo.vstack([unfold])
+    return (unfold,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
+    unfolded = guess.value is not None or unfold.value
+    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
+    return (unfolded,)
+
+
+@app.cell(hide_code=True)
+def _(guess: mo.ui.radio, unfolded: bool) -> tuple[sf.Occupancy]:
     usual = sf.occupancy(BASE, customers=100)
     mo.md(rf"""
-    ## Explanation
-
     Your prediction: *{guess.value or "none yet"}*. The count peaks **after the peak** of arrivals: near
     {clock(usual.peak)}, for the station of the question.
 
@@ -112,19 +132,19 @@ def _(guess: mo.ui.radio) -> tuple[sf.Occupancy]:
     So far every battery found a charger. On average {BASE.on_charge:.0f} are in use, so a few more than that might
     seem to do. But in the rush a backlog builds, and it clears only when batteries come in more slowly than the
     chargers finish them. No formula here covers that, so we simulate the station of the question.
-    """)
+    """) if unfolded else None  # fmt: skip
     return (usual,)
 
 
 @app.cell
-def _() -> tuple[mo.ui.slider]:
+def _(unfolded: bool) -> tuple[mo.ui.slider]:
     chargers = mo.ui.slider(20, 70, 2, value=26, label="Chargers", **SLIDER)
-    mo.vstack([chargers])
+    mo.vstack([chargers]) if unfolded else None
     return (chargers,)
 
 
 @app.cell
-def _(chargers: mo.ui.slider, usual: sf.Occupancy) -> None:
+def _(chargers: mo.ui.slider, unfolded: bool, usual: sf.Occupancy) -> None:
     limited = BASE.replace(chargers=chargers.value)
     backlog = sf.occupancy(limited, customers=60_000).by_time
     queue = sf.Chart("hour", "mean count", title="On charge, or waiting for a charger", hours=True)
@@ -139,7 +159,7 @@ def _(chargers: mo.ui.slider, usual: sf.Occupancy) -> None:
     served.band(ample["minute"] / 60 + 0.5, tight.to_frame("by_time"), "", "orange")
     mo.vstack(
         [queue | served, mo.md(f"Over the whole day, with {chargers.value} chargers: {sf.interval(tight.network)}.")]
-    )
+    ) if unfolded else None
     return
 
 
@@ -163,7 +183,7 @@ def exercises() -> tuple[int, int, float]:
 def answers(few: int, slow: int, target: float) -> None:
     flat = BASE.replace(arrivals=sf.Poisson())
     plans = (flat, flat.replace(rate=BASE.mean_rate * DAY.peak), BASE)
-    needed = [np.searchsorted(sf.fill_curve(each, WINDOW), target) for each in plans]
+    needed = [np.searchsorted(sf.fill_curve(plan, WINDOW), target) for plan in plans]
     slowly = sf.occupancy(BASE.replace(recharge=sf.Deterministic(value=slow)), customers=100)
     scarce = sf.allocate(BASE.replace(chargers=few), WINDOW, target=target, customers=500_000, workers=1)
     mo.accordion(

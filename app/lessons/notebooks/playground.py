@@ -23,47 +23,83 @@ def _() -> None:
 
 
 @app.cell
-def _() -> tuple[mo.ui.slider, ...]:
+def _() -> tuple[Any, ...]:
     rate = mo.ui.slider(2, 120, value=30, label="Customers an hour", **SLIDER)
     spares = mo.ui.slider(0, 120, value=20, label="Spare batteries", **SLIDER)
     window = mo.ui.slider(0, 60, value=10, label="Window, minutes", **SLIDER)
     swap = mo.ui.slider(0, 10, 0.5, value=2, label="Swap time, minutes", **SLIDER)
     recharge = mo.ui.slider(10, 120, 5, value=40, label="Mean recharge, minutes", **SLIDER)
-    spread = mo.ui.slider(0.05, 1, 0.05, value=0.25, label="Recharge sd ÷ mean", **SLIDER)
+    spread = mo.ui.slider(0, 1, 0.05, value=0.25, label="Recharge sd ÷ mean", **SLIDER)
     burstiness = mo.ui.slider(steps=[0.1, 0.25, 0.5, 1, 2, 4, 8], value=1, label="Burstiness (1: Poisson)", **SLIDER)
     profile = mo.ui.slider(0, 1, 0.1, value=0, label="Daily profile (0: flat)", **SLIDER)
     chargers = mo.ui.slider(0, 120, value=0, label="Chargers (0: ample)", **SLIDER)
+    bays = mo.ui.slider(0, 10, value=0, label="Bays (0: ample)", **SLIDER)
+    ready = mo.ui.checkbox(value=False, label="Swaps wait for a battery")
+    room = mo.ui.slider(0, 20, value=20, label="Room to wait (20: any)", **SLIDER)
+    patience = mo.ui.slider(0, 60, value=0, label="Mean patience (0: endless)", **SLIDER)
     seed = mo.ui.slider(0, 20, value=0, label="Seed", **SLIDER)
     mo.vstack(
         [
             mo.hstack([rate, spares, window, swap, recharge], widths="equal", gap=1.5),
             mo.hstack([spread, burstiness, profile, chargers, seed], widths="equal", gap=1.5),
+            mo.hstack([bays, room, patience, ready], widths=[1, 1, 1, 2.1], gap=1.5, align="end"),
         ]
     )
-    return burstiness, chargers, profile, rate, recharge, seed, spares, spread, swap, window
+    return (
+        bays,
+        burstiness,
+        chargers,
+        patience,
+        profile,
+        rate,
+        ready,
+        recharge,
+        room,
+        seed,
+        spares,
+        spread,
+        swap,
+        window,
+    )
 
 
 @app.cell
 def _(
+    bays: mo.ui.slider,
     burstiness: mo.ui.slider,
     chargers: mo.ui.slider,
+    patience: mo.ui.slider,
     profile: mo.ui.slider,
     rate: mo.ui.slider,
+    ready: mo.ui.checkbox,
     recharge: mo.ui.slider,
+    room: mo.ui.slider,
     spares: mo.ui.slider,
     spread: mo.ui.slider,
     swap: mo.ui.slider,
 ) -> tuple[sf.Station]:
     day = (1 - profile.value + profile.value * np.array(sf.COMMUTER_DAY)).tolist()
+    can_leave = ready.value or bays.value
+    laws = {0: sf.Deterministic(value=recharge.value), 1: sf.Exponential(mean=recharge.value)}
     station = sf.Station(
         rate=rate.value,
         spares=spares.value,
-        recharge=sf.Gamma(mean=recharge.value, sd=spread.value * recharge.value),
+        recharge=laws.get(int(spread.value))
+        if spread.value in laws
+        else sf.Gamma(mean=recharge.value, sd=spread.value * recharge.value),
         removal=swap.value / 2,
         installation=swap.value / 2,
         arrivals=sf.Poisson(profile=day) if burstiness.value == 1 else sf.Renewal(scv=burstiness.value, profile=day),
         chargers=chargers.value or None,
+        bays=bays.value or None,
+        swap_starts="when-ready" if ready.value else "on-arrival",
+        waiting_room=room.value if can_leave and room.value < 20 else None,
+        patience=sf.Exponential(mean=patience.value) if can_leave and patience.value else None,
     )
+    idle = not can_leave and (room.value < 20 or patience.value)
+    mo.md(
+        "*Room and patience have no effect yet: nobody waits to begin. Limit the bays, or make swaps wait.*"
+    ) if idle else None
     return (station,)
 
 
@@ -72,24 +108,35 @@ def report(station: sf.Station, minutes: float, seed: int) -> list[object]:
     """The finding in words, and the fill rate at every number of spares."""
     if minutes < station.swap_time:
         return [mo.md("### Fill rate: 0%\nThe swap alone takes longer than the window, so nobody is in time.")]
-    work = f"The station needs {station.on_charge:.1f} chargers on average, and has {station.chargers}."
-    if station.chargers and station.chargers <= station.on_charge:
-        return [mo.md(f"### Overloaded\n{work} Its queue grows without end, whatever the spares.")]
-    if station.chargers and station.on_charge / station.chargers > 0.97:
-        return [mo.md(f"### Nearly overloaded\n{work} Its queue settles too slowly for a quick run.")]
-    run = sf.simulate(station, minutes, customers=30_000, curve=True, waits=False, seed=seed, workers=1)
-    found, curve = run.network, run.to_frame("curve")
+    formulas = sf.evaluate(station, minutes, workers=1)
+    if formulas.network.overloaded:
+        return [mo.md(f"### Overloaded\n{formulas.warnings[0].removeprefix('Overloaded: ')}")]
+    if (formulas.network.load or 0) > 0.97 and not station.loses_customers:
+        return [mo.md("### Nearly overloaded\nThe load is over 97%, and the queue settles too slowly for a quick run.")]
+    # A short run draws the curve, and shows how long one must be for about ±0.3 points.
+    first = sf.simulate(station, minutes, customers=40_000, curve=True, waits=False, seed=seed, workers=1)
+    customers = int(np.clip(1.2 * first.customers * (first.network.half_width / 0.003) ** 2, 600_000, 6_000_000))
+    one_pass = station.bays is None and not station.when_ready
+    run = sf.simulate(station, minutes, customers=customers, curve=one_pass, waits=False, seed=seed, workers=1)
+    row, curve = run.network, (run if one_pass else first).to_frame("curve")
     paper = sf.fill_curve(station, minutes, formula="proposition1")
-    last = max(station.stock, int(np.searchsorted(paper, 0.999)), min(sum(curve["simulated"] < 0.995), 400)) + 2
-    curve = curve[curve["spares"] <= last]
-    chart = sf.Chart("spare batteries", "window fill rate", percent=True, height=3.0)
+    rising = sum(~(curve["simulated"] >= curve["simulated"].max() - 0.005))
+    curve = curve[curve["spares"] <= max(station.stock, int(np.searchsorted(paper, 0.999)), min(rising, 400)) + 2]
+    chart = sf.Chart("spare batteries", "window fill rate", percent=True, height=2.8)
     chart.band(curve["spares"], curve).mark(station.stock, "your spares", "red")
-    if found.exact is not None:
+    if curve["exact"].notna().any():
         chart.line(curve["spares"], curve["exact"], "exact")
-    if found.exact != found.proposition1:
-        chart.line(curve["spares"], curve["proposition1"], "if Poisson, flat and ample", "proposition1", dashed=True)
-    exact = "no exact formula" if found.exact is None else f"exact {found.exact:.2%}"
-    return [mo.md(f"### Fill rate: {exact}, simulated {sf.interval(found)}"), chart, *map(mo.md, run.warnings)]
+    if row.exact != row.proposition1:
+        chart.line(curve["spares"], curve["proposition1"], "in the paper's model", "proposition1", dashed=True)
+    exact = "no exact formula" if row.exact is None else f"exact {row.exact:.2%}"
+    words = [f"### Fill rate: {exact}, simulated {sf.interval(row)}"]
+    if row.lost:
+        exactly = "" if row.lost.exact is None else f", exact {row.lost.exact:.2%}"
+        words.append(f"Lost: {sf.interval(row.lost)}{exactly}.")
+    for name, figure in (("fill rate", row), ("share lost", row.lost)):
+        if figure and figure.exact is not None and not (figure.ci_low or 0) <= figure.exact <= (figure.ci_high or 1):
+            words.append(f"**This interval misses the exact {name}**, as one in twenty must. Try another seed.")
+    return [mo.md("\n".join(words)), chart, *map(mo.md, run.warnings)]
 
 
 @app.cell
@@ -107,9 +154,12 @@ def _() -> None:
     - **Burstiness** is the variance of the gaps between arrivals over their squared mean. Below 1, arrivals are
       more even than Poisson; above it they come in clumps.
     - **Daily profile** blends a flat day into an invented commuter day with two peaks. The mean rate stays the same.
-    - Recharge times follow a gamma law. With limited **chargers**, batteries queue for them.
+    - Recharge times follow a gamma law: fixed at an sd of 0, and exponential at 1. With limited **chargers**,
+      batteries queue for them. A car holds one of the **bays** from the start of its swap to the end.
+    - Where **swaps wait for a battery**, none begins until a charged one is in stock. A driver who has not begun is
+      turned away if there is no **room to wait**, and gives up when her exponential **patience** ends.
     - The simulated figure comes with its 95% interval, which misses the exact value for about one **seed** in twenty.
-    - There is no exact formula with limited chargers, or with a profile on arrivals that are not Poisson.
+    - With limits or these rules there is an exact value only in some cases, such as a fixed recharge time.
 
     **Try this.** Add a minute to both the window and the swap time. Make arrivals bursty, and find the spares at
     which that *helps*. Turn the profile up, and count the spares that it takes to get your fill rate back.

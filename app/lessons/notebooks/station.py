@@ -22,26 +22,38 @@ def _() -> None:
 
 
 @app.cell
-def _() -> tuple[mo.ui.slider, ...]:
+def _() -> tuple[Any, ...]:
     rate = mo.ui.slider(5, 120, 5, value=30, label="Customers an hour", **SLIDER)
     spares = mo.ui.slider(0, 100, value=19, label="Spare batteries", **SLIDER)
     window = mo.ui.slider(2, 60, value=10, label="Window, minutes", **SLIDER)
     chargers = mo.ui.slider(0, 100, value=0, label="Chargers (0: ample)", **SLIDER)
     bays = mo.ui.slider(0, 10, value=0, label="Bays (0: ample)", **SLIDER)
+    ready = mo.ui.checkbox(value=False, label="Swaps wait for a battery")
+    room = mo.ui.slider(0, 20, value=20, label="Room to wait (20: any)", **SLIDER)
+    patience = mo.ui.slider(0, 60, value=0, label="Mean patience (0: endless)", **SLIDER)
     seed = mo.ui.slider(0, 20, value=0, label="Seed", **SLIDER)
-    mo.hstack([rate, spares, window, chargers, bays, seed], widths="equal", gap=1)
-    return bays, chargers, rate, seed, spares, window
+    mo.vstack(
+        [
+            mo.hstack([rate, spares, window, chargers, seed], widths="equal", gap=1.5),
+            mo.hstack([bays, room, patience, ready], widths=[1, 1, 1, 2.1], gap=1.5, align="end"),
+        ]
+    )
+    return bays, chargers, patience, rate, ready, room, seed, spares, window
 
 
 @app.cell
 def _(
     bays: mo.ui.slider,
     chargers: mo.ui.slider,
+    patience: mo.ui.slider,
     rate: mo.ui.slider,
+    ready: mo.ui.checkbox,
+    room: mo.ui.slider,
     seed: mo.ui.slider,
     spares: mo.ui.slider,
     window: mo.ui.slider,
 ) -> None:
+    can_leave = ready.value or bays.value
     station = sf.Station(
         rate=rate.value,
         spares=spares.value,
@@ -50,8 +62,17 @@ def _(
         installation=1,
         chargers=chargers.value or None,
         bays=bays.value or None,
+        swap_starts="when-ready" if ready.value else "on-arrival",
+        waiting_room=room.value if can_leave and room.value < 20 else None,
+        patience=sf.Exponential(mean=patience.value) if can_leave and patience.value else None,
     )
-    mo.vstack([sf.animate(station, window.value, seed=int(seed.value))])
+    idle = not can_leave and (room.value < 20 or patience.value)
+    hint = (
+        [mo.md("*Room and patience have no effect yet: nobody waits to begin. Limit the bays, or make swaps wait.*")]
+        if idle
+        else []
+    )
+    mo.vstack([*hint, sf.animate(station, window.value, seed=int(seed.value))])
     return
 
 
@@ -60,7 +81,8 @@ def _() -> None:
     mo.md("""
     **Try this.** Pause when the stock runs out, and guess which of the waiting cars will turn red. Change the spares:
     the same seed brings the same customers, so only their luck changes. Take all spares away and lengthen the window,
-    then look for a driver who is saved by the battery of someone who came *later*.
+    then look for a driver who is saved by the battery of someone who came *later*. Make swaps wait for a battery,
+    and watch the line grow; then give the drivers a little patience, and watch it shrink.
     """)
     return
 

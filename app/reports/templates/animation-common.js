@@ -4,9 +4,11 @@ const run = JSON.parse(byId("data").textContent);
 const log = run.log;
 const everyone = log.arrives.map((_, n) => n);
 const [BLUE, ORANGE, GREEN, RED, INK, GREY, PALE] = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#222", "#666", "#c8c8c8"];
-const sorted = Object.fromEntries(
-  ["arrives", "enters", "removed", "charging", "charged", "takes", "leaves"].map((kind) => [kind, Float64Array.from(log[kind]).sort()]),
-);
+const NEVER = 2 ** 61; // an event that does not befall a customer comes later than this
+log.lost = everyone.map((n) => Math.min(log.turned_away[n], log.gives_up[n]));
+log.waited = everyone.map((n) => Math.min(log.enters[n], log.lost[n]));
+log.gone = log.lost.map((time) => time + run.end / 40); // a car that leaves stays in sight for a moment
+const sorted = Object.fromEntries(Object.entries(log).map(([kind, times]) => [kind, Float64Array.from(times).sort()]));
 
 const inTime = (n) => log.leaves[n] - log.arrives[n] <= run.window;
 const whole = (number) => number.toLocaleString("en");
@@ -26,7 +28,7 @@ function past(kind, time) {
 
 const between = (from, to, time) => past(from, time) - past(to, time);
 const stockAt = (time) => run.spares + between("charged", "takes", time);
-const waitingAt = (time) => between("arrives", "enters", time) + between("removed", "takes", time);
+const waitingAt = (time) => between("arrives", "waited", time) + (run.whenReady ? 0 : between("removed", "takes", time));
 
 function clock(time) {
   const seconds = Math.floor((run.opening + time / run.minute) * 60);

@@ -17,6 +17,7 @@ function show(time, glide = 1) {
     fill: share,
     decided: `${whole(inTimeAmong[decided])} of ${whole(decided)} in time`,
   };
+  if (run.loses) Object.assign(texts, { "turned-away": whole(past("turned_away", now)), "gave-up": whole(past("gives_up", now)) });
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
   byId("scrub").value = (now / run.end) * byId("scrub").max;
   drawStage(now, chosen, glide);
@@ -54,8 +55,10 @@ function choose(n, time) {
   byId("number").value = chosen + 1;
   byId("previous").disabled = chosen === 0;
   byId("next").disabled = chosen === run.customers - 1;
-  drawTimeline(chosen);
-  explain(chosen);
+  if (byId("timeline")) {
+    drawTimeline(chosen);
+    explain(chosen);
+  } else tell(chosen);
   show(time ?? log.arrives[chosen]);
 }
 

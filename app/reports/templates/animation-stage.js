@@ -26,10 +26,11 @@ function zones(top, height, wanted) {
 }
 
 const carZones = zones(0, 150, [
-  run.bays && { title: "Waiting for a bay", from: "arrives", to: "enters", share: 2, queue: true, largest: 64 },
+  run.loses && { title: "Leaving unserved", from: "lost", to: "gone", share: 1.3, queue: true, largest: 64 },
+  (run.bays || run.whenReady) && { title: run.whenReady ? "Waiting to begin" : "Waiting for a bay", from: "arrives", to: "waited", share: 2.4, queue: true, largest: 64 },
   { title: "Battery out", from: "enters", to: "removed", share: 1, largest: 64 },
-  { title: "Waiting for a battery", from: "removed", to: "takes", share: run.bays ? 1.6 : 3, queue: true, largest: 64 },
-  { title: "Battery in", from: "takes", to: "leaves", share: 1, largest: 64 },
+  !run.whenReady && { title: "Waiting for a battery", from: "removed", to: "takes", share: run.bays ? 1.6 : 3, queue: true, largest: 64 },
+  { title: "Battery in", from: run.whenReady ? "removed" : "takes", to: "leaves", share: 1, largest: 64 },
 ]);
 const batteryZones = zones(164, 186, [
   run.chargers && { title: "Waiting for a charger", from: "removed", to: "charging", share: 2, queue: true, largest: 56 },
@@ -40,7 +41,7 @@ const batteryZones = zones(164, 186, [
 // A battery keeps its charger, which is the first that was free.
 const chargerOf = [];
 const busyUntil = [];
-for (const n of everyone) {
+for (const n of everyone.filter((n) => log.charging[n] < NEVER)) {
   const free = busyUntil.findIndex((time) => time <= log.charging[n]);
   chargerOf[n] = free >= 0 ? free : Math.min(busyUntil.length, batteryZones.at(-2).room);
   if (chargerOf[n] < batteryZones.at(-2).room) busyUntil[chargerOf[n]] = log.charged[n];
@@ -88,7 +89,7 @@ function drawStage(time, chosen, glide) {
     const hidden = count > zone.room ? ` (${whole(zone.room)} drawn)` : "";
     draw.box(zone.left, zone.top, zone.width, zone.height, zone.to || count ? "#f2f4f6" : "#fdf0e7", 8);
     draw.text(`${zone.title}: ${whole(count)}${places}${hidden}`, zone.left + 10, zone.top + 21, INK, "left", "600 15px");
-    if (zone.left) draw.text("›", zone.left - 12, zone.top + zone.height / 2 + 8, GREY, "center", "30px");
+    if (zone.left) draw.text(run.loses && zone.to === "waited" ? "‹" : "›", zone.left - 12, zone.top + zone.height / 2 + 8, GREY, "center", "30px");
     for (let k = 0; k < Math.min(zone.places ?? 0, zone.room); k++) {
       const [x, y, size] = zone.place(k);
       draw.box(x + size / 16, y + size / 16, (size * 13) / 16, (size * 7) / 16, "#dde1e5", size / 16);
@@ -98,7 +99,7 @@ function drawStage(time, chosen, glide) {
     inZone(zone, time).slice(0, zone.room).forEach((n, k) => {
       const spot = moved(`car ${n}`, zone.place(k), [-64, 32, zone.place(k)[2]]);
       if (n === chosen) draw.box(spot[0], spot[1] - 2, spot[2], spot[2] * 0.58 + 2, "#f0e442", 6);
-      drawCar(draw, spot, time > log.arrives[n] + run.window ? RED : BLUE, n + 1);
+      drawCar(draw, spot, time >= log.lost[n] ? GREY : time > log.arrives[n] + run.window ? RED : BLUE, n + 1);
     });
   }
   for (const zone of batteryZones) {

@@ -51,11 +51,26 @@ function explain(chosen) {
   for (const [id, value] of Object.entries({ n2, n3, z, b: run.spares })) byId(id).textContent = whole(value);
   const [supply, demand] = [run.spares + z + n3, n2 + 1];
   const sums = `Supply b + Z + N₃ = ${whole(supply)} ${supply >= demand ? "≥" : "<"} ${whole(demand)} = N₂ + 1, the demand`;
-  const served = log.takes[chosen] <= run.end + run.window;
+  conclude(chosen, `${sums}: ${inTime(chosen) ? "in time" : "late"}. Customer ${whole(chosen + 1)} ${stayOf(chosen)}.`);
+}
+
+// Where N2, N3 and Z do not decide, only what happened.
+function tell(chosen) {
+  const waited = minutes(log.waited[chosen] - log.arrives[chosen]);
+  let story = `${stayOf(chosen)}: ${inTime(chosen) ? "in time" : "late"}`;
+  if (log.turned_away[chosen] < NEVER) story = "finds no place to wait, and is turned away";
+  else if (log.gives_up[chosen] < NEVER) story = `gives up after ${waited} min`;
+  else if (log.enters[chosen] <= run.end + run.window) story = `${waited === "0" ? "begins at once" : `waits ${waited} min to begin`}, and ${story}`;
+  conclude(chosen, `Customer ${whole(chosen + 1)} arrives at ${clock(log.arrives[chosen])}, ${story}.`);
+}
+
+function stayOf(chosen) {
   const tenth = run.minute / 10; // rounded away from the window, so that a late stay never reads as in time
   const length = (inTime(chosen) ? Math.floor : Math.ceil)((log.leaves[chosen] - log.arrives[chosen]) / tenth) * tenth;
-  const stay = served ? `leaves after ${minutes(length)} min` : "still waits when the record ends";
-  const outcome = inTime(chosen) ? ": in time" : supply >= demand ? ", but the wait for a bay was too long: late" : ": late";
-  byId("verdict").textContent = `${sums}${outcome}. Customer ${whole(chosen + 1)} ${stay}.`;
+  return log.takes[chosen] <= run.end + run.window ? `leaves after ${minutes(length)} min` : "still waits when the record ends";
+}
+
+function conclude(chosen, words) {
+  byId("verdict").textContent = words;
   byId("verdict").className = `headline ${inTime(chosen) ? "good" : "bad"}`;
 }
