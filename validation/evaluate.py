@@ -40,6 +40,8 @@ class Evaluation(Result[Evaluated]):
         they apply, `exact_error`, `exact_lost`, `approximation`, `load` and `overloaded`.
     scenario, warnings
         The input, and what a reader must be told.
+    seed, options
+        None and empty, since nothing is simulated.
     """
 
     def describe(self) -> str:

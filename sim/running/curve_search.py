@@ -14,6 +14,7 @@ Measure = Callable[[Sequence[int]], tuple[Floats, Floats]]  # the fill rate and 
 _CLOSE = 0.5  # margins by which a simulated count may be off the curve through the others
 _FLAT = 0.05  # margins below the ceiling; far less than one, as over a network this error does not cancel
 _STEEP = 0.2  # a stretch that rises more is split even if its middle is on the curve, as that of an S would be
+_STEP = 4  # margins; the same for a stretch that stands out from its neighbours
 _NEGLIGIBLE = 1e-5
 _FIRST_STEPS = (0, 1, 2, 4)
 
@@ -72,16 +73,24 @@ def search_curve(measure: Measure, first: int, start: int, step: int, plenty: in
         middles = [(low + high) // 2 for low, high in doubtful]
         expected = _interpolated(counts, np.array([values[count] for count in counts]), np.array(middles))
         simulate(middles)
+        steps = _steps(counts, values)
         counts = sorted({*counts, *middles})
         doubtful = [
             half
             for (low, high), middle, guess in zip(doubtful, middles, expected, strict=True)
             for half in ((low, middle), (middle, high))
-            if abs(values[middle] - guess) > _CLOSE * margins[middle] or values[half[1]] - values[half[0]] > _STEEP
+            if abs(values[middle] - guess) > _CLOSE * margins[middle]
+            or values[half[1]] - values[half[0]] > (_STEP * margins[middle] if low in steps else _STEEP)
         ]
     return SimulatedCurve.through(
         counts, *(np.array([known[count] for count in counts]) for known in (values, margins))
     )
+
+
+def _steps(counts: Sequence[int], values: dict[int, float]) -> set[int]:
+    """Where the stretches begin that are far steeper than both neighbours. Each may hide a sharp rise."""
+    slopes = np.pad(np.diff([values[count] for count in counts]) / np.diff(counts), 1)
+    return {counts[index] for index in np.flatnonzero(slopes[1:-1] > 2 * np.maximum(slopes[:-2], slopes[2:]))}
 
 
 def _interpolated(counts: Sequence[int], values: Floats, at: Ints) -> Floats:

@@ -157,7 +157,7 @@ def test_the_mean_wait_meets_littles_law(spares):
         ),
     ):
         given = station(**keys, spares=spares)
-        mean = wait_law(table.family_of(given), given, Allowance(math.inf)).mean
+        mean = wait_law(table.family_of(given), given, Allowance(1e12)).mean
         assert mean == pytest.approx(chances @ np.maximum(counts - spares, 0) / 0.2, rel=2e-3, abs=1e-4)
 
 

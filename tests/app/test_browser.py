@@ -68,7 +68,7 @@ def test_a_slider_changes_the_fill_rate_to_the_right_value(lab, visit):
 
 def test_a_lesson_takes_a_prediction_and_unfolds_an_answer(lab, visit):
     page = visit(lab)
-    page.get_by_role("link", name="patience").click()
+    page.get_by_role("link", name="a little patience").click()
     page.get_by_role("radio").first.click()
     expect(page.get_by_text("Your prediction:")).to_contain_text("the spares.")
     expect(page.frame_locator("iframe").locator("#verdict")).to_contain_text("Supply")

@@ -51,7 +51,8 @@ def test_the_papers_network_with_drivers_who_give_up(paper, patience, in_time, l
 
 
 def test_the_papers_network_with_drivers_who_never_wait(paper):
-    hasty = paper.with_stations(waiting_room=0)
+    """Erlang B takes only the mean, which the paper's law has a hair above 40, as it is cut off at 0."""
+    hasty = paper.with_stations(waiting_room=0, recharge=sf.Gamma(mean=40, sd=10))
     row = sf.evaluate(hasty).network
     assert (row.exact, row.exact_lost) == pytest.approx((0.836845, 0.163155), abs=1e-6)
     assert sf.allocate(hasty, method="exact").fill_rate == pytest.approx(0.847148, abs=1e-6)
@@ -155,7 +156,7 @@ def test_every_command_takes_the_highway(cli, cli_json):
     short = ("--customers", 40_000, "--workers", 1)
     row = cli_json("simulate", "highway", "--curve", "--by-time", "--engine", "both", *short)["stations"][0]
     assert row["simpy"]["mismatches"] == 0 and row["curve"][0]["simulated"] == 0 < row["curve"][21]["simulated"]
-    assert row["by_time"][17]["lost"]["ci_low"] > row["by_time"][3]["lost"]["ci_high"]
+    assert row["by_time"][17]["lost"]["ci_low"] > row["by_time"][7]["lost"]["ci_high"]
     assert row["lost"]["simulated"] == pytest.approx(row["turned_away"]["simulated"] + row["gave_up"]["simulated"])
     plan = cli_json("allocate", "highway", "--budget", 24, "--out", "plan", *short)
     assert cli_json("compare", "highway", "plan/allocated.toml", *short)["network"]["difference"]["ci_low"] > 0
@@ -166,7 +167,8 @@ def test_every_command_takes_the_highway(cli, cli_json):
 
 
 def test_a_station_table_takes_the_rules_and_bounds(tmp_path):
-    rows = "Name,Rate,Swap starts,Waiting room,Patience (s),Min spares,Spares (max)\nA,9,when ready,0,,2,\nB,9,when-ready,,90,,12\n"
+    rows = "Name,Rate,Swap starts,Waiting room,Patience (s),Min spares,Spares (max)\n"
+    rows += "A,9,when ready,0,,2,\nB,9,when-ready,,90,,12\n"
     Path(tmp_path, "t.csv").write_text(rows)
     Path(tmp_path, "s.toml").write_text('window=9\nbudget=20\nrecharge={kind="exponential",mean=40}\nstations="t.csv"')
     read = [

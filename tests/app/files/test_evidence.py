@@ -99,7 +99,9 @@ def test_a_blank_count_is_not_zero(read, blank):
     log = read({"time": HOURS, "North": np.where(blank, np.nan, 30), "South": 10}, count="North,South")
     assert log.columns == {"time": "time", "count": "North,South"}
     for study in (sf.fit, sf.forecast):
-        assert [row.rate for row in study(log, workers=1).stations] == pytest.approx([30, 10], rel=0.02)
+        assert {row.name: row.rate for row in study(log, workers=1).stations} == pytest.approx(
+            {"North": 30, "South": 10}, rel=0.02
+        )
 
 
 def test_a_fault_in_a_wide_table_names_the_real_column(read):

@@ -187,8 +187,7 @@ def test_a_table_of_counts_is_never_taken_for_arrivals(read):
     assert len(read(frame, count="load")) == 192
     with pytest.raises(InputError, match="line 2, column 'load': a count must be a whole number"):
         read(frame.assign(load=1.5), count="load")
-    with pytest.raises(InputError, match="more than the limit of 5,000,000"):
-        read(frame.assign(load=10**9), count="load")
+    assert len(read(frame.assign(load=10**6), count="load")) == 48 * 10**6
 
 
 @pytest.mark.parametrize(

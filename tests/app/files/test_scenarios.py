@@ -63,7 +63,7 @@ def test_files_as_windows_saves_them(encoding, load):
     ("old", "new", "message"),
     [
         ("rate = 30", "rate = -3", "station 1 ('Café'), rate: must not be negative"),
-        ("rate = 30", "rate = 1e12", "station 1 ('Café'), rate: 1e+12 is past the limit"),
+        ("rate = 30", "rate = 1e12", "station 1 ('Café'), rate: 1000000000000 is past the limit"),
         ("rate = 30", "rate = nan", "rate: must be a finite number"),
         ("rate = 30", 'rate = "30 mph"', "rate: must be a rate such as"),
         ("rate = 30", "", "`rate` is missing"),

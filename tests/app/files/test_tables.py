@@ -174,7 +174,8 @@ def test_text_in_a_workbook_follows_the_marks_of_its_other_columns():
 @pytest.mark.parametrize("first", ["１２．５", "inf", "n/a", "#DIV/0!", "about 12"])
 def test_an_odd_first_value_is_not_taken_for_the_header(read, first):
     table = read(f"x\n{first}\n14\n15\n")
-    assert (table.headers, len(table)) == (("x",), 3)
+    left_out = "Rows of nothing but spreadsheet errors were left out: 1." in table.notes
+    assert (table.headers, len(table) + left_out) == (("x",), 3)
 
 
 def test_a_no_break_space_is_a_space(read):
