@@ -23,9 +23,17 @@ import swapfill as sf
 
 sf.stress(sf.load_scenario("harbour"), customers=1000, workers=1)  # compiles the kernels
 start = time.perf_counter()
-result = sf.stress(sf.load_scenario("paper"), sys.argv[2:] or None, workers=int(sys.argv[1]))
-widths = {case.name: case.half_width for case in result.cases}
-print(json.dumps({"seconds": time.perf_counter() - start, **widths}))
+sf.stress(sf.load_scenario("paper"), sys.argv[2:] or None, workers=int(sys.argv[1]))
+print(json.dumps({"seconds": time.perf_counter() - start}))
+"""
+# The width of one run's interval is itself noisy, so several are averaged.
+_WIDTHS = """
+import json, sys
+import swapfill as sf
+
+names = sys.argv[2:]
+runs = [sf.stress(sf.load_scenario("paper"), names, seed=seed, workers=int(sys.argv[1])) for seed in range(8)]
+print(json.dumps({name: sum(run.case(name).half_width for run in runs) / len(runs) for name in names}))
 """
 
 
@@ -61,11 +69,11 @@ def _unpack_released(folder: Path) -> bool:
     return True
 
 
-def _stress(path: str | None, workers: int, *cases: str) -> dict[str, float]:
+def _run(script: str, path: str | None, workers: int, *cases: str) -> dict[str, float]:
     environment = os.environ | {"OMP_NUM_THREADS": "1"} | ({"PYTHONPATH": path} if path else {})
-    command = [sys.executable, "-c", _STRESS, str(workers), *cases]
-    timed: dict[str, float] = json.loads(subprocess.check_output(command, env=environment))
-    return timed
+    command = [sys.executable, "-c", script, str(workers), *cases]
+    figures: dict[str, float] = json.loads(subprocess.check_output(command, env=environment))
+    return figures
 
 
 def _against_released() -> None:
@@ -73,12 +81,13 @@ def _against_released() -> None:
         if not _unpack_released(Path(folder)):
             print("  skipped: the comparison with 0.1.0 needs the git history")
             return
-        old, new = (_stress(path, 1, "bursty", "bays") for path in (folder, None))
+        old, new = (_run(_STRESS, path, 1, "bursty", "bays") for path in (folder, None))
         ratio("bursty and bays: 0.1.0's time / ours", old["seconds"] / new["seconds"], at_least=3)
+        old, new = (_run(_WIDTHS, path, 2, "bursty", "bays") for path in (folder, None))
         for case in ("bursty", "bays"):
             ratio(f"  our interval / 0.1.0's, {case}", new[case] / old[case])
         for workers in (1, 2):
-            old, new = (_stress(path, workers) for path in (folder, None))
+            old, new = (_run(_STRESS, path, workers) for path in (folder, None))
             print(f"  stress with {workers} worker(s): {new['seconds']:.0f} s, and {old['seconds']:.0f} s in 0.1.0")
             ratio("  our time / 0.1.0's", new["seconds"] / old["seconds"], at_most=0.5)
 

@@ -63,6 +63,10 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
+    @property
+    def local(self) -> bool:
+        return self._given is None
+
     @contextmanager
     def labelled(self, step: str) -> Iterator[None]:
         """Progress inside this context is shown as part of `step`."""
@@ -92,8 +96,8 @@ class Workers:
         total, done = sum(sizes), 0.0
         self.progress(label, done, total)
         not_worth_starting = holds_gil and True not in self._pools and (brief or len(tasks) <= 4)
-        local = self._given is None and (self.count == 1 or len(tasks) <= 1 or not_worth_starting)
-        results = map(function, tasks) if local else self._spread(function, tasks, holds_gil)
+        in_process = self.local and (self.count == 1 or len(tasks) <= 1 or not_worth_starting)
+        results = map(function, tasks) if in_process else self._spread(function, tasks, holds_gil)
         for size, result in zip(sizes, results, strict=True):
             done += size
             self.progress(label, done, total)

@@ -93,3 +93,11 @@ def test_spares_to_recover_restore_what_the_scenario_really_delivers():
 def test_a_sweep_over_windows_reports_overload():
     points = sf.sweep(station(chargers=16), "window", [5, 10], window=8, customers=1000).points
     assert [(p.overloaded, p.holds, p.load) for p in points] == [(True, False, pytest.approx(1.25, abs=1e-3))] * 2
+
+
+def test_cases_run_side_by_side_give_the_same_result():
+    stations = [station().replace(name=str(number), rate=20 + number / 10) for number in range(50)]
+    cases = ["fixed", "chargers", "wave", "batches", sf.Case("busier", {"spares": lambda own: own.spares - 1})]
+    scenario, labels = sf.Scenario(window=8, stations=stations), set()
+    apart = sf.stress(scenario, cases, customers=20_000, workers=2, progress=lambda label, *_: labels.add(label))
+    assert "5 cases" in labels and apart.cases == sf.stress(scenario, cases, customers=20_000, workers=1).cases

@@ -103,7 +103,7 @@ def formulas(
         known += compute(distinct[1:2])
         brief = (time.perf_counter() - started) * len(distinct) < _WORTH_PROCESSES
         parts = [distinct[i : i + _CURVES_IN_A_TASK] for i in range(2, len(distinct), _CURVES_IN_A_TASK)]
-        for part in workers.map(compute, parts, label="Formulas", holds_gil=not brief):
+        for part in workers.map(compute, parts, label="Formulas", holds_gil=True, brief=brief):
             known += part
     return [known[number] for number in alike]
 

@@ -1,11 +1,12 @@
 """Taking a scenario and its allocation through cases, and mending each."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from swapfill.analytic.allocation import Budget, Target
-from swapfill.model import InputError, Scenario, Station, Stream, as_scenario
+from swapfill.model import Custom, InputError, Scenario, Station, Stream, as_scenario
 from swapfill.model.errors import brief
 from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.network import Simulator
@@ -14,7 +15,7 @@ from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.allocate import checked_floor, stock
 from swapfill.validation.shared import options
 from swapfill.validation.shared.curves import own_curves
-from swapfill.validation.shared.formulas import Formulas, evaluated, formulas
+from swapfill.validation.shared.formulas import Formulas, distinct_stations, evaluated, formulas
 from swapfill.validation.shared.results import OPTIONAL, Result, frame
 from swapfill.validation.shared.rows import AtTime, EngineCheck, Figure, Simulated
 from swapfill.validation.shared.run_options import Engine, RunOptions
@@ -33,6 +34,7 @@ AS_GIVEN = Case("as given", {}, "the scenario as it stands")
 _CUSTOMERS = 5_000_000  # in each case
 _BEHIND_CURVES = 2 * _CUSTOMERS
 _MOST_CASES = 200
+_MANY_STATIONS = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,14 +173,20 @@ def stress(
         stocked = stock(scenario, known, seed, workers, least)
         promised = evaluated(stocked, known)[0].proposition1
         variants, notes = _variants(stocked, chosen, strict=cases is not None)
-        outcomes: list[tuple[Stressed, list[Simulated]]] = []
-        for number, (case, variant) in enumerate(variants, 1):
-            with workers.labelled(f"Case {number} of {len(variants)}, {case.name}"):
-                own = formulas(variant, workers, whole=True) if outcomes else known
-                level = outcomes[0][0].fill_rate if outcomes and abs(outcomes[0][0].harm) > tolerance else None
-                aims = _Aims(promised, level, least)
-                outcomes.append(_run(case, Simulator(variant, seed, workers), own, aims, run_options))
-    as_given, (network, *stations) = outcomes[0]
+        with workers.labelled(f"Case 1 of {len(variants)}, {AS_GIVEN.name}"):
+            simulator = Simulator(variants[0][1], seed, workers)
+            as_given, (network, *stations) = _run(
+                variants[0][0], simulator, known, _Aims(promised, None, least), run_options
+            )
+        aims = _Aims(promised, as_given.fill_rate if abs(as_given.harm) > tolerance else None, least)
+        run_case = partial(_run_variant, seed=seed, aims=aims, run_options=run_options)
+        if _best_side_by_side(stocked, len(variants), run_options, workers):
+            rows = _side_by_side(run_case, variants[1:], workers)
+        else:
+            rows = []
+            for number, (case, variant) in enumerate(variants[1:], 2):
+                with workers.labelled(f"Case {number} of {len(variants)}, {case.name}"):
+                    rows.append(run_case((case, variant), workers))
     return Stress(
         scenario=scenario,
         network=network,
@@ -192,7 +200,7 @@ def stress(
             "cases": {case.name: _stored(case) for case in chosen[1:]},
         },
         tolerance=tolerance,
-        cases=tuple(sorted((row for row, _ in outcomes), key=lambda row: -row.harm)),
+        cases=tuple(sorted([as_given, *rows], key=lambda row: -row.harm)),
     )
 
 
@@ -235,6 +243,35 @@ def _variants(
 
 def _stored(case: Case) -> Any:
     return "standard" if case in STANDARD_CASES else case.changes
+
+
+def _best_side_by_side(scenario: Scenario, cases: int, run_options: RunOptions, workers: Workers) -> bool:
+    """Whether each core gets whole cases. Short runs of many stations are mostly Python, so threads do not help."""
+    return (
+        workers.local
+        and 1 < workers.count <= cases / 2
+        and run_options.engine == "fast"
+        and run_options.precision is None
+        and run_options.customers <= _BEHIND_CURVES
+        and len(distinct_stations(scenario.stations)[0]) >= _MANY_STATIONS
+        and not any(isinstance(station.arrivals, Custom) for station in scenario.stations)  # it may not pickle
+    )
+
+
+def _side_by_side(
+    run_case: Callable[[tuple[Case, Scenario]], Stressed], variants: Sequence[tuple[Case, Scenario]], workers: Workers
+) -> list[Stressed]:
+    # The standard cases end with the slow ones, which must start first. A case's own changes may not pickle.
+    tasks = [(replace(case, changes={}), variant) for case, variant in reversed(variants)]
+    return list(workers.map(run_case, tasks, label=f"{len(tasks)} cases", holds_gil=True))[::-1]
+
+
+def _run_variant(
+    variant: tuple[Case, Scenario], workers: Workers | None = None, *, seed: int, aims: _Aims, run_options: RunOptions
+) -> Stressed:
+    (case, scenario), workers = variant, workers or Workers(workers=1)
+    known = formulas(scenario, workers, whole=True)
+    return _run(case, Simulator(scenario, seed, workers), known, aims, run_options)[0]
 
 
 def _run(
