@@ -65,14 +65,15 @@ def _daily(rate: float) -> str:
 
 
 def _headline(result: Forecast) -> str:
-    options, where = result.options, " at each station" * (len(result.stations) > 1)
+    options, several = result.options, len(result.stations) > 1
+    spares = counted(result.network.spares, "spare") + " in all" * several
     start = f" from {result.first_day}" if result.log.dated else " after the log"
     span = f"the {options['horizon_days']:g} days{start}"
-    aim = f"{100 * options['target']:g}% in time{where}"
+    aim = f"{100 * options['target']:g}% in time" + " at each station" * several
     if result.warnings and result.warnings[0].startswith("No number of spares"):
-        return f"{counted(result.network.spares, 'spare')} come as near as any to {aim}, over {span}."
+        return f"No stock gives {aim} over {span}. The nearest takes {spares}."
     confidence = f"{100 * options['confidence']:g}% confidence"
-    return f"Stock {counted(result.network.spares, 'spare')} for {aim} over {span}, with {confidence}."
+    return f"Stock {spares} for {aim} over {span}, with {confidence}."
 
 
 def _in_words(result: Forecast) -> str:
@@ -121,6 +122,7 @@ def _draw_weeks(axes: "Axes", result: Forecast, row: Foreseen, ticks: int = 9) -
         low, high = 24 * row.rate_low, 24 * row.rate_high
         axes.fill_between(ahead, low, high, color=style.ORANGE, alpha=0.3, lw=0, label="80% range")
         axes.plot(ahead, [24 * row.rate] * 2, color=style.RED, lw=2, label="forecast")
+    axes.set_xlim(middles[0] - 168, ahead[1] + 84)
     axes.set_ylim(0, 1.08 * max(np.nan_to_num(history).max(), 24 * row.rate_high, 0.1))
     axes.yaxis.set_major_formatter("{x:,.6g}")
     style.as_dates(axes.xaxis, ticks)
@@ -142,7 +144,7 @@ def _by_station(result: Forecast) -> Picture:
         for number, (row, name) in enumerate(zip(rows, told_apart([row.name for row in rows], 28), strict=True), 1):
             axes = figure.add_subplot(down, across, number)
             _draw_weeks(axes, result, row, ticks=5)
-            axes.set_title(name)
+            axes.set_title(f"{name} (closed)" if row.closed else name)
         figure.supylabel("customers a day", fontsize="medium")
 
     which = "each station" if len(rows) == len(result.stations) else f"the {len(rows)} busiest stations"

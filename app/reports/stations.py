@@ -34,7 +34,8 @@ def overview(scenario: Scenario, spares: int) -> str:
 
 
 def scenario_section(scenario: Scenario) -> Section:
-    rows = [("window", f"{scenario.window:g} min"), ("customers", f"{scenario.rate:,.6g} per hour in all")]
+    rate = f"{scenario.rate:,.0f}" if scenario.rate >= 1000 else f"{scenario.rate:.4g}"
+    rows = [("window", f"{scenario.window:g} min"), ("customers", f"{rate} per hour in all")]
     settings = [
         settings_in_words(station) for station in distinct_stations(scenario.stations, "min_spares", "max_spares")[0]
     ]

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_DAYS_DRAWN = 4
-_KEY = "Reallocated: the same spares, spread anew. Needed: spares to keep the promise."
 # The standard cases in a few words, for a narrow table.
 _GISTS = {
     AS_GIVEN.name: "nothing",
@@ -51,7 +50,7 @@ def report(result: Stress) -> Report:
         "reallocated": lambda case: stations.with_margin(
             case.reallocated, case.reallocated_ci_low, case.reallocated_ci_high
         ),
-        "needed": _needed,
+        "needed": partial(_needed, result),
     }
     meaning: stations.Columns = {
         "case": lambda case: case.name,
@@ -59,7 +58,7 @@ def report(result: Stress) -> Report:
         **stations.lost_column(cases),
         "what changes": lambda case: case.description,
     }
-    caption = "The fill rate in each case, before and after reallocating, and the spares that keep the promise."
+    caption = f"The fill rate in each case, before and after reallocating, and the spares needed to {_aim(result)}."
     ranking: list[Part] = [
         Picture("harm", caption, partial(_draw_harm, result), (9, 1.5 + 0.27 * len(cases))),
         stations.table("", cases, meaning, words=(0, len(meaning) - 1)),
@@ -75,11 +74,12 @@ def report(result: Stress) -> Report:
             for case in daily
             for point, demand in zip(case.by_time, case.arrivals, strict=True)
         )
+    key = f"Reallocated: the same spares, spread anew. Needed: spares to {_aim(result)}."
     return Report(
         title=f"Stress test: {result.scenario.name}",
         headline=_headline(result),
         tone="bad" if cases[0].harm > result.tolerance else "good",
-        summary=[*_advice(result), stations.table("", cases, columns, words=(0, 1)), _KEY, *_losses(result)],
+        summary=[*_advice(result), stations.table("", cases, columns, words=(0, 1)), key, *_losses(result)],
         warnings=[*result.warnings, *_case_notes(result)],
         sections=[*sections, stations.scenario_section(result.scenario)],
         tables=tables,
@@ -101,27 +101,56 @@ def _headline(result: Stress) -> str:
             f"No case takes more than {100 * result.tolerance:g} points from the promised {percent(worst.promised, 1)}."
         )
     cause = "the scenario's own arrivals or limits" if worst is as_given else short(worst.description, 140)
+    instead = f"where Proposition 1 promises {percent(worst.promised, 1)}"
+    if worst is not as_given and _off_its_promise(result):
+        instead = f"against {percent(as_given.fill_rate, 1)} as given"
     return (
         f"What hurts most is {cause}: {percent(worst.fill_rate, 1)} of customers leave "
-        f"within {result.scenario.window:g} min, where Proposition 1 promises {percent(worst.promised, 1)}."
+        f"within {result.scenario.window:g} min, {instead}."
     )
 
 
 def _advice(result: Stress) -> list[str]:
-    (worst, as_given, other), advice = _worst(result), []
-    if worst.harm > result.tolerance:
-        spares = result.network.spares
-        cure = "no number of spares can keep" if worst.spares_needed is None else f"it takes {_needed(worst)} to keep"
-        moved = f"Spread anew, the {spares:,} spares give {percent(worst.reallocated, 1)}"
-        can_move = len(result.stations) > 1 and worst.reallocated is not None
-        advice.append(f"{moved if can_move else f'It has {spares:,} spares'}; {cure} the promise.")
-    if as_given.harm > result.tolerance and (further := other.harm - as_given.harm) > result.tolerance:
-        recover = "no number of" if other.spares_to_recover is None else f"{other.spares_to_recover:,}"
-        advice.append(
-            f"As given it serves {percent(as_given.fill_rate, 1)}; {short(other.name)} takes {100 * further:.1f} "
-            f"points more. Spread anew, {recover} spares make up for that."
+    (worst, as_given, other), spares = _worst(result), result.network.spares
+    if worst.harm <= result.tolerance:
+        return []
+    can_move = len(result.stations) > 1 and worst.reallocated is not None
+    moved = f"Spread anew, the {spares:,} spares give {percent(worst.reallocated, 1)}"
+    advice = f"{moved if can_move else f'It has {spares:,} spares'}; "
+    if worst is not as_given:
+        advice += f"{_it_takes(_spares_for_aim(result, worst), worst)} {_aim(result)}."
+        if _off_its_promise(result):
+            promised = percent(worst.promised, 1)
+            advice += f" Proposition 1, blind to the scenario's own arrivals and limits, promises {promised}."
+        return [advice]
+    advice += f"{_it_takes(worst.spares_needed, worst)} keep the promise."
+    if (further := other.harm - as_given.harm) > result.tolerance:
+        advice += (
+            f" The case {short(other.name)} takes {100 * further:.1f} points more, and "
+            f"{_it_takes(other.spares_to_recover, other)} make up for that."
         )
-    return advice
+    return [advice]
+
+
+def _it_takes(spares: int | None, case: Stressed) -> str:
+    return "no number of spares can" if spares is None else f"it takes {_count(spares, case)} to"
+
+
+def _off_its_promise(result: Stress) -> bool:
+    """Then the promise is no yardstick, and the cases are set against what the scenario really delivers."""
+    return result.case(AS_GIVEN.name).harm > result.tolerance
+
+
+def _aim(result: Stress) -> str:
+    if _off_its_promise(result):
+        return f"hold {percent(result.case(AS_GIVEN.name).fill_rate, 1)}"
+    return "keep the promise"
+
+
+def _spares_for_aim(result: Stress, case: Stressed) -> int | None:
+    if not _off_its_promise(result):
+        return case.spares_needed
+    return result.network.spares if case.name == AS_GIVEN.name else case.spares_to_recover
 
 
 def _gist(result: Stress, case: Stressed) -> str:
@@ -147,10 +176,14 @@ def _case_notes(result: Stress) -> list[str]:
     return [f"In {short(case.name)}: {note}" for case, note in own]
 
 
-def _needed(case: Stressed) -> str:
-    if case.spares_needed is None:
+def _needed(result: Stress, case: Stressed) -> str:
+    if (spares := _spares_for_aim(result, case)) is None:
         return "–" if case.ceiling is None else f"none (≤{case.ceiling:.0%})"
-    return f"{case.spares_needed:,}" if case.reallocated_ci_low is None else f"≈{case.spares_needed:,}"
+    return f"{spares:,}" if case.name == AS_GIVEN.name and _off_its_promise(result) else _count(spares, case)
+
+
+def _count(spares: int, case: Stressed) -> str:
+    return f"{spares:,}" if case.reallocated_ci_low is None else f"≈{spares:,}"
 
 
 def _draw_harm(result: Stress, figure: "Figure") -> None:
@@ -158,16 +191,24 @@ def _draw_harm(result: Stress, figure: "Figure") -> None:
     cases, y = result.cases, np.arange(len(result.cases))
     left.barh(y, stations.values(cases, "fill_rate"), 0.6, color=style.SKY, label="this allocation")
     left.plot(stations.values(cases, "reallocated"), y, "D", ms=5, color=style.RED, label="reallocated")
-    left.axvline(cases[0].promised, color=style.INK, ls="--", lw=1, label="promised, and the spares in hand")
+    name, level = "promised", cases[0].promised
+    if _off_its_promise(result):
+        name, level = "as given", result.case(AS_GIVEN.name).fill_rate
+    left.axvline(level, color=style.INK, ls="--", lw=1, label=f"{name}, and the spares in hand")
     left.set_yticks(y, [short(case.name) for case in cases])
     left.set(xlabel="window fill rate", xlim=(0, 1.02), ylim=(len(cases) - 0.5, -0.5))
     style.as_percent(left.xaxis)
-    bars = right.barh(y, [case.spares_needed or 0 for case in cases], 0.6, color=style.GREY)
+    bars = right.barh(y, [_spares_for_aim(result, case) or 0 for case in cases], 0.6, color=style.GREY)
     right.bar_label(
-        bars, [_needed(case) for case in cases], padding=3, fontsize=8.5, zorder=5, bbox={"fc": "w", "lw": 0, "pad": 0}
+        bars,
+        [_needed(result, case) for case in cases],
+        padding=3,
+        fontsize=8.5,
+        zorder=5,
+        bbox={"fc": "w", "lw": 0, "pad": 0},
     )
     right.axvline(result.network.spares, color=style.INK, ls="--", lw=1)
-    right.set_xlabel("spares needed to keep the promise")
+    right.set_xlabel(f"spares needed to {_aim(result)}")
     right.margins(x=0.25)
     style.as_counts(right.xaxis)
     right.locator_params(axis="x", nbins=4)

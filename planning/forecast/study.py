@@ -57,7 +57,7 @@ def forecast_log(log: Log, aim: Aim, *, seed: int = options.DEFAULT_SEED, **wher
     routine += plan.curves.notes
     ceilings = {row.name: float(assured[-1]) for row, assured in zip(rows, plan.assured, strict=True) if row.rate}
     short = out_of_reach(ceilings, aim.settings.target, f" with {100 * aim.confidence:g}% confidence")
-    cautions = [*_on_the_record(log, aim, record), *_on_silence(log, plan), *_on_the_log(log, aim)]
+    cautions = [*_on_the_record(aim, record, within_reach=not short), *_on_silence(log, plan), *_on_the_log(log, aim)]
     return Forecast(
         scenario=scenario.with_spares(plan.spares),
         network=_network(plan, rows),
@@ -118,13 +118,13 @@ def _network(plan: Plan, rows: Sequence[Foreseen]) -> Foreseen:
     )
 
 
-def _on_the_record(log: Log, aim: Aim, record: Backtest | None) -> list[str]:
+def _on_the_record(aim: Aim, record: Backtest | None, *, within_reach: bool) -> list[str]:
     if record is None:
         return [
             f"This plan is untested: a backtest takes {SHORTEST_PAST + math.ceil(aim.horizon):,} days with arrivals "
             f"throughout, and the log is too short or too thin for one. Its range is a default, or close to one."
         ]
-    if special.bdtr(record.met, record.dates, aim.confidence) < 0.1:
+    if within_reach and special.bdtr(record.met, record.dates, aim.confidence) < 0.1:
         return [
             f"In the backtest such plans fell short more often than {100 * aim.confidence:g}% confidence allows. "
             "This log has surprises that the range does not hold; raise `confidence`, or plan again sooner."

@@ -93,7 +93,11 @@ class Sizing(Result[Sized]):
     @property
     def sized(self) -> Scenario:
         pairs = zip(self.scenario.stations, self.stations, strict=True)
-        stations = [s.replace(spares=row.spares, chargers=row.chargers, bays=row.bays) for s, row in pairs]
+        # A station with no customers buys nothing, but a scenario cannot say "no bays".
+        stations = [
+            s.replace(spares=row.spares, chargers=row.chargers or s.chargers, bays=row.bays or s.bays)
+            for s, row in pairs
+        ]
         return self.scenario.replace(stations=stations, budget=None)
 
     def designs_frame(self) -> "pd.DataFrame":

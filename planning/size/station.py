@@ -48,7 +48,9 @@ def size_station(station: Station, request: Request) -> Answer | str:
     # No user's seed is negative, so the customers of the search are never the ones that confirm it.
     judge = Judge(space, request.window, request.customers, -1 - request.seed)
     if not station.mean_rate:
-        idle = _described(space, space.fewest(target), Score(Ratios.fixed(None)), target)
+        fewest = space.fewest(target)
+        nothing = (0 if price else count for price, count in zip(space.prices[1:], fewest[1:], strict=True))
+        idle = _described(space, Counts(fewest.spares, *nothing), Score(Ratios.fixed(None)), target)
         costs = tuple(CostAt(other, idle["total_cost"]) for other in _targets(target))
         row = replace(Sized(name=station.name, rate=0.0, **idle, cost_by_target=costs), fill_rate=None)
         return Answer(row, Ratios.fixed(None), Ratios.fixed(0.0))

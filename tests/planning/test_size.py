@@ -116,3 +116,12 @@ def test_the_sized_scenario_is_written_and_is_the_same_on_any_workers(cli_json):
     sized = sf.load_scenario(Path("out/sized.toml"))
     assert [counts(s) for s in sized.stations] == [(row["spares"], None, row["bays"]) for row in result["stations"]]
     assert sf.load_scenario(Path("out/result.json")) == sized
+
+
+def test_a_station_without_customers_costs_nothing():
+    busy = station(rate=6, recharge=sf.Deterministic(value=40))
+    scenario = sf.Scenario(window=10, stations=[busy.replace(name="open"), busy.replace(name="closed", rate=0)])
+    result = sf.size(scenario, battery_cost=10, charger_cost=6, bay_cost=50)
+    open_one, closed = result.stations
+    assert (closed.spares, closed.chargers, closed.bays, closed.total_cost) == (0, 0, 0, 0)
+    assert result.total_cost == open_one.total_cost and sf.evaluate(result.sized).network.exact >= 0.95

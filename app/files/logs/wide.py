@@ -1,5 +1,6 @@
 """Tables of counts with a column for each hour or each station, turned into a row for each count."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -22,7 +23,8 @@ def by_hour(table: Table) -> tuple[Table, tuple[str, ...]] | None:
     long = _stacked(table, headers, [f"{hour}:00" for hour in hours.values()], HOUR)
     first = headers[list(hours.values()).index(0)]
     note = f"Each of 24 columns counts an hour; {brief(first)} was read as 00:00 to 01:00."
-    return replace(long, notes=(*long.notes, note)), (*day_columns(long), HOUR)
+    beyond_doubt = re.match(r"0+\b", first)
+    return long if beyond_doubt else replace(long, notes=(*long.notes, note)), (*day_columns(long), HOUR)
 
 
 def by_station(table: Table, headers: Sequence[str]) -> Table:
