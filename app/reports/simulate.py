@@ -41,7 +41,9 @@ def report(result: Simulation) -> Report:
         | stations.lost_column(rows)
         | {"customers": lambda row: f"{row.customers:,}"}
     )
-    parts: list[Part] = [stations.stations_picture(rows, rows), *_pictures(result)]
+    parts: list[Part] = [*_pictures(result)]
+    if len(rows) > 1 or not parts:
+        parts.insert(0, stations.stations_picture(rows, rows))
     asked = [name for name in ("windows", "curve", "by_time") if result.options[name]]
     return Report(
         title=f"Simulation: {result.scenario.name}",

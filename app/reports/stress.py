@@ -54,7 +54,7 @@ def report(result: Stress) -> Report:
     }
     meaning: stations.Columns = {
         "case": lambda case: case.name,
-        "harm, points": lambda case: points(case.harm, 1),
+        "points below the promise": lambda case: points(case.harm, 1),
         **stations.lost_column(cases),
         "what changes": lambda case: case.description,
     }
@@ -222,12 +222,14 @@ def _draw_days(cases: list[Stressed], figure: "Figure") -> None:
     for case, colour, marker in zip(cases, style.COLOURS, style.MARKERS, strict=False):
         step = case.by_time[1].minute / 60
         hours = stations.values(case.by_time, "minute") / 60 + step / 2
-        left.plot(hours, stations.values(case.by_time, "exact"), color=colour, lw=1.2)
+        exact = case.by_time[0].exact is not None
+        line = stations.values(case.by_time, "exact" if exact else "simulated")
+        left.plot(hours, line, color=colour, lw=1.2, ls="-" if exact else ":")
         stations.with_intervals(left, hours, case.by_time, ms=4, label=short(case.name), color=colour, marker=marker)
         right.plot(hours, stations.values(case.arrivals, "requested"), color=colour, lw=1.2, drawstyle="steps-mid")
         stations.with_intervals(right, hours, case.arrivals, ms=4, color=colour, marker=marker)
     left.axhline(cases[0].promised, color=style.INK, ls="--", lw=1, label="promised")
-    left.set(title="Lines exact, points simulated", xlabel="hour of arrival", ylabel="window fill rate")
+    left.set(title="Solid lines exact, points simulated", xlabel="hour of arrival", ylabel="window fill rate")
     right.set(title="Lines requested, points realised", xlabel="hour of arrival", ylabel="customers per hour")
     right.set_ylim(bottom=0)
     style.as_percent(left.yaxis)

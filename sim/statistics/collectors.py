@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, Protocol
 
 import numpy as np
 
-from swapfill.model import Station
+from swapfill.model import Station, Trace
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
 from swapfill.sim.fast import engine as fast
@@ -294,5 +294,6 @@ COLLECTORS: tuple[type[Collector], ...] = (
 
 
 def can_lose(station: Station) -> bool:
-    """Those who could never be served, for want of any battery, count as having given up."""
-    return station.loses_customers or (station.when_ready and station.spares == 0)
+    """In a trace, those who could never be served count as having given up. A stream of them is an overload."""
+    stranded = station.when_ready and station.spares == 0 and isinstance(station.arrivals, Trace)
+    return station.loses_customers or stranded

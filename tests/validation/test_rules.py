@@ -176,3 +176,11 @@ def test_a_station_table_takes_the_rules_and_bounds(tmp_path):
         for s in sf.load_scenario(tmp_path / "s.toml").stations
     ]
     assert read == [(True, 0, None, 2, None), (True, None, 1.5, None, 12)]
+
+
+def test_an_overloaded_station_loses_nobody():
+    stuck = station(name="stuck", spares=0, swap_starts="when-ready")
+    others = [station(name="plain"), station(name="leaving", swap_starts="when-ready", waiting_room=0)]
+    plain, leaving = (sf.simulate(sf.Scenario(window=8, stations=[stuck, one]), customers=50_000) for one in others)
+    assert plain.network.lost is None and leaving.stations[0].lost is None
+    assert near(leaving.network.lost, leaving.stations[1].lost.exact / 2) and leaving.network.lost.half_width < 0.01

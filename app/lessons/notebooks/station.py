@@ -30,7 +30,7 @@ def _() -> tuple[Any, ...]:
     bays = mo.ui.slider(0, 10, value=0, label="Bays (0: ample)", **SLIDER)
     ready = mo.ui.checkbox(value=False, label="Swaps wait for a battery")
     room = mo.ui.slider(0, 20, value=20, label="Room to wait (20: any)", **SLIDER)
-    patience = mo.ui.slider(0, 60, value=0, label="Mean patience (0: endless)", **SLIDER)
+    patience = mo.ui.slider(0, 60, value=0, label="Patience (0: endless)", **SLIDER)
     seed = mo.ui.slider(0, 20, value=0, label="Seed", **SLIDER)
     mo.vstack(
         [
