@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # A strict editable install links each file, so it is redone whenever a folder gains or loses one.
 FOLDERS := $(shell find app model analytic sim validation planning examples -type d -not -name '__*__')
 
-.PHONY: run test lint lab benchmarks clean
+.PHONY: run test test-oldest lint lab benchmarks pictures clean
 
 run: $(VENV)/installed
 	$(BIN)/swapfill validate --engine simpy --out out
@@ -13,11 +13,18 @@ run: $(VENV)/installed
 test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
+# In an environment of its own, with every direct dependency at its lower bound.
+test-oldest: $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/oldest
+	$(BIN)/uv pip install --quiet --python $(VENV)/oldest --resolution lowest-direct --editable '.[dev,dask,lab,parquet]'
+	$(VENV)/oldest/bin/pytest --numprocesses auto --maxprocesses 4
+
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/mypy benchmarks
+	$(BIN)/mypy benchmarks docs
 
 lab: $(VENV)/installed-lab
 	$(BIN)/swapfill lab
@@ -25,6 +32,9 @@ lab: $(VENV)/installed-lab
 benchmarks: $(VENV)/installed-dev
 	-$(BIN)/pip install --quiet --disable-pip-version-check cimba
 	$(BIN)/python -m benchmarks
+
+pictures: $(VENV)/installed-dev
+	$(BIN)/python docs/draw_pictures.py
 
 clean:
 	rm -rf $(VENV) build *.egg-info

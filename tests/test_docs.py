@@ -1,4 +1,7 @@
-"""The examples in the README and the docs: `pycon` blocks, `swapfill` lines in `sh` blocks, and links."""
+"""The examples in the README and the docs: `pycon` blocks, `swapfill` lines in `sh` blocks, and links.
+
+A `text` block straight after an `sh` block is part of what it prints. `...` stands for anything left out.
+"""
 
 import doctest
 import re
@@ -22,16 +25,31 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], re.M | re.S)
 
 
-def commands(page):
-    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    return [line for line in lines if line.startswith("swapfill ")]
+def steps(page):
+    """The commands of each `sh` block, and the output shown for them."""
+    for script, shown in re.findall(r"^```sh\n(.*?)^```\n(?:```text\n(.*?)^```)?", PAGES[page], re.M | re.S):
+        yield [line for line in script.replace("\\\n", " ").splitlines() if line.startswith("swapfill ")], shown
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if commands(page) or blocks(page, "pycon")])
-def test_examples_run_as_written_in_an_empty_folder(page, cli):
-    for line in commands(page):
-        done, status = cli(*shlex.split(line, comments=True)[1:]), re.search(r"# exit status (\d)", line)
-        assert done.exit_code == (int(status[1]) if status else 0), f"{line}\n{done.output}"
+def shows(printed, shown):
+    parts = (re.escape(" ".join(part.split())) for part in shown.split("..."))
+    return re.search(".*".join(parts), " ".join(printed.split()))
+
+
+def test_output_must_stand_in_the_order_shown():
+    assert shows("a  b\nc 12 d", "a b\n...\n12") and not shows("a b c 12", "12\n...\na") and not shows("a 12", "a 13")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh") or blocks(page, "pycon")])
+def test_examples_run_as_written_in_an_empty_folder(page, cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
+    for commands, shown in steps(page):
+        printed = ""
+        for line in commands:
+            done, status = cli(*shlex.split(line, comments=True)[1:]), re.search(r"# exit status (\d)", line)
+            assert done.exit_code == (int(status[1]) if status else 0), f"{line}\n{done.output}"
+            printed += done.output
+        assert shows(printed, shown), printed
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
     assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(examples).failed
 

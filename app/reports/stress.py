@@ -10,6 +10,7 @@ from swapfill.reports import stations, style
 from swapfill.reports.parts import Part, Picture, Report, Section, short
 from swapfill.validation.shared.results import frame
 from swapfill.validation.shared.wording import percent, points
+from swapfill.validation.stress.cases import IN_PLACE
 from swapfill.validation.stress.study import AS_GIVEN, Stress, Stressed
 
 if TYPE_CHECKING:
@@ -155,7 +156,7 @@ def _spares_for_aim(result: Stress, case: Stressed) -> int | None:
 
 def _gist(result: Stress, case: Stressed) -> str:
     own = result.options["cases"].get(case.name, "standard") != "standard"
-    return short(case.description, 60) if own else _GISTS.get(case.name, case.description)
+    return short(case.description.removesuffix(IN_PLACE), 60) if own else _GISTS.get(case.name, case.description)
 
 
 def _losses(result: Stress) -> list[str]:

@@ -10,6 +10,8 @@ from swapfill.model.errors import brief
 from swapfill.model.units import DAY, HOUR
 from swapfill.validation.stress.changes import SLACK
 
+IN_PLACE = ", in place of the scenario's own"
+
 # An invented day, from midnight.
 COMMUTER_DAY = (
     *(0.2, 0.1, 0.1, 0.1, 0.2, 0.5, 1.0, 1.7, 1.9, 1.4, 1.1, 1.1),
@@ -47,7 +49,7 @@ class Case:
         keys = {key.removeprefix("arrivals.") for key in self.changes if key.startswith("arrivals")}
         replaced = any(_loses_a_trait(station.arrivals, keys) for station in scenario.stations)
         replaced |= "patience" in self.changes and any(station.patience is not None for station in scenario.stations)
-        return f"{text}, in place of the scenario's own" if replaced else text
+        return text + IN_PLACE if replaced else text
 
 
 def _loses_a_trait(arrivals: Stream | Trace, keys: set[str]) -> bool:
