@@ -61,7 +61,7 @@ def _animation(page: Page, file: Path) -> bytes:
         if (gave_up := page.inner_text("#gave-up")) != before and int(page.inner_text("#waiting")) > 1:
             break
         before = gave_up
-    return page.screenshot(clip={"x": 90, "y": 0, "width": 1100, "height": 690})
+    return page.screenshot(clip={"x": 90, "y": 0, "width": 1100, "height": 712})
 
 
 def main() -> None:

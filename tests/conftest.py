@@ -2,14 +2,18 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
+import swapfill as sf
 from swapfill.cli import app
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # as the command line does; NumPy is not imported yet
+# One cache, or the lab would compile every kernel again, and into the home folder.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache" / "numba"))
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -49,3 +53,19 @@ def python(tmp_path):
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=240, **options)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def paper_run(tmp_path_factory):
+    """The outcome of `swapfill paper`, its folder and its result. It is slow, so its users share an xdist group."""
+    folder, kept, verify_paper = tmp_path_factory.mktemp("paper"), [], sf.verify_paper
+
+    def keeping(**options):
+        kept.append(verify_paper(**options))
+        return kept[0]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sf, "verify_paper", keeping)
+        arguments = ["paper", "--customers", "400,000", "--seed", "3", "--workers", "1", "--out", str(folder)]
+        done = CliRunner().invoke(app, arguments, catch_exceptions=False, env={"COLUMNS": "80"})
+    return done, folder, kept[0]

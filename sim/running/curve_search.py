@@ -90,7 +90,7 @@ def search_curve(measure: Measure, first: int, start: int, step: int, plenty: in
 def _steps(counts: Sequence[int], values: dict[int, float]) -> set[int]:
     """Where the stretches begin that are far steeper than both neighbours. Each may hide a sharp rise."""
     slopes = np.pad(np.diff([values[count] for count in counts]) / np.diff(counts), 1)
-    return {counts[index] for index in np.flatnonzero(slopes[1:-1] > 2 * np.maximum(slopes[:-2], slopes[2:]))}
+    return {counts[int(index)] for index in np.flatnonzero(slopes[1:-1] > 2 * np.maximum(slopes[:-2], slopes[2:]))}
 
 
 def _interpolated(counts: Sequence[int], values: Floats, at: Ints) -> Floats:

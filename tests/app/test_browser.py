@@ -13,7 +13,7 @@ import swapfill as sf
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 pytestmark = [
     pytest.mark.skipif(CHROMIUM is None, reason="no chromium, chromium-browser or google-chrome on PATH"),
-    pytest.mark.xdist_group("browser"),
+    pytest.mark.xdist_group("paper and browser"),
 ]
 FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 FLAGS += ["--disable-component-update", "--disable-sync"]
@@ -163,7 +163,6 @@ REPORTS = {
     "compare": ("compare", "harbour", "equal", *SMALL),
     "stress": ("stress", "scooter", "--case", "bursty,commuter", *SMALL),
     "sweep": ("stress", "scooter", "--sweep", "spares=16,18", *SMALL),
-    "paper": ("paper", *SMALL),
     "fit": ("fit", Path(__file__).parents[2] / "examples" / "arrivals.csv", "--workers", 1),
     "forecast": ("forecast", Path(__file__).parents[2] / "examples" / "swaps.csv", "--workers", 1),
     "size": ("size", "highway", "--battery-cost", 10, "--bay-cost", 50, *SMALL),
@@ -174,7 +173,14 @@ REPORTS = {
 def test_each_report_opens_with_its_pictures(cli, visit, kind):
     done = cli(*REPORTS[kind], "--out", "out")
     assert done.exit_code in (0, 3), done.output
-    page = visit(Path("out/report.html"))
+    assert_whole(visit(Path("out/report.html")))
+
+
+def test_the_papers_report_opens_with_its_pictures(paper_run, visit):
+    assert_whole(visit(paper_run[1] / "report.html"))
+
+
+def assert_whole(page):
     assert page.inner_text(".headline")
     widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
     assert widths

@@ -6,14 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 import swapfill as sf
 from swapfill.api import paper as verify
-from swapfill.cli import app
 from swapfill.validation.paper import power, study
 from swapfill.validation.paper.study import TABLES
 
+pytestmark = pytest.mark.xdist_group("paper and browser")
 CUSTOMERS = 400_000
 TABLE_1 = [
     *(73.4604, 76.4562, 77.5084, 77.5833),
@@ -23,25 +22,9 @@ TABLE_1 = [
 ]
 
 
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    """The command's outcome, its folder, and the result that it was handed."""
-    folder, kept = tmp_path_factory.mktemp("paper"), []
-
-    def keeping(**options):
-        kept.append(verify.verify_paper(**options))
-        return kept[0]
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sf, "verify_paper", keeping)
-        arguments = ["paper", "--customers", "400,000", "--seed", "3", "--workers", "1", "--out", str(folder)]
-        done = CliRunner().invoke(app, arguments, catch_exceptions=False, env={"COLUMNS": "80"})
-    return done, folder, kept[0]
-
-
 @pytest.fixture
-def result(run):
-    return run[2]
+def result(paper_run):
+    return paper_run[2]
 
 
 def percents(rows, key):
@@ -127,8 +110,8 @@ def test_every_fault_is_caught_but_not_by_the_baseline(result):
     assert power.LAST_FIRST in power.escaped(result.power, "no slack")
 
 
-def test_the_summary_fits_one_screen_and_a_slip_is_no_failure(run):
-    done, _, result = run
+def test_the_summary_fits_one_screen_and_a_slip_is_no_failure(paper_run):
+    done, _, result = paper_run
     assert (done.exit_code, result.passed, result.contradictions) == (0, True, 0)
     lines = done.stdout.splitlines()
     assert len(lines) <= 23
@@ -137,8 +120,8 @@ def test_the_summary_fits_one_screen_and_a_slip_is_no_failure(run):
     assert "Too few customers to confirm" in lines[-1]
 
 
-def test_out_holds_the_page_the_tables_and_every_figure(run):
-    _, folder, result = run
+def test_out_holds_the_page_the_tables_and_every_figure(paper_run):
+    _, folder, result = paper_run
     page = (folder / "report.html").read_text(encoding="utf-8")
     for number in range(1, 9):
         assert f"Figure {number}." in page

@@ -25,9 +25,18 @@ def test_names_arguments_attributes_and_flags(release):
 
 
 @each_release
-@pytest.mark.parametrize("command", interface.COMMANDS)
-def test_statuses_files_columns_and_keys(release, command, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "command",
+    [
+        pytest.param(name, marks=[pytest.mark.xdist_group("paper and browser")] * (name == "paper"))
+        for name in interface.COMMANDS
+    ],
+)
+def test_statuses_files_columns_and_keys(release, command, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
+    if command == "paper":
+        result = request.getfixturevalue("paper_run")[2]
+        monkeypatch.setattr(sf, "verify_paper", lambda **_: result)
     assert len(promised(release, command)) > 20
     assert promised(release, command) - set(interface.outputs(command)) == set()
     kind = json.loads(Path(command, "result.json").read_text())["result"]

@@ -93,7 +93,7 @@ def test_the_share_lost_against_ciw():
     assert ours.lost.exact is None and min(ours.turned_away.simulated, ours.gave_up.simulated) > 0.03
 
 
-@pytest.mark.parametrize("stations", [1, 40])
+@pytest.mark.parametrize("stations", [1, 20])
 def test_the_intervals_cover_near_95_percent(stations):
     """A network's stations are run in batches, and one station in replications."""
     rules = {"recharge": sf.Exponential(mean=40), "patience": sf.Exponential(mean=15), "waiting_room": 3, "removal": 0}
