@@ -165,7 +165,7 @@ class Ratios:
         tail = (1 - confidence) / 2
         centre = np.clip(self.value - self.bias, 0.0, 1.0)
         size = (centre * (1 - centre) + self.correlated) / np.maximum(self._spread(tail), 1e-300)
-        size = np.clip(size, 1e-9, 1e13)
+        size = np.clip(size, 1e-9, 1e11)  # past that, SciPy 1.13 can give NaN
         hits, misses = np.maximum(size * centre, 1e-12), np.maximum(size * (1 - centre), 1e-12)
         low = np.minimum(special.betaincinv(hits, misses + 1, tail), self.value)
         high = np.maximum(1 - special.betaincinv(misses, hits + 1, tail), self.value)
