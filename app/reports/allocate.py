@@ -108,7 +108,11 @@ def _methods(result: Allocation) -> Table:
         ("upper bound", percent(result.upper_bound, 4)),
         *((_BASELINES[name], percent(value, 4)) for name, value in result.baselines.items() if name != method),
     ]
-    return Table("", ("with this many spares", "fill rate"), rows)
+    if result.network.ci_low is None:
+        return Table("", ("with this many spares", "fill rate"), rows)
+    sources = ["fresh customers", *["the simulated curves"] * (len(rows) - 1)]
+    rows_and_sources = [(*row, source) for row, source in zip(rows, sources, strict=True)]
+    return Table("", ("with this many spares", "fill rate", "from"), rows_and_sources, words=(0, 2))
 
 
 def _draw(result: Allocation, figure: "Figure") -> None:
