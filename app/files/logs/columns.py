@@ -50,9 +50,12 @@ def station_column(table: Table) -> str | None:
     return None
 
 
+def is_count_header(header: str) -> bool:
+    return bool(_COUNT.fullmatch(words(re.sub(r"[(\[].*", "", header))))
+
+
 def count_columns(table: Table, taken: set[str]) -> list[str]:
-    matching = (h for h in table.headers if h not in taken and _COUNT.fullmatch(words(re.sub(r"[(\[].*", "", h))))
-    return [header for header in matching if is_numeric(table, header)]
+    return [h for h in table.headers if h not in taken and is_count_header(h) and is_numeric(table, h)]
 
 
 def station_codes(table: Table, rows: Ints, header: str | None) -> tuple[Ints, tuple[str, ...]]:

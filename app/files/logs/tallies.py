@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from swapfill.files.logs.columns import count_columns, station_column
+from swapfill.files.logs.columns import count_columns, is_count_header, station_column
 from swapfill.files.logs.grid import SHORTEST_INTERVAL, grid_step, is_regular, too_even_for_arrivals
 from swapfill.files.logs.rows import Sieve
 from swapfill.files.tables import Mask, Table, is_numeric, read_numbers, words
@@ -35,6 +35,11 @@ def find_tally(sieve: Sieve, stamps: Stamps, taken: set[str]) -> str | None:
     if len(headers) > 1:
         cause = f"{brief(headers[0])} and {brief(headers[1])} may both count the arrivals; name one with --count"
         raise InputError(f"{table.source}: {cause}")
+    if not headers and on_grid and (empty := [h for h in table.headers if h not in taken and is_count_header(h)]):
+        raise InputError(
+            f"{table.source}: column {brief(empty[0])} is headed as the counts, but holds no numbers; name another "
+            f"with --count, or if each row is one arrival, give --count {NO_COUNT}"
+        )
     if not headers and on_grid and any(header not in taken and is_numeric(table, header) for header in table.headers):
         raise InputError(
             f"{table.source}: has a row every {step / TICKS_PER_MINUTE:g} min, like a table of counts; name "

@@ -31,7 +31,7 @@ _TOTAL = re.compile(
     re.I,
 )
 _HOUR = re.compile(
-    r"(?:h|hr|hour|he|count|volume)?[ _]?([0-9]{1,2})(?:[:_.]?00(?::00)?)? ?(?:([ap])\.?m\.?|[h时点時]|uhr)?"
+    r"(?:h|hr|hour|he|count|volume)?[ _]?([0-9]{1,2})(?:[:_.]?00(?::00)?|\.0)? ?(?:([ap])\.?m\.?|[h时点時]|uhr)?"
     r"(?: ?(?:[-–~_]|to) ?[0-9][0-9:. ]*(?:[ap]m|[h时点時]|uhr)?)?",
     re.I,
 )

@@ -95,3 +95,14 @@ def test_a_column_for_each_station():
     log = read(columns, count="north, south")
     assert (log.names, np.bincount(log.station).tolist()) == (("North", "South"), [sum(HOURS), 2 * sum(HOURS)])
     assert read(columns, count="North,South", pool=True).counts_by_hour.tolist() == [3 * count for count in HOURS]
+
+
+def test_a_column_of_counts_with_no_numbers_is_not_one_arrival_a_row():
+    with pytest.raises(InputError, match="'swaps' is headed as the counts, but holds no numbers"):
+        read({"time": TIMES, "swaps": ""})
+    assert len(read({"time": TIMES, "swaps": ""}, count="none")) == len(TIMES)
+
+
+def test_hours_may_be_headed_as_decimals():
+    hours = {f"{hour}.0": COUNTS[hour::24] for hour in range(24)}
+    assert len(read({"date": TIMES.date[::24], **hours})) == COUNTS.sum()
