@@ -1,5 +1,6 @@
 """The report of `allocate`."""
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -40,7 +41,7 @@ def report(result: Allocation) -> Report:
         if key not in ("exact", "tangent point")
     }
     busiest = sorted(rows, key=lambda row: -row.rate)[: stations.SHOWN] if len(rows) > stations.SHOWN else rows
-    title = "Stations" if len(busiest) == len(rows) else "The busiest stations (--out or --json lists all)"
+    title = "Stations" if len(busiest) == len(rows) else "The busiest stations"
     caption = (
         "The spares at each station, and the fill rate that the greedy reaches with any number of spares. A station "
         "gets the most from each of its spares when it has as many as its tangent point."
@@ -52,7 +53,7 @@ def report(result: Allocation) -> Report:
             stations.overview(result.scenario, network.spares),
             *_remarks(result),
             _methods(result),
-            stations.table(title, busiest, brief),
+            replace(stations.table(title, busiest, brief), excerpt=len(busiest) < len(rows)),
         ],
         warnings=result.warnings,
         sections=[

@@ -1,6 +1,7 @@
 """The report of `forecast`."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -30,7 +31,7 @@ def report(result: Forecast) -> Report:
         "expected fill rate": lambda row: percent(row.fill_rate, 1),
     }
     busiest = sorted(rows, key=lambda row: -row.rate)[: stations.SHOWN] if len(rows) > stations.SHOWN else rows
-    title = "" if len(busiest) == len(rows) else "The busiest stations (--out or --json lists all)"
+    title = "" if len(busiest) == len(rows) else "The busiest stations"
     caption = "Customers a day in each week of the log, and the forecast with its 80% range."
     pictures: list[Part] = [Picture("forecast", caption, partial(_draw_network, result), (9, 3.2))]
     if len(rows) > 1:
@@ -42,7 +43,7 @@ def report(result: Forecast) -> Report:
         tone="unsure" if record is None or record.met < (result.options["confidence"] - 0.2) * record.dates else "good",
         summary=[
             _in_words(result),
-            stations.table(title, busiest, columns),
+            replace(stations.table(title, busiest, columns), excerpt=len(busiest) < len(rows)),
             f"Planned for: {logs.settings(result.scenario, result.options['recharge'])}.",
             logs.overview(result.log),
         ],

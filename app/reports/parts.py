@@ -16,13 +16,15 @@ Tone = Literal["good", "bad", "unsure", "neutral"]
 class Table:
     """The columns numbered in `words` are aligned left, and the others, which hold numbers, right.
 
-    A terminal that lacks room cuts the names in a first column headed "station".
+    A terminal that lacks room cuts the names in a first column headed "station". For an `excerpt` it says
+    where to find the rest.
     """
 
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
     words: Sequence[int] = (0,)
+    excerpt: bool = False
 
 
 @dataclass(frozen=True)

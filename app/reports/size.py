@@ -1,6 +1,7 @@
 """The report of `size`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -25,9 +26,8 @@ def report(result: Sizing) -> Report:
     if len(rows) == 1:
         summary.append(_around(rows[0], target, ""))
     else:
-        few = len(rows) <= stations.SHOWN
-        title = "" if few else "The dearest stations (--out or --json lists all)"
-        summary.append(_by_station(title, rows if few else dearest[: stations.SHOWN]))
+        excerpt = replace(_by_station("The dearest stations", dearest[: stations.SHOWN]), excerpt=True)
+        summary.append(_by_station("", rows) if len(rows) <= stations.SHOWN else excerpt)
     caption = "The least cost at each target."
     if result.network.exact is None:
         caption += " At the other targets, simulated designs got only a short run."

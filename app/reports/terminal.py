@@ -32,7 +32,7 @@ def show(report: Report) -> None:
         after_table = isinstance(part, Table)
         if isinstance(part, Table):
             if part.title:
-                screen.print(Text(visible(part.title), style="bold"))
+                screen.print(Text(visible(part.title) + " (--out or --json lists all)" * part.excerpt, style="bold"))
             screen.print(_table(part, screen.width))
         else:
             screen.print(visible(part))
