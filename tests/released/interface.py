@@ -29,9 +29,15 @@ COMMANDS = {
     "sweep": f"stress small --sweep chargers=4,6 {SHORT}",
     "fit": "fit log.csv --workers 1",
     "paper": f"paper {SHORT}",
+    "rules": f"validate every-rule.toml {SHORT}",
+    "bounds": "allocate harbour --target 0.9 --floor 0.7",
+    "forecast": "forecast weeks.csv --workers 1",
+    "size": f"size small --target 0.8 --battery-cost 10 --charger-cost 6 {SHORT}",
 }
 STORED = ("evaluate/result.json", "allocate/result.json", "allocate/allocated.toml", "validate/result.json")
 STORED += ("compare/result.json", "sweep/result.json", "fit/result.json", "fit/scenario.toml")
+STORED += ("forecast/result.json", "forecast/scenario.toml", "size/result.json", "size/sized.toml")
+SCENARIOS = ("every-key.toml", "every-rule.toml")
 INPUTS = Path(__file__).parent / "inputs"
 
 
@@ -110,10 +116,11 @@ def store(folder):
     (folder / "interface.txt").write_text("\n".join(sorted(lines)) + "\n", encoding="utf-8")
     for name in STORED:
         shutil.copy(name, folder / "files" / name.replace("/", "-"))
-    (folder / "files/every-key.toml").write_text(sf.scenario_toml(sf.load_scenario("every-key.toml")), "utf-8")
+    for name in SCENARIOS:
+        (folder / "files" / name).write_text(sf.scenario_toml(sf.load_scenario(name)), "utf-8")
     opened = {path.name: sf.load_scenario(path).to_dict() for path in sorted((folder / "files").iterdir())}
     opened |= {
-        f"../../inputs/{name}": sf.load_scenario(INPUTS / name).to_dict() for name in ("every-key.toml", "table.toml")
+        f"../../inputs/{name}": sf.load_scenario(INPUTS / name).to_dict() for name in (*SCENARIOS, "table.toml")
     }
     cases = [vars(case) for case in sf.load_cases(INPUTS / "cases.toml", sf.load_scenario("harbour"))]
     (folder / "opened.json").write_text(json.dumps({"scenarios": opened, "cases": cases}) + "\n")

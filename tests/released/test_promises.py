@@ -24,7 +24,6 @@ def test_names_arguments_attributes_and_flags(release):
     assert promised(release) - {*interface.names(), *interface.flags()} == set()
 
 
-@each_release
 @pytest.mark.parametrize(
     "command",
     [
@@ -32,13 +31,14 @@ def test_names_arguments_attributes_and_flags(release):
         for name in interface.COMMANDS
     ],
 )
-def test_statuses_files_columns_and_keys(release, command, tmp_path, monkeypatch, request):
+def test_statuses_files_columns_and_keys(command, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     if command == "paper":
         result = request.getfixturevalue("paper_run")[2]
         monkeypatch.setattr(sf, "verify_paper", lambda **_: result)
-    assert len(promised(release, command)) > 20
-    assert promised(release, command) - set(interface.outputs(command)) == set()
+    by_any_release = {line for release in RELEASES for line in promised(release, command)}
+    assert len(by_any_release) > 20
+    assert by_any_release - set(interface.outputs(command)) == set()
     kind = json.loads(Path(command, "result.json").read_text())["result"]
     assert {path.name for path in Path(command).glob("[!.]*")} <= set(report_names(kind))
 
