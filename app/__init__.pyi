@@ -52,14 +52,14 @@ from .validation.inside.history import history as history
 from .validation.inside.occupancy import Occupancy as Occupancy
 from .validation.inside.occupancy import occupancy as occupancy
 from .validation.inside.terms import proposition1_terms as proposition1_terms
-from .validation.paper.study import Verification as Verification
+from .validation.paper.verification import Verification as Verification
 from .validation.shared.wording import interval as interval
 from .validation.simulate import Simulation as Simulation
 from .validation.simulate import simulate as simulate
 from .validation.stress.cases import COMMUTER_DAY as COMMUTER_DAY
 from .validation.stress.cases import Case as Case
-from .validation.stress.study import Stress as Stress
-from .validation.stress.study import stress as stress
+from .validation.stress.stressing import Stress as Stress
+from .validation.stress.stressing import stress as stress
 from .validation.stress.sweep import Sweep as Sweep
 from .validation.stress.sweep import sweep as sweep
 from .validation.validate import Validation as Validation

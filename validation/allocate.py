@@ -20,7 +20,7 @@ from swapfill.validation.shared.curves import CUSTOMERS, Curves, own_curves
 from swapfill.validation.shared.details import losses
 from swapfill.validation.shared.formulas import Formulas, cautions, evaluated, formulas
 from swapfill.validation.shared.results import OPTIONAL, UNSTORED, Result
-from swapfill.validation.shared.rows import Allocated, Evaluated, Figure
+from swapfill.validation.shared.rows import Allocated, Evaluated, Measured
 from swapfill.validation.shared.run_options import RunOptions
 from swapfill.validation.shared.wording import counted, named, percent
 
@@ -195,7 +195,7 @@ def allocate(
         notes = [*basis.contradictions(solution.spares, estimates[1:]), *notes, *run_options.cautions(fresh, 0.0)]
     else:
         for score, row in zip(scores, [network, *rows], strict=True):
-            score["lost"] = None if row.exact_lost is None else Figure(**vars(NO_ESTIMATE), exact=row.exact_lost)
+            score["lost"] = None if row.exact_lost is None else Measured(**vars(NO_ESTIMATE), exact=row.exact_lost)
     reached = scores[0]["fill_rate"] or 0.0
     given = {"budget": budget, "target": target, **costs, "floor": floor, "customers": customers}
     return Allocation(

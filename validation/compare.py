@@ -15,8 +15,8 @@ from swapfill.validation.shared import options
 from swapfill.validation.shared.curves import own_curves
 from swapfill.validation.shared.formulas import Formulas, cautions, evaluated, formulas
 from swapfill.validation.shared.results import OPTIONAL, Result
-from swapfill.validation.shared.rows import Evaluated, Figure
-from swapfill.validation.shared.run_options import Engine, RunOptions
+from swapfill.validation.shared.rows import Evaluated, Measured
+from swapfill.validation.shared.run_options import EngineChoice, RunOptions
 from swapfill.validation.shared.wording import named, points
 
 Other = str | Scenario | Allocation | Iterable[int] | Mapping[str, int]
@@ -30,11 +30,11 @@ class Compared:
     rate: float
     spares: int
     other_spares: int
-    first: Figure
-    other: Figure
-    difference: Figure
-    lost: Figure | None = field(default=None, metadata=OPTIONAL)
-    other_lost: Figure | None = field(default=None, metadata=OPTIONAL)
+    first: Measured
+    other: Measured
+    difference: Measured
+    lost: Measured | None = field(default=None, metadata=OPTIONAL)
+    other_lost: Measured | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -53,7 +53,7 @@ class Comparison(Result[Compared]):
     """
 
     @property
-    def difference(self) -> Figure:
+    def difference(self) -> Measured:
         return self.network.difference
 
     def describe(self) -> str:
@@ -68,7 +68,7 @@ def compare(
     *,
     window: float | str | None = None,
     seed: int = options.DEFAULT_SEED,
-    engine: Engine = "fast",
+    engine: EngineChoice = "fast",
     customers: int | str | None = None,
     precision: float | str | None = None,
     **where: Unpack[Where],
@@ -134,9 +134,9 @@ def compare(
             rate=a.rate,
             spares=a.spares,
             other_spares=b.spares,
-            first=Figure(**vars(with_a.estimate()), exact=a.exact),
-            other=Figure(**vars(with_b.estimate()), exact=b.exact),
-            difference=Figure(**vars(gain), exact=None if a.exact is None or b.exact is None else b.exact - a.exact),
+            first=Measured(**vars(with_a.estimate()), exact=a.exact),
+            other=Measured(**vars(with_b.estimate()), exact=b.exact),
+            difference=Measured(**vars(gain), exact=None if a.exact is None or b.exact is None else b.exact - a.exact),
             **lost,
         )
         for a, b, with_a, with_b, gain, lost in zip(*columns, losses, strict=True)
@@ -176,7 +176,7 @@ def _spares(
     return other
 
 
-def _losses(run: NetworkRun, first: Sequence[Evaluated], other: Sequence[Evaluated]) -> list[dict[str, Figure]]:
+def _losses(run: NetworkRun, first: Sequence[Evaluated], other: Sequence[Evaluated]) -> list[dict[str, Measured]]:
     """For the network, then each station: the share lost with each allocation, where customers can leave."""
     leaves = [station.loses_customers for station in run.scenario.stations]
     if not any(leaves):
@@ -185,8 +185,8 @@ def _losses(run: NetworkRun, first: Sequence[Evaluated], other: Sequence[Evaluat
     rows = zip(first, other, run.losses, [run.weighted(parts), *parts], [True, *leaves], strict=True)
     return [
         {
-            "lost": Figure(**vars(with_a.estimate()), exact=a.exact_lost),
-            "other_lost": Figure(**vars(with_b.estimate()), exact=b.exact_lost),
+            "lost": Measured(**vars(with_a.estimate()), exact=a.exact_lost),
+            "other_lost": Measured(**vars(with_b.estimate()), exact=b.exact_lost),
         }
         if shown
         else {}

@@ -16,7 +16,7 @@ from swapfill.validation.shared.formulas import Formulas, cautions, evaluated, f
 from swapfill.validation.shared.records import check_size, customer_records
 from swapfill.validation.shared.results import UNSTORED, Result, Row, frame, plain
 from swapfill.validation.shared.rows import EngineCheck, Simulated
-from swapfill.validation.shared.run_options import USUAL, Engine, RunOptions
+from swapfill.validation.shared.run_options import USUAL, EngineChoice, RunOptions
 from swapfill.validation.shared.wording import interval, percent
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ def simulate(
     window: float | str | None = None,
     *,
     seed: int = options.DEFAULT_SEED,
-    engine: Engine = "fast",
+    engine: EngineChoice = "fast",
     customers: int | str | None = None,
     precision: float | str | None = None,
     windows: Iterable[float | str] = (),

@@ -13,7 +13,7 @@ from swapfill.validation.allocate import stock
 from swapfill.validation.shared import options
 from swapfill.validation.shared.formulas import Formulas, formulas, weighted
 from swapfill.validation.shared.rows import Simulated, Validated, Verdict
-from swapfill.validation.shared.run_options import Engine, RunOptions
+from swapfill.validation.shared.run_options import EngineChoice, RunOptions
 from swapfill.validation.shared.verdict import ROOM, TOLERANCE, customers_needed, overall, verdicts
 from swapfill.validation.shared.wording import interval, named, percent
 from swapfill.validation.simulate import Run, simulated_rows
@@ -60,7 +60,7 @@ def validate(
     window: float | str | None = None,
     *,
     seed: int = options.DEFAULT_SEED,
-    engine: Engine = "both",
+    engine: EngineChoice = "both",
     customers: int | str | None = None,
     precision: float | str | None = None,
     tolerance: float | str = TOLERANCE,

@@ -11,7 +11,7 @@ from swapfill.model.log import DAY_TICKS, Log
 from swapfill.model.stretch import Day, Stretch
 from swapfill.planning.fit import Fit, fit_log
 from swapfill.planning.forecast import Forecast, forecast_log
-from swapfill.planning.forecast.study import aim_of
+from swapfill.planning.forecast.forecasting import aim_of
 from swapfill.planning.shared.settings import Rules, Settings
 from swapfill.sim.running.workers import Where
 from swapfill.validation.shared.options import DEFAULT_SEED

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from swapfill.sim.running.workers import Where
 from swapfill.validation.paper.numbers import Printed
-from swapfill.validation.paper.study import Verification, verify
+from swapfill.validation.paper.verification import Verification, verify
 from swapfill.validation.shared.options import DEFAULT_SEED
 
 

@@ -12,7 +12,7 @@ Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write report.html, result.json, CSV tables and figures here.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same customers.")]
 Window = Annotated[str | None, Option(metavar="TIME", help="The tolerable wait, such as 10 or '90 s'.")]
-Engine = Annotated[str, Option(metavar="simpy|fast|both", help="With both, SimPy checks the fast engine.")]
+EngineOption = Annotated[str, Option(metavar="simpy|fast|both", help="With both, SimPy checks the fast engine.")]
 Customers = Annotated[
     str | None,
     Option(metavar="N", help="Customers to count in the whole network; with --precision, the cap."),

@@ -12,7 +12,7 @@ from swapfill.cli.messages import say
 def simulate(
     scenario: options.Source = "paper",
     window: options.Window = None,
-    engine: options.Engine = "fast",
+    engine: options.EngineOption = "fast",
     customers: options.Customers = None,
     precision: options.Precision = None,
     windows: Annotated[str, typer.Option(metavar="T1,T2,...", help="Further windows, from the same run.")] = "",

@@ -20,7 +20,7 @@ def stress(
         Option(metavar="KEY=V1,V2,...", help="Vary one scenario key, such as arrivals.scv=0.5,1,2,4."),
     ] = None,
     window: options.Window = None,
-    engine: options.Engine = "fast",
+    engine: options.EngineOption = "fast",
     customers: Annotated[str | None, Option(metavar="N", help="Customers to count in each case.")] = None,
     precision: options.Precision = None,
     tolerance: options.Tolerance = "0.005",

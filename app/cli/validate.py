@@ -10,7 +10,7 @@ from swapfill.cli.common import DISAGREES, INCONCLUSIVE, deliver, guarded, worki
 def validate(
     scenario: options.Source = "paper",
     window: options.Window = None,
-    engine: options.Engine = "both",
+    engine: options.EngineOption = "both",
     customers: options.Customers = None,
     precision: options.Precision = None,
     tolerance: options.Tolerance = "0.005",

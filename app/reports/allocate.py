@@ -8,7 +8,7 @@ import numpy as np
 
 from swapfill.files.scenario_text import scenario_toml
 from swapfill.reports import stations, style
-from swapfill.reports.parts import Picture, Report, Section, Table
+from swapfill.reports.parts import Picture, Report, ReportTable, Section
 from swapfill.validation.allocate import Allocation
 from swapfill.validation.shared.wording import counted, percent
 
@@ -102,7 +102,7 @@ def _cost_of_bounds(result: Allocation) -> list[str]:
     return [f"{taken}{'They' if taken else 'The bounds'} cost {cost}: without them, {without}."]
 
 
-def _methods(result: Allocation) -> Table:
+def _methods(result: Allocation) -> ReportTable:
     method = result.options["method"]
     rows = [
         (f"{method} (this allocation)", percent(result.fill_rate, 4)),
@@ -110,10 +110,10 @@ def _methods(result: Allocation) -> Table:
         *((_BASELINES[name], percent(value, 4)) for name, value in result.baselines.items() if name != method),
     ]
     if result.network.ci_low is None:
-        return Table("", ("with this many spares", "fill rate"), rows)
+        return ReportTable("", ("with this many spares", "fill rate"), rows)
     sources = ["fresh customers", *["the simulated curves"] * (len(rows) - 1)]
     rows_and_sources = [(*row, source) for row, source in zip(rows, sources, strict=True)]
-    return Table("", ("with this many spares", "fill rate", "from"), rows_and_sources, words=(0, 2))
+    return ReportTable("", ("with this many spares", "fill rate", "from"), rows_and_sources, words=(0, 2))
 
 
 def _draw(result: Allocation, figure: "Figure") -> None:

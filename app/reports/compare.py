@@ -4,9 +4,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from swapfill.reports import stations, style
-from swapfill.reports.parts import Picture, Report, Section, Table, short
+from swapfill.reports.parts import Picture, Report, ReportTable, Section, short
 from swapfill.validation.compare import Compared, Comparison
-from swapfill.validation.shared.rows import Figure as Measured
+from swapfill.validation.shared.rows import Measured
 from swapfill.validation.shared.wording import interval, percent, points
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def report(result: Comparison) -> Report:
         summary=[
             stations.overview(result.scenario, network.spares),
             f"Both allocations served the same {gain.customers:,} customers.",
-            Table("", ("allocation", "spares", "exact", "simulated (95% interval)"), lines),
+            ReportTable("", ("allocation", "spares", "exact", "simulated (95% interval)"), lines),
             *_lost(network),
         ],
         warnings=result.warnings,
@@ -41,7 +41,7 @@ def report(result: Comparison) -> Report:
                 "By station",
                 [
                     Picture("difference", caption, partial(_draw, result)),
-                    Table("All stations", columns, [_cells(row) for row in result.stations]),
+                    ReportTable("All stations", columns, [_cells(row) for row in result.stations]),
                 ],
             ),
             stations.scenario_section(result.scenario),

@@ -1,7 +1,7 @@
 """The report of `evaluate`."""
 
 from swapfill.reports import stations
-from swapfill.reports.parts import Report, Section, Table
+from swapfill.reports.parts import Report, ReportTable, Section
 from swapfill.validation.evaluate import Evaluation
 from swapfill.validation.shared.rows import Evaluated
 from swapfill.validation.shared.wording import named, percent
@@ -27,7 +27,7 @@ def report(result: Evaluation) -> Report:
         tone="bad" if stuck else "neutral",
         summary=[
             stations.overview(result.scenario, network.spares),
-            Table("", ("network", "fill rate"), stations.formula_lines(network, rows)),
+            ReportTable("", ("network", "fill rate"), stations.formula_lines(network, rows)),
             *([] if network.exact_lost is None else [f"{percent(network.exact_lost, 4)} of customers are lost."]),
             stations.table(title, worst, stations.formula_columns(rows, brief=True)),
         ],

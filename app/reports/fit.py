@@ -7,7 +7,7 @@ from swapfill.planning.fit import Fit, Fitted
 from swapfill.planning.fit.diagnosis import p_value
 from swapfill.planning.shared.settings import spares_for
 from swapfill.reports import fit_pictures, logs, stations
-from swapfill.reports.parts import Report, Section, Table, Tone, short
+from swapfill.reports.parts import Report, ReportTable, Section, Tone, short
 from swapfill.validation.shared.wording import counted, percent
 
 _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
@@ -39,7 +39,7 @@ def report(result: Fit) -> Report:
     )
 
 
-def _curve_table(result: Fit) -> Table:
+def _curve_table(result: Fit) -> ReportTable:
     network = result.network
     first = max(1, min(spares_for(curve, 0.3) for curve in (network.replay, network.proposition1)))
     last = max(spares_for(network.replay, 0.99), spares_for(network.fitted, 0.99), first + 2)
@@ -56,7 +56,7 @@ def _curve_table(result: Fit) -> Table:
     ]
     title = f"Fill rate: {logs.settings(result.scenario, result.options['recharge'])}"
     spares = "spares" if len(result.stations) == 1 else "spares each"
-    return Table(title, (spares, "replay (95% interval)", "Proposition 1", "fitted model"), rows, words=())
+    return ReportTable(title, (spares, "replay (95% interval)", "Proposition 1", "fitted model"), rows, words=())
 
 
 def _outcome(result: Fit) -> str:
@@ -89,7 +89,7 @@ def _profile(row: Fitted) -> str:
     return f"{kind}, the network's" if row.borrowed else kind
 
 
-def _station_tables(result: Fit) -> list[Table | str]:
+def _station_tables(result: Fit) -> list[ReportTable | str]:
     name: dict[str, Callable[[Fitted], str]] = {"station": lambda row: short(row.name, 200)}
     model = name | {
         "profile": _profile,

@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from swapfill.model.version import VERSION
-from swapfill.reports.parts import Picture, Report, Table
+from swapfill.reports.parts import Picture, Report, ReportTable
 
 _MOST_ROWS = 1000
 _FOLDED_PAST = 60
@@ -20,7 +20,7 @@ def render(template: str, **values: Any) -> str:
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.tests |= {
-        "table": lambda p: isinstance(p, Table),
+        "table": lambda p: isinstance(p, ReportTable),
         "picture": lambda p: isinstance(p, Picture),
     }
     return environment.get_template(template).render(version=VERSION, **values)

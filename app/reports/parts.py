@@ -13,7 +13,7 @@ Tone = Literal["good", "bad", "unsure", "neutral"]
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """The columns numbered in `words` are aligned left, and the others, which hold numbers, right.
 
     A terminal that lacks room cuts the names in a first column headed "station". For an `excerpt` it says
@@ -37,7 +37,7 @@ class Picture:
     size: tuple[float, float] = (9.0, 3.6)
 
 
-Part = str | Table | Picture
+Part = str | ReportTable | Picture
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Report:
     title: str
     headline: str
     tone: Tone = "neutral"
-    summary: Sequence[str | Table]
+    summary: Sequence[str | ReportTable]
     warnings: Sequence[str] = ()
     routine: Sequence[str] = ()
     sections: Sequence[Section] = ()

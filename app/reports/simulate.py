@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from swapfill.model import Stream
 from swapfill.reports import stations, style
-from swapfill.reports.parts import Part, Picture, Report, Section, Table, short
+from swapfill.reports.parts import Part, Picture, Report, ReportTable, Section, short
 from swapfill.sim.running.warmup import RAREST
 from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.shared import rows as figures
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 def report(result: Simulation) -> Report:
     network, rows = result.network, result.stations
     simulated = {"simulated (95% interval)": stations.simulated_cell}
-    summary: list[str | Table] = [
+    summary: list[str | ReportTable] = [
         stations.overview(result.scenario, network.spares),
         network_table(network, rows, result.options["engine"]),
         *lost_table(network),
@@ -71,16 +71,16 @@ def _headline(result: Simulation) -> str:
     return f"{interval(result.network)} of customers leave within {result.scenario.window:g} min{lost}."
 
 
-def lost_table(network: Simulated) -> list[Table]:
+def lost_table(network: Simulated) -> list[ReportTable]:
     if network.lost is None or network.turned_away is None or network.gave_up is None:
         return []
     rows = [("in all", interval(network.lost, 3), percent(network.lost.exact, 3))]
     rows += [("turned away", interval(network.turned_away, 3), ""), ("gave up", interval(network.gave_up, 3), "")]
     width = 2 if network.lost.exact is None else 3
-    return [Table("", ("lost", "share (95% interval)", "exact")[:width], [row[:width] for row in rows])]
+    return [ReportTable("", ("lost", "share (95% interval)", "exact")[:width], [row[:width] for row in rows])]
 
 
-def network_table(network: Simulated, rows: Sequence[Simulated], engine: str) -> Table:
+def network_table(network: Simulated, rows: Sequence[Simulated], engine: str) -> ReportTable:
     def line(name: str, estimate: Estimate) -> tuple[str, ...]:
         if estimate.ci_low is None or estimate.ci_high is None:
             return name, "–", "", ""
@@ -91,10 +91,10 @@ def network_table(network: Simulated, rows: Sequence[Simulated], engine: str) ->
     lines.append(line("SimPy" if engine == "simpy" else "Fast engine", network))
     if engine_check := network.simpy:
         lines.append(line(f"SimPy, {engine_check.mismatches:,} mismatches", engine_check))
-    return Table("", ("network", "fill rate", "95% interval", "customers"), lines)
+    return ReportTable("", ("network", "fill rate", "95% interval", "customers"), lines)
 
 
-def _waits(network: Simulated) -> list[Table]:
+def _waits(network: Simulated) -> list[ReportTable]:
     if network.mean_wait is None or network.wait_quantiles is None:
         return []
 
@@ -106,12 +106,12 @@ def _waits(network: Simulated) -> list[Table]:
     if network.mean_wait.exact is not None:
         lines = {"exact": "exact", **lines}
     rows = [(label, *(minutes(getattr(wait, key)) for wait in waits.values())) for label, key in lines.items()]
-    return [Table("", (f"wait{' of the served' if network.lost else ' beyond the swap'}, min", *waits), rows)]
+    return [ReportTable("", (f"wait{' of the served' if network.lost else ' beyond the swap'}, min", *waits), rows)]
 
 
-def _windows(network: Simulated) -> list[Table]:
+def _windows(network: Simulated) -> list[ReportTable]:
     rows = [(f"{p.window:g} min", percent(p.proposition1), percent(p.exact), interval(p)) for p in network.windows]
-    return [Table("", ("window", "Prop. 1", "exact", "simulated (95% interval)"), rows)] if rows else []
+    return [ReportTable("", ("window", "Prop. 1", "exact", "simulated (95% interval)"), rows)] if rows else []
 
 
 def _worst_time(result: Simulation) -> list[str]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from swapfill.files.scenario_text import scenario_toml
 from swapfill.planning.size.result import Design, Sized, Sizing
 from swapfill.reports import stations, style
-from swapfill.reports.parts import Part, Picture, Report, Section, Table, short
+from swapfill.reports.parts import Part, Picture, Report, ReportTable, Section, short
 from swapfill.validation.shared.wording import counted
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _IN_DETAIL = 12  # stations on the page
 def report(result: Sizing) -> Report:
     rows, target = result.stations, result.options["target"]
     dearest = sorted(rows, key=lambda row: -row.total_cost)
-    summary: list[str | Table] = [_overview(result)]
+    summary: list[str | ReportTable] = [_overview(result)]
     if len(rows) == 1:
         summary.append(_around(rows[0], target, ""))
     else:
@@ -87,11 +87,11 @@ def _cells(design: Design) -> tuple[str, ...]:
     return *counts, _money(design.total_cost), _fill_rate(design)
 
 
-def _by_station(title: str, rows: Sequence[Sized]) -> Table:
-    return Table(title, ("station", *_DESIGN), [(short(row.name, 200), *_cells(row)) for row in rows])
+def _by_station(title: str, rows: Sequence[Sized]) -> ReportTable:
+    return ReportTable(title, ("station", *_DESIGN), [(short(row.name, 200), *_cells(row)) for row in rows])
 
 
-def _around(row: Sized, target: float, title: str) -> Table:
+def _around(row: Sized, target: float, title: str) -> ReportTable:
     def line(label: str, design: Design) -> tuple[str, ...]:
         verdict = "too close" if design.too_close else "yes" if (design.fill_rate or 0.0) >= target else "no"
         return label, *_cells(design), verdict
@@ -100,7 +100,7 @@ def _around(row: Sized, target: float, title: str) -> Table:
     lines = [line("chosen", row), *(line("runner-up", design) for design in row.runners_up)]
     lines += [line("cheaper", design) for design in row.close_calls if _cells(design)[:3] not in neighbours]
     lines += [line(design.change, design) for design in row.neighbours]
-    return Table(title, ("design", *_DESIGN, "enough?"), lines)
+    return ReportTable(title, ("design", *_DESIGN, "enough?"), lines)
 
 
 def _draw(result: Sizing, figure: "Figure") -> None:

@@ -9,12 +9,11 @@ import numpy as np
 from swapfill.model import Scenario
 from swapfill.model.arrays import Floats
 from swapfill.reports import style
-from swapfill.reports.parts import Picture, Section, Table, short, told_apart
+from swapfill.reports.parts import Picture, ReportTable, Section, short, told_apart
 from swapfill.reports.words import settings_in_words
 from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.shared.formulas import distinct_stations
-from swapfill.validation.shared.rows import Evaluated
-from swapfill.validation.shared.rows import Figure as Measured
+from swapfill.validation.shared.rows import Evaluated, Measured
 from swapfill.validation.shared.wording import counted, interval, percent
 
 if TYPE_CHECKING:
@@ -42,11 +41,11 @@ def scenario_section(scenario: Scenario) -> Section:
     for key in settings[0]:
         if (said := {own[key] for own in settings}) != {None}:
             rows.append((key, (said.pop() or "") if len(said) == 1 else "differs by station"))
-    return Section("Scenario", [Table("", ("setting", "value"), rows, words=(0, 1))])
+    return Section("Scenario", [ReportTable("", ("setting", "value"), rows, words=(0, 1))])
 
 
-def table(title: str, rows: Sequence[Any], columns: Columns, words: Sequence[int] = (0,)) -> Table:
-    return Table(title, list(columns), [[cell(row) for cell in columns.values()] for row in rows], words)
+def table(title: str, rows: Sequence[Any], columns: Columns, words: Sequence[int] = (0,)) -> ReportTable:
+    return ReportTable(title, list(columns), [[cell(row) for cell in columns.values()] for row in rows], words)
 
 
 def formula_columns(rows: Sequence[Evaluated], *, brief: bool = False) -> Columns:

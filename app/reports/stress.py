@@ -11,7 +11,7 @@ from swapfill.reports.parts import Part, Picture, Report, Section, short
 from swapfill.validation.shared.results import frame
 from swapfill.validation.shared.wording import percent, points
 from swapfill.validation.stress.cases import IN_PLACE
-from swapfill.validation.stress.study import AS_GIVEN, Stress, Stressed
+from swapfill.validation.stress.stressing import AS_GIVEN, Stress, Stressed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from swapfill.reports.parts import Report, Table, told_apart, visible
+from swapfill.reports.parts import Report, ReportTable, told_apart, visible
 
 _SHORTEST_NAME = 14
 _STYLES = {"good": "bold green", "bad": "bold red", "unsure": "bold yellow", "neutral": "bold"}
@@ -27,10 +27,10 @@ def show(report: Report) -> None:
     screen.print(Text(visible(report.headline), style=_STYLES[report.tone]))
     after_table = False
     for part in report.summary:
-        if isinstance(part, Table) or after_table:
+        if isinstance(part, ReportTable) or after_table:
             screen.print()
-        after_table = isinstance(part, Table)
-        if isinstance(part, Table):
+        after_table = isinstance(part, ReportTable)
+        if isinstance(part, ReportTable):
             if part.title:
                 screen.print(Text(visible(part.title) + " (--out or --json lists all)" * part.excerpt, style="bold"))
             screen.print(_table(part, screen.width))

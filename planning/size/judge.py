@@ -12,7 +12,7 @@ from swapfill.model.units import ticks
 from swapfill.planning.size.space import Counts, Space
 from swapfill.sim.running import capacity
 from swapfill.sim.running.measure import Drawn, Job, Measures, measure
-from swapfill.sim.running.plan import plan
+from swapfill.sim.running.run_plan import plan_run
 from swapfill.sim.running.warmup import WarmUp, estimate_warm_up
 from swapfill.sim.statistics.estimates import Ratios, Sums
 
@@ -100,7 +100,7 @@ class Judge:
     def _simulate(self, station: Station, score: Score) -> None:
         if self._usual is None:
             self._usual = estimate_warm_up(self.space.built(self.space.most))
-        common, own = plan(station, self._usual, self.customers, 1.0), estimate_warm_up(station, rough=True)
+        common, own = plan_run(station, self._usual, self.customers, 1.0), estimate_warm_up(station, rough=True)
         if not isinstance(station.arrivals, Trace):
             # Most designs share one start. One that barely keeps up gets longer, but not without end.
             span = common.end - common.start

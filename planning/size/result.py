@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from swapfill.model import Scenario
 from swapfill.validation.shared.results import OPTIONAL, Result, frame, plain
-from swapfill.validation.shared.rows import Figure
+from swapfill.validation.shared.rows import Measured
 from swapfill.validation.shared.wording import percent
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ class Sized(Design, _Named):
     """A station's chosen design, or the sums over the network. A simulated fill rate is that of fresh customers."""
 
     simulated: float | None = field(default=None, metadata=OPTIONAL)
-    lost: Figure | None = field(default=None, metadata=OPTIONAL)
+    lost: Measured | None = field(default=None, metadata=OPTIONAL)
     runners_up: tuple[Design, ...] = field(default=(), metadata=OPTIONAL)
     close_calls: tuple[Design, ...] = field(default=(), metadata=OPTIONAL)
     neighbours: tuple[Neighbour, ...] = field(default=(), metadata=OPTIONAL)

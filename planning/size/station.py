@@ -14,7 +14,7 @@ from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.network import NetworkRun, Simulator
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import NO_ESTIMATE, Ratios
-from swapfill.validation.shared.rows import Figure
+from swapfill.validation.shared.rows import Measured
 from swapfill.validation.shared.wording import percent
 
 _SHOWN = 4  # the choice and its runners-up
@@ -83,7 +83,7 @@ def size_station(station: Station, request: Request) -> Answer | str:
         rate=station.mean_rate,
         **_described(space, chosen, confirmed, target),
         simulated=None if fresh is None else confirmed.value,
-        lost=Figure(**vars(lost.estimate() if fresh else NO_ESTIMATE), exact=exact_lost)
+        lost=Measured(**vars(lost.estimate() if fresh else NO_ESTIMATE), exact=exact_lost)
         if station.loses_customers
         else None,
         runners_up=runners_up,

@@ -13,14 +13,14 @@ from swapfill.model import Station
 from swapfill.model.units import ticks
 from swapfill.sim import simpy_model
 from swapfill.sim.fast import engine as fast
-from swapfill.sim.running.plan import Plan
+from swapfill.sim.running.run_plan import RunPlan
 from swapfill.sim.sampling.customers import Block, customers
 from swapfill.sim.statistics.batches import Batched
-from swapfill.sim.statistics.collectors import COLLECTORS, Collector, Figure, Measures, Route, Totals
+from swapfill.sim.statistics.collectors import COLLECTORS, Collector, Measures, Quantity, Route, Totals
 from swapfill.sim.statistics.estimates import Sums
 from swapfill.sim.visits import Visits
 
-__all__ = ["Engine", "Figure", "Job", "Measures", "Replication", "measure"]
+__all__ = ["Engine", "Job", "Measures", "Quantity", "Replication", "measure"]
 
 Engine = Literal["fast", "simpy"]
 Drawn = dict[int, Iterator[Block]]  # by replication; a copy of each gives its customers again
@@ -29,7 +29,7 @@ Drawn = dict[int, Iterator[Block]]  # by replication; a copy of each gives its c
 @dataclass(frozen=True)
 class Job:
     station: Station
-    plan: Plan
+    plan: RunPlan
     measures: Measures
     seed: int
     engine: Engine
@@ -89,7 +89,7 @@ class Replication:
         return {figure: pair for collector in collectors for figure, pair in collector.totals(counted[:, None]).items()}
 
 
-def measure(job: Job, replications: Iterable[int], drawn: Drawn | None = None) -> dict[Figure, Sums]:
+def measure(job: Job, replications: Iterable[int], drawn: Drawn | None = None) -> dict[Quantity, Sums]:
     """`drawn` keeps the customers for a later call with other spares, chargers or bays."""
     pairs = defaultdict(list)
     for number in replications:

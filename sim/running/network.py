@@ -10,9 +10,9 @@ import numpy as np
 
 from swapfill.model import InputError, Scenario
 from swapfill.model.units import HOUR, ticks
-from swapfill.sim.running.measure import Engine, Figure, Job, Measures
-from swapfill.sim.running.plan import Plan, plan, share
+from swapfill.sim.running.measure import Engine, Job, Measures, Quantity
 from swapfill.sim.running.run import Outcome, find_warm_ups, run
+from swapfill.sim.running.run_plan import RunPlan, plan_run, share
 from swapfill.sim.running.warmup import WarmUp
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.collectors import can_lose
@@ -40,12 +40,12 @@ class NetworkRun:
         order = sorted(range(len(parts)), key=lambda i: self.scenario.stations[i].name)
         return Ratios.weighted([parts[i] for i in order], (self.scenario.weights * np.asarray(shares))[order])
 
-    def rows(self, figure: Figure) -> list[Ratios]:
+    def rows(self, figure: Quantity) -> list[Ratios]:
         """The network's, then each station's."""
         parts = [outcome.ratios(figure) for outcome in self.outcomes]
         return [self.weighted(parts), *parts]
 
-    def of_the_served(self, figure: Figure) -> list[Ratios]:
+    def of_the_served(self, figure: Quantity) -> list[Ratios]:
         """As `rows`, for a figure to which those who are lost add nothing."""
         parts = [outcome.ratios(figure) for outcome in self.outcomes]
         return [self.weighted(parts, [1 - float(lost.value[0]) for lost in self.losses[1:]] or 1.0), *parts]
@@ -91,15 +91,15 @@ class Simulator:
         pairs = zip(own, find_warm_ups(self.versus.stations, self.seed, self.workers), strict=True)
         return [max(pair, key=lambda one: (not one.overloaded, not one.settled, one.minutes)) for pair in pairs]
 
-    def plans(self, customers: float, least: float = 0) -> list[Plan]:
+    def plans(self, customers: float, least: float = 0) -> list[RunPlan]:
         weights = self.scenario.weights
         active = int((weights > 0).sum())
         return [
-            plan(station, warm_up, max(customers * share(weight, active), least), weight)
+            plan_run(station, warm_up, max(customers * share(weight, active), least), weight)
             for station, warm_up, weight in zip(self.scenario.stations, self.warm_ups, weights, strict=True)
         ]
 
-    def jobs(self, plans: Sequence[Plan], measures: Measures, engine: Engine) -> list[Job]:
+    def jobs(self, plans: Sequence[RunPlan], measures: Measures, engine: Engine) -> list[Job]:
         others = [station.stock for station in self.versus.stations] if self.versus else [None] * len(plans)
         return [
             Job(station, own_plan, measures if other is None else replace(measures, versus=other), self.seed, engine)
@@ -159,7 +159,7 @@ class Simulator:
                 size = max(_SLICE * share(self.scenario.weights[index], len(plans)), _LEAST_IN_A_SLICE)
                 first = next(Job(station, own_plan, Measures(window), self.seed, "fast").blocks(0)).arrivals[0]
                 end = int(first) + ticks(size * HOUR / station.mean_rate)
-                plans[index] = Plan(1, end, end, size)
+                plans[index] = RunPlan(1, end, end, size)
             elif own_plan.replications > 64:
                 plans[index] = replace(own_plan, replications=64)
         return self._run(self.jobs(plans, Measures(window, check=True), "simpy"), ", checking the fast engine")

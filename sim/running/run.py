@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from swapfill.model import InputError, Station, limits
-from swapfill.sim.running.measure import Engine, Figure, Job, measure
+from swapfill.sim.running.measure import Engine, Job, Quantity, measure
 from swapfill.sim.running.warmup import WarmUp, find_warm_up
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios, Sums
@@ -29,14 +29,14 @@ class Outcome:
     """What was measured at one station."""
 
     warm_up: WarmUp
-    sums: dict[Figure, Sums]
+    sums: dict[Quantity, Sums]
 
-    def ratios(self, figure: Figure) -> Ratios:
+    def ratios(self, figure: Quantity) -> Ratios:
         if self.warm_up.overloaded:
             return Ratios.fixed(0.0)  # the queue grows without end, so in the long run nobody is in time
         return self.sums[figure].ratios(self.warm_up.correlated) if self.sums else Ratios.fixed(None)
 
-    def losses(self, figure: Figure) -> Ratios:
+    def losses(self, figure: Quantity) -> Ratios:
         """A figure of those lost, which is 0 for certain where nobody can leave."""
         if figure in self.sums:
             return self.sums[figure].ratios(self.warm_up.correlated)
@@ -86,7 +86,7 @@ def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers, label
             tasks[-1].append((job, replications))
             sizes[-1] += cost * len(replications)
             owners.append(index)
-    sums: list[dict[Figure, Sums]] = [{} for _ in jobs]
+    sums: list[dict[Quantity, Sums]] = [{} for _ in jobs]
     holds_gil = engine == "simpy" or total < _WORTH_THREADS * sum(job.plan.replications for job in jobs)
     brief = total < _WORTH_PROCESSES[engine]
     results = workers.map(
@@ -101,5 +101,5 @@ def _find_some_warm_ups(stations: Sequence[Station], seed: int) -> list[WarmUp]:
     return [find_warm_up(station, seed) for station in stations]
 
 
-def _measure_some(pieces: list[_Piece]) -> list[dict[Figure, Sums]]:
+def _measure_some(pieces: list[_Piece]) -> list[dict[Quantity, Sums]]:
     return [measure(*piece) for piece in pieces]

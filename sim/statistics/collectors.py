@@ -15,7 +15,7 @@ from swapfill.sim.statistics.batches import Batched, Histogram
 from swapfill.sim.statistics.waits import BINS
 from swapfill.sim.visits import GAVE_UP, TURNED_AWAY, Visits
 
-Figure = Literal[
+Quantity = Literal[
     "fill",
     "lost",
     "windows",
@@ -30,7 +30,7 @@ Figure = Literal[
     "lost_versus",
     "mismatches",
 ]
-Totals = dict[Figure, tuple[Floats, Floats]]  # a ratio's numerator and denominator, with a row for each batch
+Totals = dict[Quantity, tuple[Floats, Floats]]  # a ratio's numerator and denominator, with a row for each batch
 Route = Literal["either", "departures", "needs"]
 
 
@@ -111,7 +111,7 @@ class PairedDifference(FillRate):
             in_time += batched.count(batched.visits.in_time(self.window, spares))
             if self.station.loses_customers:
                 lost += batched.count(batched.visits.lost)
-        columns: dict[Figure, Floats] = {"versus": in_time, "gain": in_time - self.in_time}
+        columns: dict[Quantity, Floats] = {"versus": in_time, "gain": in_time - self.in_time}
         if self.station.loses_customers:
             columns["lost_versus"] = lost
         return {figure: (column[:, None], customers) for figure, column in columns.items()}

@@ -9,7 +9,7 @@ from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import HOUR, ticks
 from swapfill.sim.fast.engine import charged
 from swapfill.sim.running.history import customers_until
-from swapfill.sim.running.plan import Plan
+from swapfill.sim.running.run_plan import RunPlan
 from swapfill.sim.statistics.estimates import Sums
 
 View = Literal["time", "arrivals"]
@@ -20,7 +20,7 @@ _MOST_PERIODS = 2000  # looked at in one replication
 class Counts:
     """One replication. Removal delays every battery alike, so it is left out."""
 
-    def __init__(self, station: Station, plan: Plan, seed: int, replication: int) -> None:
+    def __init__(self, station: Station, plan: RunPlan, seed: int, replication: int) -> None:
         block = customers_until(station, seed, replication, plan.end - 1, 2 * limits.RECORDS)
         finished = charged(block, station.chargers)
         self.station, self.plan = station, plan

@@ -10,7 +10,7 @@ import pytest
 import swapfill as sf
 from swapfill.api import paper as verify
 from swapfill.validation.paper import power, study
-from swapfill.validation.paper.study import TABLES
+from swapfill.validation.paper.verification import TABLES
 
 pytestmark = pytest.mark.xdist_group("paper and browser")
 CUSTOMERS = 400_000

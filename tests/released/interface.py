@@ -119,9 +119,7 @@ def store(folder):
     for name in SCENARIOS:
         (folder / "files" / name).write_text(sf.scenario_toml(sf.load_scenario(name)), "utf-8")
     opened = {path.name: sf.load_scenario(path).to_dict() for path in sorted((folder / "files").iterdir())}
-    opened |= {
-        f"../../inputs/{name}": sf.load_scenario(INPUTS / name).to_dict() for name in (*SCENARIOS, "table.toml")
-    }
+    opened |= {f"../../inputs/{name}": sf.load_scenario(INPUTS / name).to_dict() for name in (*SCENARIOS, "table.toml")}
     cases = [vars(case) for case in sf.load_cases(INPUTS / "cases.toml", sf.load_scenario("harbour"))]
     (folder / "opened.json").write_text(json.dumps({"scenarios": opened, "cases": cases}) + "\n")
 

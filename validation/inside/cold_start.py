@@ -6,7 +6,7 @@ from swapfill import analytic
 from swapfill.model import InputError, Station, Trace, as_scenario, limits
 from swapfill.model.units import HOUR, ticks
 from swapfill.sim.running.measure import Job, Measures, measure
-from swapfill.sim.running.plan import Plan
+from swapfill.sim.running.run_plan import RunPlan
 from swapfill.validation.inside.checks import check_customers, duration
 from swapfill.validation.shared import options
 from swapfill.validation.shared.results import frame
@@ -49,7 +49,7 @@ def cold_start(
     runs, parts = options.count("runs", runs, least=2, most=20_000), options.count("parts", parts, least=1, most=200)
     if runs * station.mean_rate / HOUR * (span + window) > 10 * limits.RECORDS:
         raise InputError(f"runs: together they have more customers than the limit of {10 * limits.RECORDS:,}")
-    job = Job(station, Plan(runs, 0, ticks(span)), Measures(window, bins=parts, period=span), seed, "fast")
+    job = Job(station, RunPlan(runs, 0, ticks(span)), Measures(window, bins=parts, period=span), seed, "fast")
     step = span / parts
 
     def exact(part: int) -> float | None:

@@ -8,14 +8,14 @@ import numpy as np
 from swapfill.analytic import occupancy as theory
 from swapfill.model import InputError, Station, Trace, limits
 from swapfill.model.errors import brief
-from swapfill.sim.running.plan import plan
+from swapfill.sim.running.run_plan import plan_run
 from swapfill.sim.running.warmup import find_warm_up
 from swapfill.sim.statistics.estimates import Ratios, Sums
 from swapfill.sim.statistics.occupancy import Counts, shares_and_mean
 from swapfill.validation.inside.checks import check_customers
 from swapfill.validation.shared import options
 from swapfill.validation.shared.results import frame
-from swapfill.validation.shared.rows import Figure
+from swapfill.validation.shared.rows import Measured
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,8 +39,8 @@ class Occupancy:
         The minute with the highest mean count.
     """
 
-    mean: Figure
-    found: Figure
+    mean: Measured
+    found: Measured
     over_time: "pd.DataFrame"
     at_arrivals: "pd.DataFrame"
     by_time: "pd.DataFrame"
@@ -89,7 +89,7 @@ def occupancy(station: Station, *, customers: int | str = 200_000, seed: int = o
     wanted, warm_up = options.count("customers", customers, least=1, most=limits.RECORDS), find_warm_up(station, seed)
     if warm_up.overloaded or not warm_up.settled:
         raise InputError(f"station {brief(station.name)}: the count does not settle; is the chargers' load near 1?")
-    planned = plan(station, warm_up, wanted, 1.0)
+    planned = plan_run(station, warm_up, wanted, 1.0)
     if planned.cost > limits.RECORDS:
         raise InputError(f"customers: a run with its warm-up has more than the limit of {limits.RECORDS:,}")
     over_time, at_arrivals, by_time = [], [], []
@@ -105,9 +105,9 @@ def occupancy(station: Station, *, customers: int | str = 200_000, seed: int = o
         for histograms in (over_time, at_arrivals)
     )
 
-    def means(ratios: Ratios, exact: list[float | None]) -> list[Figure]:
+    def means(ratios: Ratios, exact: list[float | None]) -> list[Measured]:
         estimates = ratios.estimates(ratios.mean_interval(np.sqrt(1 + station.on_charge)))
-        return [Figure(**vars(mean), exact=value) for mean, value in zip(estimates, exact, strict=True)]
+        return [Measured(**vars(mean), exact=value) for mean, value in zip(estimates, exact, strict=True)]
 
     def table(shares: Ratios) -> "pd.DataFrame":
         return frame({"count": n, **vars(share), "poisson": poisson[n]} for n, share in enumerate(shares.estimates()))

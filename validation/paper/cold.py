@@ -7,7 +7,7 @@ from swapfill.analytic import after_opening, proposition1
 from swapfill.model import Station
 from swapfill.model.units import ticks
 from swapfill.sim.running.measure import Measures
-from swapfill.sim.running.plan import Plan
+from swapfill.sim.running.run_plan import RunPlan
 from swapfill.sim.running.workers import Workers
 from swapfill.validation.paper.claims import LAWS
 from swapfill.validation.paper.figures import Line, Lines
@@ -34,7 +34,7 @@ CASES = (_case("normal", 30, 8, 16), _case("exponential", 15, 20, 6), _case("log
 
 def cold_starts(starts: int, seed: int, workers: Workers) -> list[Trial[ColdStart]]:
     probed = [(station, Measures(window, bins=SPAN // BIN, period=SPAN)) for station, window in CASES]
-    outcomes = simulate_each(probed, Plan(starts, 0, ticks(SPAN)), seed, workers)
+    outcomes = simulate_each(probed, RunPlan(starts, 0, ticks(SPAN)), seed, workers)
     trials = []
     for (station, window), outcome in zip(CASES, outcomes, strict=True):
         measured = outcome.ratios("hours")

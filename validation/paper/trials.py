@@ -6,17 +6,17 @@ from typing import Any, Generic
 
 from swapfill.model import Station
 from swapfill.sim.running.measure import Job, Measures
-from swapfill.sim.running.plan import Plan, plan
 from swapfill.sim.running.run import Outcome, find_warm_ups, run
+from swapfill.sim.running.run_plan import RunPlan, plan_run
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios
 from swapfill.validation.shared.results import Row
-from swapfill.validation.shared.rows import Figure, Verdict
+from swapfill.validation.shared.rows import Measured, Verdict
 from swapfill.validation.shared.verdict import TOLERANCE, verdicts
 
 
 @dataclass(frozen=True, kw_only=True)
-class Checked(Figure):
+class Checked(Measured):
     exact: float
     verdict: Verdict
 
@@ -47,13 +47,17 @@ class Family:
 
 
 def simulate_each(
-    cases: Sequence[tuple[Station, Measures]], length: float | Plan, seed: int, workers: Workers
+    cases: Sequence[tuple[Station, Measures]], length: float | RunPlan, seed: int, workers: Workers
 ) -> list[Outcome]:
     """Stations that have windows of their own, each for `length` customers in steady state or to a given plan."""
     warm_ups = find_warm_ups([station for station, _ in cases], seed, workers)
     jobs = [
         Job(
-            station, length if isinstance(length, Plan) else plan(station, warm_up, length, 1.0), measures, seed, "fast"
+            station,
+            length if isinstance(length, RunPlan) else plan_run(station, warm_up, length, 1.0),
+            measures,
+            seed,
+            "fast",
         )
         for (station, measures), warm_up in zip(cases, warm_ups, strict=True)
     ]

@@ -18,7 +18,7 @@ from swapfill.sim.statistics.waits import quantiles
 from swapfill.validation.shared.every_count import every_count
 from swapfill.validation.shared.exact_waits import exact_waits
 from swapfill.validation.shared.formulas import Formulas, at, formulas, stepped_aside, weighted, with_curves
-from swapfill.validation.shared.rows import AtSpares, AtTime, AtWindow, Evaluated, Figure
+from swapfill.validation.shared.rows import AtSpares, AtTime, AtWindow, Evaluated, Measured
 
 Fields = list[dict[str, Any]]  # for the network's row, then for each station's
 
@@ -66,7 +66,7 @@ def losses(run: NetworkRun, evaluated: Sequence[Evaluated]) -> Fields:
 
     def fields(ratios: Ratios, exact: float | None) -> dict[str, Any]:
         lost, turned_away, gave_up = map(ratios.estimate, range(3))
-        return {"lost": Figure(**vars(lost), exact=exact), "turned_away": turned_away, "gave_up": gave_up}
+        return {"lost": Measured(**vars(lost), exact=exact), "turned_away": turned_away, "gave_up": gave_up}
 
     shown = [True, *map(can_lose, run.scenario.stations)]
     rows = zip(run.losses, evaluated, shown, strict=True)
@@ -90,10 +90,10 @@ def _waits(run: NetworkRun, means: Sequence[float | None], laws: Sequence[WaitLa
     ):
         low, high = wait.mean_interval(unit or 1.0)
         levels = {
-            str(level): Figure(**vars(estimate), exact=law.quantile(level) if law else None)
+            str(level): Measured(**vars(estimate), exact=law.quantile(level) if law else None)
             for level, estimate in zip(_QUANTILES, quantiles(within, _QUANTILES), strict=True)
         }
-        mean_wait = Figure(**vars(wait.estimates((low.clip(0), high))[0]), exact=mean)
+        mean_wait = Measured(**vars(wait.estimates((low.clip(0), high))[0]), exact=mean)
         rows.append({} if endless else {"mean_wait": mean_wait, "wait_quantiles": levels})
     return rows
 
@@ -149,9 +149,9 @@ def _by_time(run: NetworkRun, exact: Sequence[Floats | None], evaluated: Sequenc
 
     def points(row: int, day: float, fill: Ratios, values: Floats | None, lost: Ratios | None) -> dict[str, Any]:
         known = [None] * bins if values is None else [None if math.isnan(v) else v for v in values.tolist()]
-        shares: Sequence[Figure | None] = [None] * bins
+        shares: Sequence[Measured | None] = [None] * bins
         if lost is not None:  # an exact share lost needs a constant rate, so it holds at any hour
-            shares = [Figure(**vars(e), exact=evaluated[row].exact_lost) for e in lost.padded(bins).estimates()]
+            shares = [Measured(**vars(e), exact=evaluated[row].exact_lost) for e in lost.padded(bins).estimates()]
         parts = enumerate(zip(fill.padded(bins).estimates(), known, shares, strict=True))
         return {"by_time": tuple(AtTime(**vars(e), exact=v, minute=k * day / bins, lost=s) for k, (e, v, s) in parts)}
 

@@ -10,8 +10,8 @@ from swapfill.sim.fast import engine as fast
 from swapfill.sim.running import capacity
 from swapfill.sim.running.measure import Job, Measures
 from swapfill.sim.running.network import NetworkRun
-from swapfill.sim.running.plan import plan, share
 from swapfill.sim.running.run import run
+from swapfill.sim.running.run_plan import plan_run, share
 from swapfill.sim.running.warmup import WarmUp, estimate_warm_up
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Estimate
@@ -38,7 +38,7 @@ def every_count(network_run: NetworkRun, workers: Workers, customers: float) -> 
             curves[station.name] = [None] * len(outline.values)
             for group in _by_warm_up(station, counts):
                 longest = max(group.values(), key=lambda warm_up: warm_up.minutes)
-                own_plan = plan(station, longest, customers * share(weight, active), weight)
+                own_plan = plan_run(station, longest, customers * share(weight, active), weight)
                 measures = Measures(scenario.window, spare_counts=tuple(group))
                 groups.append((Job(station.replace(spares=min(group)), own_plan, measures, seed, "fast"), group))
         jobs = [job for job, _ in groups]

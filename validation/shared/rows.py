@@ -39,20 +39,20 @@ class EngineCheck(Estimate):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Figure(Estimate):
+class Measured(Estimate):
     """A simulated value with the exact one beside it, where there is one."""
 
     exact: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class AtWindow(Figure):
+class AtWindow(Measured):
     window: float
     proposition1: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class AtSpares(Figure):
+class AtSpares(Measured):
     """`simulated` is None where so few spares overload the station."""
 
     spares: int
@@ -60,11 +60,11 @@ class AtSpares(Figure):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AtTime(Figure):
+class AtTime(Measured):
     """The customers who arrive in the part of the period that starts at `minute`."""
 
     minute: float
-    lost: Figure | None = field(default=None, metadata=OPTIONAL)
+    lost: Measured | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,11 +75,11 @@ class Simulated(Estimate, Evaluated):
     """
 
     simpy: EngineCheck | None = field(default=None, metadata=OPTIONAL)
-    lost: Figure | None = field(default=None, metadata=OPTIONAL)
+    lost: Measured | None = field(default=None, metadata=OPTIONAL)
     turned_away: Estimate | None = field(default=None, metadata=OPTIONAL)
     gave_up: Estimate | None = field(default=None, metadata=OPTIONAL)
-    mean_wait: Figure | None = field(default=None, metadata=OPTIONAL)
-    wait_quantiles: Mapping[str, Figure] | None = field(default=None, metadata=OPTIONAL)
+    mean_wait: Measured | None = field(default=None, metadata=OPTIONAL)
+    wait_quantiles: Mapping[str, Measured] | None = field(default=None, metadata=OPTIONAL)
     windows: tuple[AtWindow, ...] = field(default=(), metadata=OPTIONAL)
     curve: tuple[AtSpares, ...] = field(default=(), metadata=OPTIONAL)
     by_time: tuple[AtTime, ...] = field(default=(), metadata=OPTIONAL)
@@ -107,7 +107,7 @@ class Allocated(Evaluated):
     upper_bound: float | None = field(default=None, metadata=OPTIONAL)
     tangent_point: int | None = field(default=None, metadata=OPTIONAL)
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
-    lost: Figure | None = field(default=None, metadata=OPTIONAL)
+    lost: Measured | None = field(default=None, metadata=OPTIONAL)
     simulated: float | None = field(default=None, metadata=OPTIONAL)
     ci_low: float | None = field(default=None, metadata=OPTIONAL)
     ci_high: float | None = field(default=None, metadata=OPTIONAL)

@@ -11,9 +11,9 @@ from swapfill.sim.running.warmup import RAREST
 from swapfill.validation.shared import options
 from swapfill.validation.shared.wording import named
 
-Engine = Literal["fast", "simpy", "both"]
+EngineChoice = Literal["fast", "simpy", "both"]
 
-_ENGINES: tuple[Engine, ...] = ("fast", "simpy", "both")
+_ENGINES: tuple[EngineChoice, ...] = ("fast", "simpy", "both")
 USUAL = {"fast": 2_000_000, "simpy": 200_000}  # customers, when nothing else is asked for
 CAP = {"fast": 500_000_000, "simpy": 12_000_000}  # customers, in a run for a precision
 
@@ -22,7 +22,7 @@ CAP = {"fast": 500_000_000, "simpy": 12_000_000}  # customers, in a run for a pr
 class RunOptions:
     """With a `precision`, `customers` is the cap."""
 
-    engine: Engine
+    engine: EngineChoice
     customers: int
     precision: float | None
 

@@ -14,8 +14,8 @@ from swapfill.sim.fast import engine as fast
 from swapfill.sim.running import capacity
 from swapfill.sim.running.curve_search import SimulatedCurve, search_curve
 from swapfill.sim.running.measure import Drawn, Job, Measures, measure
-from swapfill.sim.running.plan import plan, share
 from swapfill.sim.running.run import run
+from swapfill.sim.running.run_plan import plan_run, share
 from swapfill.sim.running.warmup import WarmUp, estimate_warm_up, plenty_of_spares
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios, Sums
@@ -54,7 +54,7 @@ def _curve(request: _Request, *, window: float, seed: int, workers: Workers | No
     first, plenty = capacity.fewest_to_keep_up(station), plenty_of_spares(station)
     scarce, stocked = (estimate_warm_up(station.replace(spares=spares), rough=True) for spares in (first, plenty))
     warm_up = _shared(scarce, stocked, _MOST_WARMING_UP * customers * HOUR / (station.mean_rate or 1.0))
-    job = Job(station, plan(station, warm_up, customers, weight), Measures(window), seed, "fast")
+    job = Job(station, plan_run(station, warm_up, customers, weight), Measures(window), seed, "fast")
     if not job.plan.replications:
         return _NOBODY_IN_TIME
     drawn: Drawn = {}

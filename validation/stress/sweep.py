@@ -15,8 +15,8 @@ from swapfill.validation.allocate import stock
 from swapfill.validation.shared import options
 from swapfill.validation.shared.formulas import evaluated, formulas
 from swapfill.validation.shared.results import OPTIONAL, Result, frame
-from swapfill.validation.shared.rows import AtWindow, Evaluated, Figure, Simulated
-from swapfill.validation.shared.run_options import Engine, RunOptions
+from swapfill.validation.shared.rows import AtWindow, Evaluated, Measured, Simulated
+from swapfill.validation.shared.run_options import EngineChoice, RunOptions
 from swapfill.validation.shared.verdict import TOLERANCE
 from swapfill.validation.simulate import checked_windows, simulated_rows
 from swapfill.validation.stress.changes import changed
@@ -42,7 +42,7 @@ class Swept(Estimate):
     holds: bool | None
     load: float | None = field(default=None, metadata=OPTIONAL)
     overloaded: bool = False
-    lost: Figure | None = field(default=None, metadata=OPTIONAL)
+    lost: Measured | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def sweep(
     *,
     window: float | str | None = None,
     seed: int = options.DEFAULT_SEED,
-    engine: Engine = "fast",
+    engine: EngineChoice = "fast",
     customers: int | str | None = None,
     precision: float | str | None = None,
     tolerance: float | str = TOLERANCE,

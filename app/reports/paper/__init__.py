@@ -9,7 +9,7 @@ from swapfill.reports.parts import Part, Report, Section
 from swapfill.validation.paper import grid, shape
 from swapfill.validation.paper.claims import LAWS
 from swapfill.validation.paper.power import BASELINE, NO_FAULT, SCENARIOS, escaped
-from swapfill.validation.paper.study import TABLES, Verification
+from swapfill.validation.paper.verification import TABLES, Verification
 from swapfill.validation.shared.verdict import FALSE_ALARMS
 from swapfill.validation.shared.wording import counted, percent
 

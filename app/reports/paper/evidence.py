@@ -10,7 +10,7 @@ from swapfill.reports.paper.figures import one_panel
 from swapfill.reports.parts import Picture
 from swapfill.validation.paper.cold import BIN
 from swapfill.validation.paper.figures import Lines
-from swapfill.validation.paper.study import Verification
+from swapfill.validation.paper.verification import Verification
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Picture
 from swapfill.validation.paper.figures import Lines
-from swapfill.validation.paper.study import Verification
+from swapfill.validation.paper.verification import Verification
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,12 +1,12 @@
 """The tables of the report on the paper."""
 
 from swapfill.reports import stations
-from swapfill.reports.parts import Table
+from swapfill.reports.parts import ReportTable
 from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.paper.numbers import Quoted
 from swapfill.validation.paper.power import NO_FAULT, Planted
-from swapfill.validation.paper.study import Verification
 from swapfill.validation.paper.table import Cell, Criterion
+from swapfill.validation.paper.verification import Verification
 from swapfill.validation.shared.wording import interval, percent, points
 
 
@@ -17,7 +17,7 @@ def off_by(estimate: Estimate, formula: float) -> str:
     return f"{points(estimate.simulated - formula)} ±{100 * estimate.half_width:.2f}"
 
 
-def table1(result: Verification) -> Table:
+def table1(result: Verification) -> ReportTable:
     def simulated(cell: Cell) -> str:
         half = 100 * cell.half_width
         return "–" if cell.simulated is None else f"{100 * cell.simulated:.2f} ±{half:.{2 if half >= 0.01 else 3}f}"
@@ -30,10 +30,10 @@ def table1(result: Verification) -> Table:
         )
         rows.append(["", "simulated", *map(simulated, cells), ""])
     columns = ["for", "", *(f"F{row.window:g}" for row in result.criteria), "optimum"]
-    return Table("Table 1, in percent, with 95% intervals", columns, rows, words=(0, 1))
+    return ReportTable("Table 1, in percent, with 95% intervals", columns, rows, words=(0, 1))
 
 
-def numbers(result: Verification) -> Table:
+def numbers(result: Verification) -> ReportTable:
     def recomputed(number: Quoted) -> str:
         if number.recomputed is None or number.text.endswith("%"):
             return percent(number.recomputed, 4)
@@ -54,7 +54,7 @@ def numbers(result: Verification) -> Table:
     )
 
 
-def optimum(result: Verification) -> Table:
+def optimum(result: Verification) -> ReportTable:
     def short(row: Criterion) -> str:
         return f"{row.partial.name} ({row.partial.spares} of {row.partial.tangent_point})" if row.partial else "none"
 
@@ -73,7 +73,7 @@ def optimum(result: Verification) -> Table:
     )
 
 
-def baselines(result: Verification) -> Table:
+def baselines(result: Verification) -> ReportTable:
     return stations.table(
         "Simpler rules, with the same spares",
         result.criteria,
@@ -86,7 +86,7 @@ def baselines(result: Verification) -> Table:
     )
 
 
-def targets(result: Verification) -> Table:
+def targets(result: Verification) -> ReportTable:
     return stations.table(
         "Spares for a target at the baseline, equation (8)",
         result.targets,
@@ -98,7 +98,7 @@ def targets(result: Verification) -> Table:
     )
 
 
-def claims(result: Verification) -> Table:
+def claims(result: Verification) -> ReportTable:
     return stations.table(
         "",
         result.claims,
@@ -112,7 +112,7 @@ def claims(result: Verification) -> Table:
     )
 
 
-def power(result: Verification) -> Table:
+def power(result: Verification) -> ReportTable:
     def cell(row: Planted) -> str:
         alarm, quiet = ("FALSE ALARM", "no alarm") if row.fault == NO_FAULT else ("caught", "MISSED")
         return f"{alarm if row.verdict == 'disagrees' else quiet} ({off_by(row, row.tested)})"
@@ -120,4 +120,4 @@ def power(result: Verification) -> Table:
     rows: dict[str, list[str]] = {}
     for row in result.power:
         rows.setdefault(row.fault, [row.fault]).append(cell(row))
-    return Table("", ["fault", *dict.fromkeys(row.scenario for row in result.power)], list(rows.values()))
+    return ReportTable("", ["fault", *dict.fromkeys(row.scenario for row in result.power)], list(rows.values()))

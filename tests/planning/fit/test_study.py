@@ -38,7 +38,7 @@ def test_replay_against_simpy_on_the_same_trace(rng):
 
 def test_the_replays_interval_covers_its_long_run_value(rng, monkeypatch):
     log = log_of(arrivals(rng, 6, 5))
-    monkeypatch.setattr("swapfill.planning.fit.study.replays_for", lambda log: 8)
+    monkeypatch.setattr("swapfill.planning.fit.fitting.replays_for", lambda log: 8)
     rows = [sf.fit(log, seed=seed, workers=1).network for seed in range(100)]
     truth = np.mean([row.replay[4] for row in rows])
     assert sum(row.replay_low[4] <= truth <= row.replay_high[4] for row in rows) >= 87

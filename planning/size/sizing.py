@@ -19,7 +19,7 @@ from swapfill.sim.statistics.estimates import Ratios
 from swapfill.validation.allocate import stock
 from swapfill.validation.shared import options
 from swapfill.validation.shared.formulas import distinct_stations, formulas, weighted
-from swapfill.validation.shared.rows import Figure
+from swapfill.validation.shared.rows import Measured
 from swapfill.validation.shared.wording import named
 
 _CUSTOMERS = 1_000_000
@@ -150,7 +150,7 @@ def _network(scenario: Scenario, rows: Sequence[Sized], answers: Sequence[Answer
     estimate, lost = fill_rate.estimate(), None
     if any(row.lost for row in rows):
         exact = weighted(scenario, [row.lost.exact if row.lost else 0.0 for row in rows])
-        lost = Figure(**vars(Ratios.weighted([answer.lost for answer in answers], weights).estimate()), exact=exact)
+        lost = Measured(**vars(Ratios.weighted([answer.lost for answer in answers], weights).estimate()), exact=exact)
 
     def total(values: Sequence[Any]) -> Any:
         return None if None in values else sum(values)

@@ -22,7 +22,7 @@ _EVEN_SHARE = 0.15  # of the customers, so that quiet stations get a useful inte
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunPlan:
     """Each replication counts the customers who arrive from tick `start` until tick `end`."""
 
     replications: int
@@ -50,18 +50,18 @@ def share(weight: float, stations: int) -> float:
     return (1 - _EVEN_SHARE) * weight + _EVEN_SHARE / stations
 
 
-def plan(station: Station, warm_up: WarmUp, wanted: float, weight: float) -> Plan:
+def plan_run(station: Station, warm_up: WarmUp, wanted: float, weight: float) -> RunPlan:
     """A plan that counts about `wanted` customers. It does not depend on the engine."""
     arrivals, rate = station.arrivals, station.mean_rate / HOUR
     fewest = min(max(math.ceil(_USUAL_REPLICATIONS * weight), 2), 10)
     if isinstance(arrivals, Trace):
         if not arrivals.times:
-            return Plan(0)
+            return RunPlan(0)
         most = max(_MOST_SHORT_REPLICATIONS, wanted / 5000)  # of a short trace; each replay costs a start
         replays = max(round(min(wanted / len(arrivals.times), most)), fewest)
-        return Plan(1 if capacity.clockwork(station) else replays, cost=len(arrivals.times))
+        return RunPlan(1 if capacity.clockwork(station) else replays, cost=len(arrivals.times))
     if warm_up.overloaded or station.mean_rate < RAREST:
-        return Plan(0)
+        return RunPlan(0)
     overhead = rate * warm_up.minutes + station.on_charge + 20
     count = int(min(max(wanted / (6 * overhead), fewest), _USUAL_REPLICATIONS))
     count = max(count, math.ceil(wanted / max(_MOST_IN_A_REPLICATION, 6 * overhead)))
@@ -85,7 +85,7 @@ def plan(station: Station, warm_up: WarmUp, wanted: float, weight: float) -> Pla
         span = wanted / rate / count / batches if batches > 1 else span
         length = max(ticks(span), 1)
     start = ticks(warm_up.minutes)
-    return Plan(count, start, start + batches * length, rate * span * batches + overhead, batches)
+    return RunPlan(count, start, start + batches * length, rate * span * batches + overhead, batches)
 
 
 def _shortest_batch(station: Station, arrivals: Stream, warm_up: WarmUp) -> float:

@@ -17,8 +17,8 @@ from swapfill.validation.shared import options
 from swapfill.validation.shared.curves import own_curves
 from swapfill.validation.shared.formulas import Formulas, distinct_stations, evaluated, formulas
 from swapfill.validation.shared.results import OPTIONAL, Result, frame
-from swapfill.validation.shared.rows import AtTime, EngineCheck, Figure, Simulated
-from swapfill.validation.shared.run_options import Engine, RunOptions
+from swapfill.validation.shared.rows import AtTime, EngineCheck, Measured, Simulated
+from swapfill.validation.shared.run_options import EngineChoice, RunOptions
 from swapfill.validation.shared.verdict import TOLERANCE
 from swapfill.validation.shared.wording import percent
 from swapfill.validation.simulate import PARTS_OF_A_DAY, simulated_rows
@@ -61,7 +61,7 @@ class Stressed(Estimate):
     spares_to_recover: int | None = field(default=None, metadata=OPTIONAL)
     ceiling: float | None = field(default=None, metadata=OPTIONAL)
     overloaded_stations: int
-    lost: Figure | None = field(default=None, metadata=OPTIONAL)
+    lost: Measured | None = field(default=None, metadata=OPTIONAL)
     turned_away: Estimate | None = field(default=None, metadata=OPTIONAL)
     gave_up: Estimate | None = field(default=None, metadata=OPTIONAL)
     simpy: EngineCheck | None = field(default=None, metadata=OPTIONAL)
@@ -113,7 +113,7 @@ def stress(
     *,
     window: float | str | None = None,
     seed: int = options.DEFAULT_SEED,
-    engine: Engine = "fast",
+    engine: EngineChoice = "fast",
     customers: int | str | None = None,
     precision: float | str | None = None,
     tolerance: float | str = TOLERANCE,
