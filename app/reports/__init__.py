@@ -13,10 +13,12 @@ from swapfill.validation.shared.results import Result
 # By the name of the result's class, so that a command imports only its own report.
 _MODULES = {
     "Allocation": "allocate",
+    "Challenge": "challenge",
     "Comparison": "compare",
     "Evaluation": "evaluate",
     "Fit": "fit",
     "Forecast": "forecast",
+    "Plan": "plan",
     "Sizing": "size",
     "Simulation": "simulate",
     "Stress": "stress",

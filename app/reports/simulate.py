@@ -126,7 +126,7 @@ def _worst_time(result: Simulation) -> list[str]:
     ]
 
 
-def draw_series(axes: "Axes", key: str, points: Sequence[figures.Figure], scale: float = 1.0) -> None:
+def draw_series(axes: "Axes", key: str, points: Sequence[figures.Measured], scale: float = 1.0) -> None:
     """Simulated and exact fill rates against one of their other fields."""
     points = sorted(points, key=lambda point: float(getattr(point, key)))
     x, exact = stations.values(points, key) * scale, stations.values(points, "exact")
@@ -145,7 +145,7 @@ def draw_series(axes: "Axes", key: str, points: Sequence[figures.Figure], scale:
 def _pictures(result: Simulation) -> list[Picture]:
     network, busiest = result.network, max(result.stations, key=lambda row: row.rate)
 
-    def draw(label: str, key: str, points: Sequence[figures.Figure], scale: float, figure: "Figure") -> None:
+    def draw(label: str, key: str, points: Sequence[figures.Measured], scale: float, figure: "Figure") -> None:
         axes = figure.subplots()
         draw_series(axes, key, points, scale)
         axes.set_xlabel(label)

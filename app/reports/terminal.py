@@ -43,7 +43,7 @@ def show(report: Report) -> None:
         screen.print(Text(f"Routine (in full with --out or --json): {visible(gists)}.", style="dim"))
 
 
-def _table(table: Table, width: int) -> rich.table.Table:
+def _table(table: ReportTable, width: int) -> rich.table.Table:
     rows = [[visible(cell) for cell in row] for row in table.rows]
     if table.columns[0] == "station":
         others = sum(max(map(cell_len, column)) + 2 for column in list(zip(table.columns, *rows, strict=True))[1:])
