@@ -1,12 +1,17 @@
-"""Showing results. Each kind of result has a module whose `report` says what to show, in any medium."""
+"""Showing results. Each kind of result has a module.
+
+Its `report(result)` says what to show, in any medium, and its `plot(result, axes)` draws the main figure.
+"""
 
 import importlib
 import os
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from swapfill.files.output import csv_bytes, json_text, write_outputs
 from swapfill.files.text import warn_of
+from swapfill.model.errors import InputError, brief
 from swapfill.reports.parts import Picture, Report
 from swapfill.validation.shared.results import Result
 
@@ -18,6 +23,8 @@ _MODULES = {
     "Evaluation": "evaluate",
     "Fit": "fit",
     "Forecast": "forecast",
+    "History": "inside",
+    "Occupancy": "inside",
     "Plan": "plan",
     "Sizing": "size",
     "Simulation": "simulate",
@@ -28,8 +35,18 @@ _MODULES = {
 }
 
 
+def module_of(result: Any) -> ModuleType:
+    for kind in type(result).__mro__:
+        if kind.__name__ in _MODULES:
+            return importlib.import_module(f"{__name__}.{_MODULES[kind.__name__]}")
+    raise InputError(f"expected the result of a study, such as that of validate; got {brief(result)}")
+
+
 def report_of(result: Result[Any]) -> Report:
-    report: Report = importlib.import_module(f"{__name__}.{_MODULES[type(result).__name__]}").report(result)
+    module = module_of(result)
+    if not hasattr(module, "report"):
+        raise InputError(f"a {type(result).__name__} has no report; see its plot()")
+    report: Report = module.report(result)
     return report
 
 

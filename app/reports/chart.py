@@ -1,7 +1,6 @@
 """Quick charts for notebooks, in the style of the reports."""
 
 import html
-import threading
 from base64 import b64encode
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swapfill.model.errors import InputError
 from swapfill.reports import style
 from swapfill.reports.parts import Picture
 
@@ -28,7 +28,6 @@ _COLOURS = {
     "grey": style.GREY,
 }
 _WIDTH = 8.0  # inches; a page stretches it, so that its text can be read from the back of a room
-_DRAWING = threading.Lock()  # matplotlib's settings are global, and each open notebook has a thread
 
 
 class Chart:
@@ -119,18 +118,29 @@ class Chart:
         pair._beside = [*(self._beside or [self]), *(other._beside or [other])]
         return pair
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw on the matplotlib Axes `ax`, in your own style, and return it. By default, on a new pyplot figure."""
+        if self._beside:
+            raise InputError("plot: one Axes holds one chart; plot the left and the right one each on its own")
+        return style.on_users_axes(ax, self._draw_on)
+
+    def _draw_on(self, axes: "Axes") -> None:
+        for layer in self._layers:
+            layer(axes)
+        axes.autoscale_view()
+        axes.set(xlabel=self._x, ylabel=self._y)
+        if self._title:
+            axes.set_title(self._title)
+        axes.locator_params("x", integer=True, steps=[1, 2, 5, 10])
+        if self._percent:
+            style.as_percent(axes.yaxis)
+        if self._hours:
+            axes.set(xticks=range(0, 25, 3), xlim=(0, 24))
+
     def _draw(self, figure: "Figure") -> None:
         charts = self._beside or [self]
         for chart, axes in zip(charts, figure.subplots(1, len(charts), squeeze=False)[0], strict=True):
-            for layer in chart._layers:
-                layer(axes)
-            axes.autoscale_view()
-            axes.set(xlabel=chart._x, ylabel=chart._y, title=chart._title)
-            axes.locator_params("x", integer=True, steps=[1, 2, 5, 10])
-            if chart._percent:
-                style.as_percent(axes.yaxis)
-            if chart._hours:
-                axes.set(xticks=range(0, 25, 3), xlim=(0, 24))
+            chart._draw_on(axes)
         labels = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
         if handles := {label: handle for pairs in labels for handle, label in pairs}:
             columns = len(handles) if sum(len(label) + 7 for label in handles) < 112 else (len(handles) + 1) // 2
@@ -138,8 +148,7 @@ class Chart:
 
     @property
     def svg(self) -> bytes:
-        with _DRAWING:
-            return style.rendered(Picture("chart", "", self._draw, (_WIDTH, self._height)), ("svg",))["svg"]
+        return style.rendered(Picture("chart", "", self._draw, (_WIDTH, self._height)), ("svg",))["svg"]
 
     def _repr_html_(self) -> str:
         said = html.escape("; ".join(chart._title or f"{chart._y} by {chart._x}" for chart in self._beside or [self]))

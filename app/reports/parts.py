@@ -42,19 +42,24 @@ Part = str | ReportTable | Picture
 
 @dataclass(frozen=True)
 class Section:
+    """A `folded` one shows only its title until it is clicked."""
+
     title: str
     parts: Sequence[Part]
+    folded: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """The terminal shows the headline, summary and warnings, so they should fit one screen of 80 by 24.
+    """The terminal shows the headline and summary, so they should fit one screen of 80 by 24.
 
-    Those of the warnings that are `routine` are folded. The page adds the sections. `tables` become CSV files, and
-    `files` are written as they are.
+    `warnings` come in order of weight. The terminal shows the first three that are not `routine`. The page has them
+    all, with the routine ones folded, and adds the sections. Its `title` says what it is for, and its `subtitle` what
+    it covers. `tables` become CSV files, and `files` are written as they are.
     """
 
     title: str
+    subtitle: str = ""
     headline: str
     tone: Tone = "neutral"
     summary: Sequence[str | ReportTable]

@@ -2,12 +2,17 @@
 
 import io
 import logging
+import threading
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from swapfill.model.errors import InputError, brief
 from swapfill.reports.parts import Picture
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
@@ -20,6 +25,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 # One meaning for each colour, in every report.
 PROPOSITION1, EXACT, SIMULATED = INK, GREEN, BLUE
 
+_DRAWING = threading.RLock()  # matplotlib's settings are global, and each open notebook has a thread
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "PingFang SC", "Microsoft YaHei", "Arial Unicode MS")
 
 
@@ -42,17 +48,26 @@ def _settings() -> dict[Any, Any]:
         "grid.color": "#E6E6E6",
         "legend.frameon": False,
         "svg.hashsalt": "swapfill",
+        "timezone": "UTC",  # no style resets this one
     }
+
+
+@contextmanager
+def _our_settings() -> Iterator[None]:
+    """Matplotlib's own defaults under ours, whatever the user has set. Theirs are put back afterwards."""
+    import matplotlib.style
+
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+    with _DRAWING, matplotlib.style.context("default"), matplotlib.rc_context(_settings()), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 def rendered(picture: Picture, suffixes: tuple[str, ...] = ("png", "svg")) -> dict[str, bytes]:
     """The picture as PNG and SVG, by suffix."""
-    import matplotlib
     from matplotlib.figure import Figure
 
-    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
-    with matplotlib.rc_context(_settings()), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with _our_settings():
         figure = Figure(figsize=picture.size, layout="constrained")
         picture.draw(figure)
         files = {suffix: io.BytesIO() for suffix in suffixes}
@@ -60,6 +75,38 @@ def rendered(picture: Picture, suffixes: tuple[str, ...] = ("png", "svg")) -> di
             figure.savefig(file, format=suffix, dpi=200, metadata={"Date": None} if suffix == "svg" else None)
             figure.set_layout_engine("none")  # laid out once is enough
     return {suffix: file.getvalue() for suffix, file in files.items()}
+
+
+def on_users_axes(axes: "Axes | None", draw: Callable[["Axes"], object]) -> "Axes":
+    """Draw under the user's own settings, on their Axes or on a new pyplot figure, and add a legend."""
+    import matplotlib
+    from matplotlib.axes import Axes
+
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.figure(layout="constrained").add_subplot()
+    if not isinstance(axes, Axes):
+        raise InputError(f"ax: must be one matplotlib Axes, as plt.subplots() gives; got {brief(axes)}")
+    theirs = set(axes.findobj())
+    with matplotlib.rc_context({"text.parse_math": False}):
+        draw(axes)
+        if axes.get_legend() in {None, *theirs} and axes.get_legend_handles_labels()[0]:
+            axes.legend()
+    for artist in set(axes.findobj()) - theirs:
+        _reink(artist, axes.xaxis.label.get_color())
+    return axes
+
+
+def _reink(artist: Any, ink: Any) -> None:
+    """What we draw in black takes the colour of the user's text, so that it shows on a dark background too."""
+    from matplotlib.colors import to_rgba_array
+
+    for part in ("color", "edgecolor", "facecolor", "markeredgecolor", "markerfacecolor"):
+        if hasattr(artist, f"get_{part}"):
+            colours = to_rgba_array(getattr(artist, f"get_{part}")())
+            if len(colours) and (colours[:, :3] == to_rgba_array(INK)[:, :3]).all():
+                artist.set(**{part: ink})
 
 
 def legend_above(figure: "Figure") -> None:

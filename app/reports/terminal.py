@@ -1,14 +1,14 @@
 """A report's summary in the terminal."""
 
-import re
-
 import rich.table
 from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
 from swapfill.reports.parts import Report, ReportTable, told_apart, visible
+from swapfill.validation.shared.wording import counted
 
+_MOST_NOTES = 3
 _SHORTEST_NAME = 14
 _STYLES = {"good": "bold green", "bad": "bold red", "unsure": "bold yellow", "neutral": "bold"}
 
@@ -36,11 +36,17 @@ def show(report: Report) -> None:
             screen.print(_table(part, screen.width))
         else:
             screen.print(visible(part))
-    for warning in report.weighty:
+    _show_notes(report, screen)
+
+
+def _show_notes(report: Report, screen: Console) -> None:
+    shown = report.weighty[:_MOST_NOTES]
+    for warning in shown:
         screen.print(Text(f"Note: {visible(warning)}", style="yellow"))
-    if report.routine:
-        gists = "; ".join(re.split(r"[:.](?: |$)", note)[0] for note in report.routine)
-        screen.print(Text(f"Routine (in full with --out or --json): {visible(gists)}.", style="dim"))
+    rest = len(report.warnings) - len(shown)
+    if rest:
+        notes = counted(rest, "more note" if shown else "routine note")
+        screen.print(Text(f"See {notes} on the page (--out DIR) or with --json.", style="dim"))
 
 
 def _table(table: ReportTable, width: int) -> rich.table.Table:

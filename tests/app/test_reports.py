@@ -49,7 +49,5 @@ def test_a_pilot_run_is_named():
 def test_weighty_notes_come_first_and_routine_ones_are_folded(cli):
     cli("init", "examples")
     shown = cli("fit", "examples/swaps.csv", "--out", "o").stdout
-    assert shown.index("Note: In the last 28 days") == shown.index("Note:") < shown.index("Routine")
-    assert "on the very data" in " ".join(shown.split()) and '<details class="routine">' in Path(
-        "o/report.html"
-    ).read_text("utf-8")
+    assert shown.index("Note: In the last 28 days") == shown.index("Note:") < shown.index("on the page")
+    assert '<details class="routine">' in Path("o/report.html").read_text("utf-8")

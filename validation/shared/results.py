@@ -10,6 +10,7 @@ import numpy as np
 from swapfill.model import Scenario
 from swapfill.model.frozen import Frozen
 from swapfill.model.version import FORMAT, VERSION
+from swapfill.validation.shared.plotting import Plottable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,7 +67,7 @@ def frame(rows: Iterable[Any]) -> "pd.DataFrame":
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Result(Generic[Row]):
+class Result(Plottable, Generic[Row]):
     """`scenario` is the input as given; with `seed` and `options` it repeats the result."""
 
     network: Row
