@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 _MOST_SHOWN = 3
 _MOST_LISTED = 30
+_TIME_OR_LAW = ("patience", "removal", "installation", "service")
 
 
 class InputError(ValueError):
@@ -50,9 +51,9 @@ def _place(location: tuple[int | str, ...], data: Any) -> str:
         named = isinstance(entry, Mapping) and "name" in entry
         station = f"station {keys[1] + 1}" + (f" ({brief(entry['name'])})" if entry and named else "")
         keys = keys[2:]
-    if len(keys) > 1 and keys[0] == "patience":
+    if len(keys) > 1 and keys[0] in _TIME_OR_LAW:
         del keys[1]  # pydantic says here whether it is a time or a law
-    if len(keys) > 1 and keys[0] in ("recharge", "arrivals", "patience"):
+    if len(keys) > 1 and keys[0] in ("recharge", "arrivals", *_TIME_OR_LAW):
         del keys[1]  # pydantic puts the kind here, which is no key of the file
     path = "".join(f", item {key + 1}" if isinstance(key, int) else f".{key}" for key in keys)
     return ", ".join(filter(None, (station, path.lstrip("."))))

@@ -37,6 +37,13 @@ class Frozen(BaseModel):
         given = {key: getattr(self, key) for key in self.model_fields_set}
         return type(self)(**(given | changes))
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Pydantic's own would keep what was cached for the old values. Unlike `replace`, it checks nothing."""
+        copy = super().model_copy(update=update, deep=deep)
+        for cached in copy.__dict__.keys() - type(self).model_fields.keys():
+            del copy.__dict__[cached]
+        return copy
+
     # Pydantic's own comparison would also look at cached arrays.
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Frozen) and type(other) is type(self) and other._fields() == self._fields()

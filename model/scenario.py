@@ -6,40 +6,26 @@ from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, ValidationError, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, create_model, model_validator
 
 from swapfill.model import limits
 from swapfill.model.arrays import Floats
 from swapfill.model.arrivals import Trace, trace_span
 from swapfill.model.errors import InputError, brief, explain
 from swapfill.model.frozen import Frozen
-from swapfill.model.station import Arrivals, Name, Patience, Recharge, Station, SwapStart
-from swapfill.model.units import HOUR, Minutes, PerHour, Places, Servers, Spares, to_count
+from swapfill.model.keys import Name
+from swapfill.model.notes import notes_on
+from swapfill.model.station import QUEUE_KEYS, QueueKeys, Station
+from swapfill.model.units import HOUR, Minutes, Spares, ticks, to_count
 from swapfill.model.version import FORMAT
 
-_CLIPPING_WORTH_A_WARNING = 0.01
-_LIKE_HOURS = (24, 168)  # periods that were hardly meant as minutes
+_QUEUE_WINDOW = 3  # mean service times, where a textbook queue is given no window
 
-
-class _Shared(Frozen):
-    """Keys given once for all stations. Checked apart, so that a fault is named where it was typed."""
-
-    rate: PerHour | None = None
-    spares: Spares | None = None
-    recharge: Recharge | None = None
-    removal: Minutes | None = None
-    installation: Minutes | None = None
-    arrivals: Arrivals | None = None
-    chargers: Servers = None
-    bays: Servers = None
-    swap_starts: SwapStart | None = None
-    waiting_room: Places = None
-    patience: Patience = None
-    min_spares: Spares | None = None
-    max_spares: Spares | None = None
-
-
-SHARED_KEYS = tuple(_Shared.model_fields)
+# Keys given once for all stations. Checked apart, so that a fault is named where it was typed.
+_OPTIONAL_KEYS: dict[str, Any] = {key: (kind | None, None) for key, kind in Station.__annotations__.items()}
+del _OPTIONAL_KEYS["name"]
+_Shared = create_model("Scenario", __base__=QueueKeys, **_OPTIONAL_KEYS)
+SHARED_KEYS = (*_OPTIONAL_KEYS, *QUEUE_KEYS)
 
 
 def _readable_format(value: Any) -> int:
@@ -56,7 +42,8 @@ class Scenario(Frozen):
     Parameters
     ----------
     window : float or str
-        The tolerable wait, the paper's t: minutes, or text with a unit.
+        The tolerable wait, the paper's t: minutes, or text with a unit. Textbook queues need none, and
+        then get three times the mean service time.
     stations : sequence of Station or mapping
     budget : int, optional
         Spares to be spread, the paper's B, in place of each station's own.
@@ -89,12 +76,16 @@ class Scenario(Frozen):
         own = {key: value for key, value in data.items() if key not in SHARED_KEYS}
         shared = _Shared.model_validate({key: data[key] for key in SHARED_KEYS if key in data})
         defaults = {key: value for key, value in shared._fields().items() if value is not None}
+        if "servers" in data:
+            defaults["servers"] = shared.servers  # "ample" is not its default
         stations = own.get("stations")
         if isinstance(stations, Iterable) and not isinstance(stations, str | Mapping):
             stations = list(stations)
             if len(stations) > limits.STATIONS:
                 raise ValueError(f"stations: {len(stations):,} are past the limit of {limits.STATIONS:,}")
             own["stations"] = [_completed(entry, n, defaults) for n, entry in enumerate(stations, 1)]
+            if own.get("window") is None:
+                own |= _window_of_queues(own["stations"])
         return own
 
     @model_validator(mode="after")
@@ -105,11 +96,7 @@ class Scenario(Frozen):
         if count > 1:
             raise ValueError(f"stations: the name {brief(name)} is used {count} times")
         for station in self.stations:
-            if station.slack(self.window) < 0:
-                raise ValueError(
-                    f"window: {self.window:.12g} min is shorter than the swap time of {station.swap_time:.12g} min "
-                    f"(removal + installation) at station {brief(station.name)}"
-                )
+            _check_window(station, self.window)
             if self.budget is not None and station.spares is not None:
                 raise ValueError(
                     f"budget: cannot stand beside the fixed `spares` of station {brief(station.name)}; "
@@ -148,35 +135,13 @@ class Scenario(Frozen):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        notes = []
-        worst = max(self.stations, key=lambda station: station.recharge.clipped)
-        if worst.recharge.clipped > _CLIPPING_WORTH_A_WARNING:
-            notes.append(
-                f"{worst.recharge.clipped:.1%} of the recharge times at station {worst.name!r} are negative and "
-                "count as 0 (clipped); a gamma or lognormal law has none."
-            )
-        streams = [s.arrivals for s in self.stations if not isinstance(s.arrivals, Trace)]
-        if odd := [own.period for own in streams if own.periodic and own.period in _LIKE_HOURS]:
-            notes.append(f'The period of the arrivals is {odd[0]:g} minutes; for hours, write "{odd[0]:g} h".')
-        if streams and (traced := [s for s in self.stations if isinstance(s.arrivals, Trace)]):
-            notes.append(
-                f"Beside the other stations, the trace at {brief(traced[0].name)} weighs as {traced[0].mean_rate:.4g} "
-                "customers an hour; its `rate` sets that."
-            )
-        if idle := [
-            s for s in self.stations if s.nobody_waits and s.waiting_room is not None and s.patience is not None
-        ]:
-            cause, key = ("waiting_room", "patience") if idle[0].waiting_room == 0 else ("patience", "waiting_room")
-            notes.append(
-                f"`{key}` has no effect at station {brief(idle[0].name)}: with a `{cause}` of 0 nobody waits. "
-                f"Leave it out, or raise `{cause}`."
-            )
-        return tuple(notes)
+        return notes_on(self.stations)
 
     def with_spares(self, spares: Iterable[int] | Mapping[str, int]) -> "Scenario":
         """The same network with these spares, in station order or by name, and no budget."""
         if isinstance(spares, Mapping):
-            if odd := set(spares) ^ {station.name for station in self.stations}:
+            odd = set(spares) ^ {station.name for station in self.stations}
+            if odd:
                 raise InputError(f"spares: must name each station once; {min(odd, key=str)!r} is not matched")
             spares = [spares[station.name] for station in self.stations]
         counts = list(spares)
@@ -198,13 +163,50 @@ class Scenario(Frozen):
         first, *others = self.stations
         alike = {
             key
-            for key in SHARED_KEYS
+            for key in _OPTIONAL_KEYS
             if key not in ("rate", "spares") and all(getattr(s, key) == getattr(first, key) for s in others)
         }
         unsaid = set() if any(s.when_ready for s in self.stations) else {"swap_starts"}  # so that 0.1.0 reads it too
-        data |= first.model_dump(mode="json", include=alike - unsaid, exclude_none=True)
-        data["stations"] = [s.model_dump(mode="json", exclude=alike, exclude_none=True) for s in self.stations]
-        return data
+        shared = first.model_dump(mode="json", include=alike - unsaid, exclude_none=True)
+        stations = [s.model_dump(mode="json", exclude=alike, exclude_none=True) for s in self.stations]
+        if all(station.is_queue and station.bays for station in self.stations):
+            shared = _in_queue_words(shared)
+            stations = [_in_queue_words(station) for station in stations]
+        return {**data, **shared, "stations": stations}
+
+
+def _in_queue_words(keys: dict[str, Any]) -> dict[str, Any]:
+    words = {key: word for word, key in QUEUE_KEYS.items()}
+    return {words.get(key, key): value for key, value in keys.items() if key not in ("recharge", "spares", "removal")}
+
+
+def _check_window(station: Station, window: float) -> None:
+    fixed = station.fixed_swap_time
+    if ticks(window) >= ticks(fixed):
+        return
+    if station.is_queue:
+        raise ValueError(
+            f"window: {window:.12g} min is shorter than the service time of {fixed:.12g} min; "
+            "it bounds the whole stay, the wait and the service together"
+        )
+    raise ValueError(
+        f"window: {window:.12g} min is shorter than the swap time of {fixed:.12g} min "
+        f"(removal + installation) at station {brief(station.name)}"
+    )
+
+
+def _window_of_queues(entries: list[Any]) -> dict[str, float]:
+    """Textbook queues are mostly asked for their means, and so need not be given a window."""
+    queues = []
+    for entry in entries:
+        try:
+            station = Station.model_validate(entry)
+        except ValidationError:
+            return {}  # the fault is reported with its place when the stations are checked
+        if not station.is_queue:
+            return {}
+        queues.append(station)
+    return {"window": _QUEUE_WINDOW * max(queue.swap_time for queue in queues)} if queues else {}
 
 
 def _completed(entry: Any, number: int, defaults: dict[str, Any]) -> Any:
@@ -214,6 +216,7 @@ def _completed(entry: Any, number: int, defaults: dict[str, Any]) -> Any:
         entry = {key: getattr(entry, key) for key in entry.model_fields_set}
     if not isinstance(entry, Mapping):
         return entry
+    defaults = {key: value for key, value in defaults.items() if QUEUE_KEYS.get(key) not in entry}
     return {"name": str(number), **defaults, **entry}
 
 
@@ -224,7 +227,7 @@ def as_scenario(system: Station | Scenario, window: float | str | None = None) -
     ----------
     system : Station or Scenario
     window : float or str, optional
-        Minutes, or text with a unit. A station needs one.
+        Minutes, or text with a unit. A station needs one, unless it is a textbook queue.
 
     Returns
     -------
@@ -235,7 +238,7 @@ def as_scenario(system: Station | Scenario, window: float | str | None = None) -
     try:
         if isinstance(system, Scenario):
             return system if window is None else system.replace(window=window)
-        if window is None:
+        if window is None and not system.is_queue:
             raise InputError("window: is missing; a single station needs one")
         station = system.replace(name=system.name)  # so that a default name counts as given
         return Scenario.model_validate({"name": system.name, "window": window, "stations": [station]})

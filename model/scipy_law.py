@@ -1,4 +1,4 @@
-"""A frozen `scipy.stats` distribution as a recharge law."""
+"""A `scipy.stats` distribution as a recharge law."""
 
 import math
 from collections.abc import Mapping
@@ -14,10 +14,28 @@ from swapfill.model.errors import brief
 from swapfill.model.recharge import Law
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_CLASSIC = ("cdf", "sf", "ppf", "rvs", "mean")
+_RANDOM_VARIABLE = ("cdf", "ccdf", "icdf", "sample", "mean")
+_NOT_STORED = "a Python object that a file cannot hold; to repeat the result, pass it again in Python"
 
 
 def is_distribution(value: object) -> bool:
-    return all(hasattr(value, method) for method in ("cdf", "sf", "ppf", "rvs", "mean"))
+    return _has(value, _CLASSIC) or _has(value, _RANDOM_VARIABLE)
+
+
+def _has(value: object, methods: tuple[str, ...]) -> bool:
+    return all(hasattr(value, method) for method in methods)
+
+
+class _AsClassic:
+    """A random variable of SciPy's newer kind, such as `stats.Normal`, under the names of the classic kind."""
+
+    def __init__(self, variable: Any) -> None:
+        self.variable = variable
+        self.cdf, self.sf, self.ppf, self.mean = variable.cdf, variable.ccdf, variable.icdf, variable.mean
+
+    def rvs(self, size: int, random_state: np.random.Generator) -> Any:
+        return self.variable.sample(size, rng=random_state)
 
 
 class ScipyLaw(Law):
@@ -40,21 +58,35 @@ class ScipyLaw(Law):
 
     @field_serializer("distribution")
     def _describe(self, distribution: Any) -> dict[str, Any]:
+        from scipy import stats
+
+        family = getattr(distribution, "dist", distribution)
+        name = str(getattr(family, "name", ""))
+        if family is distribution or type(getattr(stats, name, None)) is not type(family):
+            return {"name": type(family).__name__, "not_stored": _NOT_STORED}
         return {
-            "name": getattr(getattr(distribution, "dist", None), "name", type(distribution).__name__),
+            "name": name,
             "args": [float(value) for value in getattr(distribution, "args", ())],
             "kwds": {key: float(value) for key, value in getattr(distribution, "kwds", {}).items()},
         }
 
     @property
+    def classic(self) -> Any:
+        """The distribution, with the methods of a frozen one."""
+        return self.distribution if _has(self.distribution, _CLASSIC) else _AsClassic(self.distribution)
+
+    @cached_property
     def discrete(self) -> bool:
-        return hasattr(getattr(self.distribution, "dist", self.distribution), "pmf")
+        if _has(self.distribution, _CLASSIC):
+            return hasattr(getattr(self.distribution, "dist", self.distribution), "pmf")
+        # A newer variable may have `pmf` whatever its kind, which is then 0 for a continuous one.
+        return hasattr(self.distribution, "pmf") and bool(self.distribution.pmf(self.distribution.median()) > 0)
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:
         """Quantiles reaching into both tails, and the excess at each."""
         levels = np.concatenate((special.expit(np.linspace(-28, 28, 1500)), np.linspace(0, 1, 1000)))
-        nodes = np.asarray(self.distribution.ppf(levels), dtype=float)
+        nodes = np.asarray(self.classic.ppf(levels), dtype=float)
         nodes = np.unique(np.append(nodes[np.isfinite(nodes) & (nodes > 0)], 0.0))
         left = np.append(np.cumsum(self._integral(nodes[:-1], nodes[1:])[::-1])[::-1], 0.0)
         # A power-law tail keeps part of the mean beyond the last quantile.
@@ -63,10 +95,10 @@ class ScipyLaw(Law):
 
     def _integral(self, low: Floats, high: Floats) -> Floats:
         half = (high - low)[..., None] / 2
-        return np.asarray((half * self.distribution.sf(low[..., None] + half * (1 + _NODES))) @ _WEIGHTS)
+        return np.asarray((half * self.classic.sf(low[..., None] + half * (1 + _NODES))) @ _WEIGHTS)
 
     def _cdf(self, x: Floats) -> Floats:
-        return np.asarray(self.distribution.cdf(x + 1e-9 if self.discrete else x))
+        return np.asarray(self.classic.cdf(x + 1e-9 if self.discrete else x))
 
     def _excess(self, x: Floats) -> Floats:
         nodes, left = self._table
@@ -80,12 +112,14 @@ class ScipyLaw(Law):
 
     @property
     def clipped(self) -> float:
-        return float(self.distribution.cdf(-1e-9))
+        return float(self.classic.cdf(-1e-9))
 
 
 def _rebuild(description: Mapping[str, Any]) -> Any:
     from scipy import stats
 
+    if "not_stored" in description:
+        raise ValueError(f"the law {brief(description['name'])} was {_NOT_STORED}")
     family = getattr(stats, description["name"])
     if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
         raise TypeError(family)

@@ -3,9 +3,11 @@
 import math
 import re
 from collections.abc import Callable
+from datetime import timedelta
 from numbers import Real
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, WrapValidator
 
 from swapfill.model import limits
@@ -36,7 +38,7 @@ def ticks(minutes: float) -> int:
 
 def to_number(value: Any) -> float:
     """A finite number that is not negative."""
-    if isinstance(value, bool) or not isinstance(value, Real | str):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | str):
         raise InputError(f"must be a number, got {brief(value)}")
     try:
         number = float(value)
@@ -62,12 +64,22 @@ def to_minutes(value: Any, *, bare: float = 1.0) -> float:
     >>> to_minutes("90 s"), to_minutes("1.5 h"), to_minutes(10)
     (1.5, 90.0, 10.0)
     """
+    if isinstance(value, timedelta):
+        return to_number(value / timedelta(minutes=1))
+    if isinstance(value, np.timedelta64):
+        return _minutes_of(value)
     if not isinstance(value, str):
         return to_number(value) * bare
     match = _QUANTITY.fullmatch(value)
     if not match or match[2] or (match[3] and match[3].lower() not in _UNITS):
         raise InputError(f"must be a time such as 10, '90 s' or '1.5 h', got {brief(value)}")
     return to_number(match[1]) * _UNITS.get(match[3].lower(), bare)
+
+
+def _minutes_of(span: np.timedelta64) -> float:
+    if np.datetime_data(span.dtype)[0] in ("Y", "M", "generic"):
+        raise InputError(f"must be a time of fixed length, got {brief(span)}")
+    return to_number(float(span / np.timedelta64(1, "m")))
 
 
 def to_per_hour(value: Any) -> float:
@@ -86,7 +98,8 @@ def to_per_hour(value: Any) -> float:
 
 def at_most(limit: float, unit: str = "") -> WrapValidator:
     def check(typed: Any, read: Callable[[Any], float]) -> float:
-        if (value := read(typed)) > limit:
+        value = read(typed)
+        if value > limit:
             raise InputError(f"{as_typed(typed)} is past the limit of {limit:,.0f} {unit}".rstrip())
         return value
 

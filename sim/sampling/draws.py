@@ -35,7 +35,7 @@ def sampler(law: Law, rng: np.random.Generator) -> Draw:
         case Hyperexponential():
             return lambda size: _hyperexponential(law, rng.random((size, 2)))
         case ScipyLaw():
-            return buffered(iter(lambda: [law.distribution.rvs(size=2048, random_state=rng)], None))
+            return buffered(iter(lambda: [law.classic.rvs(size=2048, random_state=rng)], None))
     raise TypeError(f"no sampler for {law!r}")
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.random.bit_generator import ISeedSequence
+from numpy.random.bit_generator import ISpawnableSeedSequence
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,17 @@ class Streams:
         return np.random.Generator(np.random.SFC64(_Hashed(key)))  # type: ignore[arg-type]  # NumPy's stubs lag
 
 
-@dataclass(frozen=True)
-class _Hashed(ISeedSequence):
+@dataclass
+class _Hashed(ISpawnableSeedSequence):
     """A hash needs no further mixing, and NumPy's own would be a third of the cost of a short replication."""
 
     key: bytes
+    spawned: int = 0
+
+    def spawn(self, n_children: int) -> list[Any]:
+        numbers = range(self.spawned, self.spawned + n_children)
+        self.spawned += n_children
+        return [_Hashed(b"%b\0child %d" % (self.key, number)) for number in numbers]
 
     def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
         word = np.dtype(dtype)

@@ -1,7 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
-from reference import station
-from scipy import integrate, stats
+from reference import network, station
+from scipy import integrate, special, stats
 
 import swapfill as sf
 from swapfill.model.gaps import gap_law
@@ -41,3 +42,52 @@ def test_gap_laws_have_mean_one_and_the_given_scv(kind):
 def test_a_distribution_needs_a_positive_finite_mean(bad):
     with pytest.raises(ValueError, match="positive, finite mean"):
         station(recharge=bad)
+
+
+def test_a_changed_copy_forgets_what_was_cached():
+    law = sf.Gamma(mean=40, sd=10)
+    sf.fill_rate(station(recharge=law), 10)
+    changed = law.model_copy(update={"mean": 80})
+    assert changed.expectation == pytest.approx(80)
+    assert sf.fill_rate(station(recharge=changed, spares=20), 10) < 0.01
+    assert sf.Poisson(profile=[1, 3]).model_copy(update={"profile": None}).shape.tolist() == [1]
+
+
+@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="this SciPy has no random variables")
+def test_scipy_random_variables_are_laws():
+    normal = station(recharge=stats.Normal(mu=40, sigma=10))
+    assert sf.fill_rate(normal, 10) == pytest.approx(sf.fill_rate(station(), 10), abs=1e-7)
+    parts = [stats.Normal(mu=20, sigma=2), stats.Normal(mu=60, sigma=5)]
+    mixed = station(recharge=stats.Mixture(parts, weights=[0.25, 0.75]), spares=22)
+    assert mixed.recharge.expectation == pytest.approx(50)
+    simulated = sf.simulate(mixed, 10, customers=200_000, workers=1).network
+    assert simulated.simulated == pytest.approx(sf.fill_rate(mixed, 10), abs=0.02)
+
+
+class OwnGamma(stats.rv_continuous):
+    def _cdf(self, x):
+        return -np.expm1(-x)
+
+    def _stats(self):
+        return 1, 1, 2, 6
+
+
+@pytest.mark.parametrize("law", [stats.rv_histogram(([1, 3], [20, 40, 60])), OwnGamma(a=0, name="gamma")(scale=40)])
+def test_a_law_that_cannot_be_stored_says_so(law):
+    stored = network(recharge=law).to_dict()
+    with pytest.raises(ValueError, match="pass it again in Python"):
+        sf.Scenario(**stored)
+
+
+def test_a_named_scipy_law_is_stored():
+    stored = network(recharge=stats.weibull_min(1.5, scale=40)).to_dict()
+    assert sf.Scenario(**stored).stations[0].recharge.expectation == pytest.approx(40 * special.gamma(1 + 1 / 1.5))
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "ns"])
+def test_lengths_of_time_are_minutes(unit):
+    spans = np.array([90, 90_000], dtype="timedelta64[s]").astype(f"timedelta64[{unit}]")
+    for given in (spans, pd.Series(spans), pd.to_timedelta(spans).to_pytimedelta()):
+        assert sf.Trace(times=given).times == sf.Empirical(samples=given).samples == (1.5, 1500)
+    with pytest.raises(ValueError, match="must be a number"):
+        station(rate=spans[0])

@@ -6,8 +6,9 @@ _TABLES = {
     "evaluation": "stations",
     "fit": "stations curves",
     "forecast": "stations curves backtest",
-    "simulation": "stations windows curve by_time",
-    "sizing": "stations designs",
+    "plan": "stations buy moves cases designs",
+    "simulation": "stations windows curve by_time groups power",
+    "sizing": "stations designs buy moves",
     "stress": "stations cases by_time",
     "sweep": "sweep",
     "validation": "stations",
@@ -19,14 +20,21 @@ _PICTURES = {
     "evaluation": "stations",
     "fit": "stations replay profile days",
     "forecast": "stations forecast backtest",
-    "simulation": "stations windows curve by_time",
-    "sizing": "cost",
+    "plan": "plan forecast",
+    "simulation": "stations windows curve by_time groups power",
+    "sizing": "cost plan",
     "stress": "harm by_time",
     "sweep": "sweep",
     "validation": "agreement allocation",
     "verification": "bias cold_starts grid loss " + " ".join(f"figure{number}" for number in range(1, 9)),
 }
-_SCENARIOS = {"allocation": "allocated", "fit": "scenario", "forecast": "scenario", "sizing": "sized"}
+_SCENARIOS = {
+    "allocation": "allocated",
+    "fit": "scenario",
+    "forecast": "scenario",
+    "plan": "planned",
+    "sizing": "sized",
+}
 
 
 def report_names(kind: str) -> list[str]:

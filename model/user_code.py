@@ -1,0 +1,53 @@
+"""Errors in a user's own code, told as bad input: by their file and line, with no traceback of ours."""
+
+import site
+import sysconfig
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+from swapfill.model.errors import InputError
+
+_LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages(), "<frozen")
+_NOT_THEIRS = ("swapfill", "simpy", "numpy", "scipy", "pydantic")
+
+
+@contextmanager
+def users_code(what: str) -> Iterator[None]:
+    """Turns what is raised inside into an InputError. `what` names the code, such as "the formula mine"."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except (Exception, SystemExit) as error:
+        original = _original(error)
+        place = _place(original)
+        if isinstance(error, InputError) and not place:
+            raise
+        cause = f"{type(original).__name__}: {original}".removesuffix(": ")
+        raise InputError(f"{place}{what} failed with {cause}") from error
+
+
+def users_line(frames: Iterable[tuple[FrameType, int]]) -> str:
+    """The start of a message, naming the innermost of these lines that is the user's own. Empty if none is."""
+    places = []
+    for frame, line in frames:
+        file = frame.f_code.co_filename
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package not in _NOT_THEIRS and not file.startswith(_LIBRARIES):
+            places.append(f"{file}, line {line}: ")
+    return places[-1] if places else ""
+
+
+def _original(error: BaseException) -> BaseException:
+    """SimPy raises a copy of what a process raised, with the original as its cause."""
+    while error.__cause__ is not None and type(error.__cause__) is type(error):
+        error = error.__cause__
+    return error
+
+
+def _place(error: BaseException) -> str:
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"{error.filename}, line {error.lineno}: "
+    return users_line(traceback.walk_tb(error.__traceback__))
