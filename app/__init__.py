@@ -10,6 +10,10 @@ from typing import TYPE_CHECKING
 
 import lazy_loader
 
+from swapfill.validation.shared import plotting
+
+plotting.use("swapfill.reports.plot:plot")
+
 # __init__.pyi lists the public names. Each is imported when first used, so that the command line starts quickly.
 if not TYPE_CHECKING:
     __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -30,6 +30,7 @@ from .model import Station as Station
 from .model import Trace as Trace
 from .model import Uniform as Uniform
 from .model.queue import queue as queue
+from .model.uncertainty import Uncertainty as Uncertainty
 from .model.version import __version__ as __version__
 from .planning.fit import Fit as Fit
 from .planning.forecast import Forecast as Forecast

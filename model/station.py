@@ -15,6 +15,7 @@ from swapfill.model.keys import Arrivals, Name, Patience, Recharge, SwapStart, S
 from swapfill.model.power import ChargerPower, GridLimit, Tariff, all_day, chargers_fed
 from swapfill.model.recharge import Deterministic, Law
 from swapfill.model.timetable import Timetable
+from swapfill.model.uncertainty import Uncertainty
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, PerHour, Places, Servers, Spares, ticks
 
 # The paper's own keys, and those that change nobody's departure. Any other is a rule, also one that is added later.
@@ -95,6 +96,7 @@ class Station(Frozen):
     charger_kw: ChargerPower = None
     grid_kw: GridLimit = None
     tariff: Tariff = None
+    forecast: Uncertainty | None = None
 
     @classmethod
     def keys_allowed(cls) -> list[str]:

@@ -2,6 +2,7 @@
 
 _TABLES = {
     "allocation": "stations",
+    "challenge": "challenge",
     "comparison": "stations",
     "evaluation": "stations",
     "fit": "stations curves",
@@ -16,6 +17,7 @@ _TABLES = {
 }
 _PICTURES = {
     "allocation": "allocation",
+    "challenge": "challenge",
     "comparison": "difference",
     "evaluation": "stations",
     "fit": "stations replay profile days",
@@ -30,6 +32,7 @@ _PICTURES = {
 }
 _SCENARIOS = {
     "allocation": "allocated",
+    "challenge": "counterexample",
     "fit": "scenario",
     "forecast": "scenario",
     "plan": "planned",
