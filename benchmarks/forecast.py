@@ -25,7 +25,7 @@ from swapfill.planning.shared.settings import Settings, spares_for
 from swapfill.sim.running.workers import Workers
 
 _AHEAD = 28
-_AIM = Aim(Settings.of(None, None, None, None, {}), _AHEAD, 0.8)
+_AIM = Aim(Settings(), _AHEAD, 0.8)
 _RUNS = 100
 _DAY = np.array(sf.COMMUTER_DAY) / np.mean(sf.COMMUTER_DAY)
 _WEEK = np.array([1.1, 1.05, 1.05, 1.1, 1.15, 0.85, 0.7])

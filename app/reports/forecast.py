@@ -32,8 +32,7 @@ def report(result: Forecast) -> Report:
     }
     busiest = sorted(rows, key=lambda row: -row.rate)[: stations.SHOWN] if len(rows) > stations.SHOWN else rows
     title = "" if len(busiest) == len(rows) else "The busiest stations"
-    caption = "Customers a day in each week of the log, and the forecast with its 80% range."
-    pictures: list[Part] = [Picture("forecast", caption, partial(_draw_network, result), (9, 3.2))]
+    pictures: list[Part] = [demand_picture(result)]
     if len(rows) > 1:
         pictures.append(_by_station(result))
     detail = columns | {"rate /h": lambda row: f"{row.rate:,.4g}", "day_cv": lambda row: f"{row.day_cv:.2f}"}
@@ -42,7 +41,7 @@ def report(result: Forecast) -> Report:
         headline=_headline(result),
         tone="unsure" if record is None or record.met < (result.options["confidence"] - 0.2) * record.dates else "good",
         summary=[
-            _in_words(result),
+            backtest_in_words(result),
             replace(stations.table(title, busiest, columns), excerpt=len(busiest) < len(rows)),
             f"Planned for: {logs.settings(result.scenario, result.options['recharge'])}.",
             logs.overview(result.log),
@@ -77,7 +76,7 @@ def _headline(result: Forecast) -> str:
     return f"Stock {spares} for {aim} over {span}, with {confidence}."
 
 
-def _in_words(result: Forecast) -> str:
+def backtest_in_words(result: Forecast) -> str:
     if (record := result.backtest) is None:
         return "The log is too short for a backtest, so the plan is untested."
     text = f"Planned this way at {counted(record.dates, 'earlier date')}, the target was met on {record.met}"
@@ -129,11 +128,18 @@ def _draw_weeks(axes: "Axes", result: Forecast, row: Foreseen, ticks: int = 9) -
     style.as_dates(axes.xaxis, ticks)
 
 
-def _draw_network(result: Forecast, figure: "Figure") -> None:
-    axes = figure.subplots()
+def plot(result: Forecast, axes: "Axes") -> None:
     _draw_weeks(axes, result, result.network)
     axes.set_ylabel("customers a day")
-    style.legend_above(figure)
+
+
+def demand_picture(result: Forecast) -> Picture:
+    def draw(figure: "Figure") -> None:
+        plot(result, figure.subplots())
+        style.legend_above(figure)
+
+    caption = "Customers a day in each week of the log, and the forecast with its 80% range."
+    return Picture("forecast", caption, draw, (9, 3.2))
 
 
 def _by_station(result: Forecast) -> Picture:

@@ -20,7 +20,7 @@ from swapfill.validation.shared import options
 from swapfill.validation.shared.wording import counted, named
 
 _CLOSE = 0.03  # a fitted curve further than this from the replay earns a warning
-_PAPERS = Settings.of(None, None, None, None, {})
+_PAPERS = Settings()
 
 
 def fit_log(log: Log, settings: Settings = _PAPERS, *, seed: int = options.DEFAULT_SEED, **where: Unpack[Where]) -> Fit:

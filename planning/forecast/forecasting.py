@@ -42,11 +42,13 @@ def _in_days(horizon: Any) -> Any:
     return 30 * to_minutes(count) if month else horizon
 
 
-def forecast_log(log: Log, aim: Aim, *, seed: int = options.DEFAULT_SEED, **where: Unpack[Where]) -> Forecast:
+def forecast_log(
+    log: Log, aim: Aim, *, tested: bool = True, seed: int = options.DEFAULT_SEED, **where: Unpack[Where]
+) -> Forecast:
     seed, source = options.count("seed", seed), aim.settings.recharge_source(log)
     with Workers(**where) as workers:
         plan = make_plan(log, aim, seed, workers)
-        record = backtest(log, aim, earlier_dates(log, aim.horizon), seed, workers)
+        record = backtest(log, aim, earlier_dates(log, aim.horizon) if tested else [], seed, workers)
     demand, scenario = plan.demand, plan.demand.scenario
     rows = [_station(plan, number) for number in range(len(log.names))]
     weighty, routine = reading_notes(log, source)

@@ -10,7 +10,7 @@ from swapfill.model.log import DAY_TICKS, HOUR_TICKS, day_name
 from swapfill.planning.forecast.plan import Aim, forecast_demand
 from swapfill.planning.shared.settings import Settings
 
-AIM = Aim(Settings.of(None, None, None, None, {}), 28, 0.8)
+AIM = Aim(Settings(), 28, 0.8)
 DAY = np.arange(140)  # of which the last 28 follow the log
 LEVELS = {
     "flat": lambda rng: np.ones(140),
