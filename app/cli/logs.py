@@ -16,18 +16,6 @@ _KINDS = ("normal", "lognormal", "gamma", "exponential", "deterministic")
 _SPREAD = 0.25  # a law's sd over its mean, unless given: that of the paper's recharge time
 
 
-def _reading(metavar: str, explanation: str) -> Any:
-    return Option(metavar=metavar, help=explanation, rich_help_panel="Reading the log")
-
-
-def _switch(flag: str, explanation: str) -> Any:
-    return Option(flag, help=explanation, rich_help_panel="Reading the log")
-
-
-def _rule(metavar: str, explanation: str) -> Any:
-    return Option(metavar=metavar, help=explanation, rich_help_panel="The stations")
-
-
 def _text(metavar: str, explanation: str) -> Any:
     return Option(metavar=metavar, help=explanation)
 
@@ -40,42 +28,42 @@ def _shared_options(
     log: Annotated[Path, Argument(metavar="LOG", help="CSV, Excel, ODS, JSON, Parquet or zip: arrivals, or counts.")],
     window: Annotated[str | None, _text("TIME", "The tolerable wait; 10 min by default.")] = None,
     target: Annotated[str | None, _text("FRACTION", "The fill rate to stock for; 0.95 by default.")] = None,
-    recharge: Annotated[str | None, _rule("TIME", "The mean recharge time; 40 min by default.")] = None,
-    recharge_sd: Annotated[str | None, _rule("TIME", "Its sd; a quarter of the mean by default.")] = None,
-    recharge_kind: Annotated[str | None, _rule("KIND", f"{', '.join(_KINDS)}.")] = None,
-    swap_time: Annotated[str | None, _rule("TIME", "Removal and installation; 2 min by default.")] = None,
-    removal: Annotated[str | None, _rule("TIME", "The mean removal time; 1 min by default.")] = None,
-    removal_sd: Annotated[str | None, _rule("TIME", "Its sd; it is a fixed time by default.")] = None,
-    removal_kind: Annotated[str | None, _rule("KIND", "As for the recharge; gamma if it has an sd.")] = None,
-    installation: Annotated[str | None, _rule("TIME", "The mean installation time; 1 min by default.")] = None,
-    installation_sd: Annotated[str | None, _rule("TIME", "Its sd; it is a fixed time by default.")] = None,
-    installation_kind: Annotated[str | None, _rule("KIND", "As for the recharge; gamma if it has an sd.")] = None,
-    chargers: Annotated[str | None, _rule("N", "At each station; ample by default.")] = None,
-    bays: Annotated[str | None, _rule("N", "At each station; ample by default.")] = None,
-    swap_starts: Annotated[str | None, _rule("on-arrival|when-ready", "Whether a swap waits for a battery.")] = None,
-    waiting_room: Annotated[str | None, _rule("N", "Cars that can wait for their swap to begin.")] = None,
-    patience: Annotated[str | None, _rule("TIME", "After which a driver who still waits gives up.")] = None,
-    charger_kw: Annotated[str | None, _rule("POWER", "What a charger draws, such as 50.")] = None,
-    grid_kw: Annotated[str | None, _rule("POWER", "The most for charging: 400, or '17:00=0; 19:00=ample'.")] = None,
-    tariff: Annotated[str | None, _rule("PRICE", "Of a kWh: 0.2, or '17:00=0.3; 19:00=0.1'.")] = None,
-    time: Annotated[str | None, _reading("COL[,COL]", "The arrival time, or its date and time.")] = None,
-    station: Annotated[str | None, _reading("COL", "The column that names the station.")] = None,
-    pool: Annotated[bool, _switch("--pool", "Treat all rows as one station.")] = False,
+    recharge: Annotated[str | None, _text("TIME", "The mean recharge time; 40 min by default.")] = None,
+    recharge_sd: Annotated[str | None, _text("TIME", "Its sd; a quarter of the mean by default.")] = None,
+    recharge_kind: Annotated[str | None, _text("KIND", f"{', '.join(_KINDS)}.")] = None,
+    swap_time: Annotated[str | None, _text("TIME", "Removal and installation; 2 min by default.")] = None,
+    removal: Annotated[str | None, _text("TIME", "The mean removal time; 1 min by default.")] = None,
+    removal_sd: Annotated[str | None, _text("TIME", "Its sd; it is a fixed time by default.")] = None,
+    removal_kind: Annotated[str | None, _text("KIND", "As for the recharge; gamma if it has an sd.")] = None,
+    installation: Annotated[str | None, _text("TIME", "The mean installation time; 1 min by default.")] = None,
+    installation_sd: Annotated[str | None, _text("TIME", "Its sd; it is a fixed time by default.")] = None,
+    installation_kind: Annotated[str | None, _text("KIND", "As for the recharge; gamma if it has an sd.")] = None,
+    chargers: Annotated[str | None, _text("N", "At each station; ample by default.")] = None,
+    bays: Annotated[str | None, _text("N", "At each station; ample by default.")] = None,
+    swap_starts: Annotated[str | None, _text("on-arrival|when-ready", "Whether a swap waits for a battery.")] = None,
+    waiting_room: Annotated[str | None, _text("N", "Cars that can wait for their swap to begin.")] = None,
+    patience: Annotated[str | None, _text("TIME", "After which a driver who still waits gives up.")] = None,
+    charger_kw: Annotated[str | None, _text("POWER", "What a charger draws, such as 50.")] = None,
+    grid_kw: Annotated[str | None, _text("POWER", "The most for charging: 400, or '17:00=0; 19:00=ample'.")] = None,
+    tariff: Annotated[str | None, _text("PRICE", "Of a kWh: 0.2, or '17:00=0.3; 19:00=0.1'.")] = None,
+    time: Annotated[str | None, _text("COL[,COL]", "The arrival time, or its date and time.")] = None,
+    station: Annotated[str | None, _text("COL", "The column that names the station.")] = None,
+    pool: Annotated[bool, Option("--pool", help="Treat all rows as one station.")] = False,
     count: Annotated[
-        str | None, _reading("COL[,COL]", "Arrivals per interval; a column for each station; or none.")
+        str | None, _text("COL[,COL]", "Arrivals per interval; a column for each station; or none.")
     ] = None,
-    timezone: Annotated[str | None, _reading("ZONE", "Convert to this clock, such as America/Denver.")] = None,
-    date_order: Annotated[str | None, _reading("ORDER", "day-first, month-first or year-first.")] = None,
-    time_unit: Annotated[str | None, _reading("s|min|h", "For times that count from a start.")] = None,
-    duration: Annotated[str | None, _reading("COL", "Take the recharge times from this column.")] = None,
-    duration_unit: Annotated[str | None, _reading("s|min|h", "If the header does not give it.")] = None,
-    end: Annotated[str | None, _reading("COL[,COL]", "Take the recharge times as end less arrival.")] = None,
-    sheet: Annotated[str | None, _reading("NAME", "Read one sheet, JSON key, or file of a zip.")] = None,
-    encoding: Annotated[str | None, _reading("NAME", "Such as cp1252 or gb18030; found by default.")] = None,
-    drop_duplicates: Annotated[bool, _switch("--drop-duplicates", "Skip repeated rows.")] = False,
-    all_days: Annotated[bool, _switch("--all-days", "Count days without an arrival too.")] = False,
-    since: Annotated[str | None, _reading("DATE", "The first day to use, such as 2024-03-01.")] = None,
-    until: Annotated[str | None, _reading("DATE", "The last day to use.")] = None,
+    timezone: Annotated[str | None, _text("ZONE", "Convert to this clock, such as America/Denver.")] = None,
+    date_order: Annotated[str | None, _text("ORDER", "day-first, month-first or year-first.")] = None,
+    time_unit: Annotated[str | None, _text("s|min|h", "For times that count from a start.")] = None,
+    duration: Annotated[str | None, _text("COL", "Take the recharge times from this column.")] = None,
+    duration_unit: Annotated[str | None, _text("s|min|h", "If the header does not give it.")] = None,
+    end: Annotated[str | None, _text("COL[,COL]", "Take the recharge times as end less arrival.")] = None,
+    sheet: Annotated[str | None, _text("NAME", "Read one sheet, JSON key, or file of a zip.")] = None,
+    encoding: Annotated[str | None, _text("NAME", "Such as cp1252 or gb18030; found by default.")] = None,
+    drop_duplicates: Annotated[bool, Option("--drop-duplicates", help="Skip repeated rows.")] = False,
+    all_days: Annotated[bool, Option("--all-days", help="Count days without an arrival too.")] = False,
+    since: Annotated[str | None, _text("DATE", "The first day to use, such as 2024-03-01.")] = None,
+    until: Annotated[str | None, _text("DATE", "The last day to use.")] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
