@@ -9,6 +9,8 @@ from swapfill.model.units import to_minutes
 from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.network import NetworkRun, Simulator
 from swapfill.sim.running.workers import Where, Workers
+from swapfill.sim.simpy_model import SwapStation
+from swapfill.sim.statistics.breakdown import Breakdown
 from swapfill.validation.allocate import stock
 from swapfill.validation.shared import options
 from swapfill.validation.shared.details import details
@@ -93,12 +95,14 @@ class Simulation(Run[Simulated]):
         return f"{interval(row)} from {row.customers:,} customers, exact {percent(row.exact)}"
 
 
+@options.study
 def simulate(
     system: Station | Scenario,
     window: float | str | None = None,
     *,
     seed: int = options.DEFAULT_SEED,
     engine: EngineChoice = "fast",
+    model: type[SwapStation] | None = None,
     customers: int | str | None = None,
     precision: float | str | None = None,
     windows: Iterable[float | str] = (),
@@ -162,6 +166,7 @@ def simulate(
         engine,
         (_RECORDS if precision is None else limits.RECORDS) if records and customers is None else customers,
         precision,
+        model,
     )
     minutes = checked_windows(windows)
     if records:
@@ -171,8 +176,8 @@ def simulate(
     waits_asked, waits = bool(waits), run_options.customers <= _WAITS_UP_TO if waits is None else waits
     measures = Measures(scenario.window, minutes, waits, curve, PARTS_OF_A_DAY * by_time)
     with Workers(**where) as workers:
-        known = formulas(scenario, workers)
-        simulator = Simulator(stock(scenario, known, seed, workers), seed, workers)
+        known, stocked = prepared(scenario, run_options, seed, workers)
+        simulator = run_options.simulator(stocked, seed, workers)
         run = run_options.run(simulator, measures)
         (network, *rows), notes = simulated_rows(run, known, run_options, simulator, waits_asked=waits_asked)
         table = customer_records(run, workers) if records else None
@@ -183,13 +188,21 @@ def simulate(
         stations=tuple(rows),
         warnings=tuple(notes),
         seed=seed,
-        options={**vars(run_options), "windows": minutes, "waits": waits, "curve": curve, "by_time": by_time},
+        options={**run_options.stored, "windows": minutes, "waits": waits, "curve": curve, "by_time": by_time},
         records=table,
     )
 
 
+def prepared(
+    scenario: Scenario, run_options: RunOptions, seed: int, workers: Workers
+) -> tuple[list[Formulas], Scenario]:
+    """Each station's formulas, and the scenario with its budget spread."""
+    known = formulas(scenario, workers)
+    return known, stock(scenario, known, seed, workers)
+
+
 def checked_windows(windows: Iterable[float | str]) -> tuple[float, ...]:
-    minutes = tuple(options.checked("windows", to_minutes, window) for window in windows)
+    minutes = tuple(options.checked("windows", to_minutes, window) for window in options.listed("windows", windows))
     if len(minutes) > _MOST_WINDOWS or max(minutes, default=0) > limits.MINUTES:
         raise InputError(f"windows: the limit is {_MOST_WINDOWS} windows of {limits.MINUTES:,.0f} minutes")
     return minutes
@@ -202,7 +215,7 @@ def simulated_rows(
     simulator: Simulator,
     *,
     waits_asked: bool = False,
-) -> tuple[list[Simulated], list[str]]:
+) -> tuple[Breakdown[Simulated], list[str]]:
     """The network's row, then each station's; and what their reader must be told."""
     network, stations = evaluated(run.scenario, known)
     customers = float(run.fill_rates[0].customers[0]) or min(run_options.customers, USUAL["fast"])
@@ -219,4 +232,4 @@ def simulated_rows(
     notes = cautions(run.scenario, known, stations) + run_options.cautions(run, rows[0].half_width) + missing
     if rows[0].simpy and rows[0].simpy.mismatches:
         notes.insert(0, f"The engines differ on {rows[0].simpy.mismatches:,} customers: a fault in swapfill.")
-    return rows, notes
+    return Breakdown.of(rows[0], rows[1:]), notes

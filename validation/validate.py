@@ -9,6 +9,7 @@ from swapfill.model import InputError, Scenario, Station, as_scenario, limits
 from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.network import Simulator
 from swapfill.sim.running.workers import Where, Workers
+from swapfill.sim.simpy_model import SwapStation
 from swapfill.validation.allocate import stock
 from swapfill.validation.shared import options
 from swapfill.validation.shared.formulas import Formulas, formulas, weighted
@@ -55,12 +56,14 @@ class Validation(Run[Validated]):
         return f"{self.verdict}; formula {percent(row.tested)}, simulated {interval(row)}"
 
 
+@options.study
 def validate(
     system: Station | Scenario,
     window: float | str | None = None,
     *,
     seed: int = options.DEFAULT_SEED,
     engine: EngineChoice = "both",
+    model: type[SwapStation] | None = None,
     customers: int | str | None = None,
     precision: float | str | None = None,
     tolerance: float | str = TOLERANCE,
@@ -119,7 +122,7 @@ def validate(
         options.choice("against", against, ("exact", "proposition1"))
     if customers is None and precision is None:
         precision = tolerance / ROOM if engine == "simpy" else min(tolerance / ROOM, _FAST_PRECISION)
-    run_options = RunOptions.of(engine, customers, precision)
+    run_options = RunOptions.of(engine, customers, precision, model)
     with Workers(**where) as workers:
         known = formulas(scenario, workers)
         stocked = stock(scenario, known, seed, workers)
@@ -162,7 +165,7 @@ def validate(
         warnings=tuple(notes),
         seed=seed,
         options={
-            **vars(run_options),
+            **run_options.stored,
             "tolerance": tolerance,
             "against": "custom" if callable(against) else against,
         },

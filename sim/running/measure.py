@@ -5,7 +5,6 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from swapfill.model import Station
 from swapfill.model.units import ticks
 from swapfill.sim import simpy_model
 from swapfill.sim.fast import engine as fast
+from swapfill.sim.running.engines import FAST, Engine, named_engine
 from swapfill.sim.running.run_plan import RunPlan
 from swapfill.sim.sampling.customers import Block, customers
 from swapfill.sim.statistics.batches import Batched
@@ -22,7 +22,6 @@ from swapfill.sim.visits import Visits
 
 __all__ = ["Engine", "Job", "Measures", "Quantity", "Replication", "measure"]
 
-Engine = Literal["fast", "simpy"]
 Drawn = dict[int, Iterator[Block]]  # by replication; a copy of each gives its customers again
 
 
@@ -32,7 +31,10 @@ class Job:
     plan: RunPlan
     measures: Measures
     seed: int
-    engine: Engine
+    engine: Engine = FAST
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "engine", named_engine(self.engine))
 
     @property
     def passes(self) -> int:
@@ -45,7 +47,7 @@ class Job:
         return customers(station, self.seed, replication, about=self.plan.end + ticks(run_off))
 
     def departures(self, station: Station, blocks: Iterable[Block]) -> Iterator[Visits]:
-        serve = fast.departures if self.engine == "fast" else simpy_model.departures
+        serve = fast.departures if self.engine.is_fast else simpy_model.departures
         return serve(station, blocks, self.plan.end)
 
 
@@ -65,7 +67,7 @@ class Replication:
         blocks = job.blocks(self.number) if self._drawn is None else copy.copy(self._drawn)
         if route == "needs":  # which SimPy knows nothing of
             visits = fast.needs(station, window, blocks, end)
-        elif route == "either" and job.engine == "fast":
+        elif route == "either" and job.engine.is_fast:
             visits = fast.visits(station, window, blocks, end)
         else:
             visits = fast.departures(station, blocks, end) if fast_engine else job.departures(station, blocks)
@@ -75,7 +77,7 @@ class Replication:
         """One pass serves all collectors, unless some want departures and others needs."""
         collectors = [kind(self) for kind in COLLECTORS if kind.wanted(self.station, self.measures)]
         routes = {collector.route for collector in collectors}
-        main: Route = "departures" if "departures" in routes or self.job.engine == "simpy" else "either"
+        main: Route = "departures" if "departures" in routes or not self.job.engine.is_fast else "either"
         apart = [collector for collector in collectors if collector.route == "needs" and main == "departures"]
         totals = self._pass(main, [collector for collector in collectors if collector not in apart])
         return totals | self._pass("needs", apart) if apart else totals

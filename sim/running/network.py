@@ -10,18 +10,19 @@ import numpy as np
 
 from swapfill.model import InputError, Scenario
 from swapfill.model.units import HOUR, ticks
-from swapfill.sim.running.measure import Engine, Job, Measures, Quantity
+from swapfill.sim.running.engines import FAST, SIMPY, Engine, named_engine
+from swapfill.sim.running.measure import Job, Measures, Quantity
 from swapfill.sim.running.run import Outcome, find_warm_ups, run
 from swapfill.sim.running.run_plan import RunPlan, plan_run, share
 from swapfill.sim.running.warmup import WarmUp
 from swapfill.sim.running.workers import Workers
+from swapfill.sim.statistics.breakdown import Breakdown
 from swapfill.sim.statistics.collectors import can_lose
 from swapfill.sim.statistics.estimates import Ratios
 
 _SLICE = 120_000  # customers that SimPy checks, across the network
 _LEAST_IN_A_SLICE = 40
 _MOST_IN_A_SLICE = 150_000  # in one replication, warm-up included
-_NOTICEABLE = {"fast": 1e8, "simpy": 3e5}  # customers, which take a few seconds
 
 
 class LongRunWarning(UserWarning):
@@ -40,27 +41,27 @@ class NetworkRun:
         order = sorted(range(len(parts)), key=lambda i: self.scenario.stations[i].name)
         return Ratios.weighted([parts[i] for i in order], (self.scenario.weights * np.asarray(shares))[order])
 
-    def rows(self, figure: Quantity) -> list[Ratios]:
-        """The network's, then each station's."""
+    def rows(self, figure: Quantity) -> Breakdown[Ratios]:
         parts = [outcome.ratios(figure) for outcome in self.outcomes]
-        return [self.weighted(parts), *parts]
+        return Breakdown.of(self.weighted(parts), parts)
 
-    def of_the_served(self, figure: Quantity) -> list[Ratios]:
+    def of_the_served(self, figure: Quantity) -> Breakdown[Ratios]:
         """As `rows`, for a figure to which those who are lost add nothing."""
         parts = [outcome.ratios(figure) for outcome in self.outcomes]
-        return [self.weighted(parts, [1 - float(lost.value[0]) for lost in self.losses[1:]] or 1.0), *parts]
+        served = [1 - float(lost.value[0]) for lost in self.losses.stations] if self.losses else 1.0
+        return Breakdown.of(self.weighted(parts, served), parts)
 
     @cached_property
-    def fill_rates(self) -> list[Ratios]:
+    def fill_rates(self) -> Breakdown[Ratios]:
         return self.rows("fill")
 
     @cached_property
-    def losses(self) -> list[Ratios]:
-        """The network's, then each station's; none if nobody can leave any. The columns are those of `Lost`."""
+    def losses(self) -> Breakdown[Ratios] | None:
+        """None if nobody can leave any. The columns are those of `Lost`."""
         if not any(map(can_lose, self.scenario.stations)):
-            return []
+            return None
         parts = [outcome.losses("lost") for outcome in self.outcomes]
-        return [self.weighted(parts), *parts]
+        return Breakdown.of(self.weighted(parts), parts)
 
     @property
     def unsettled(self) -> list[str]:
@@ -70,7 +71,7 @@ class NetworkRun:
 
 
 def half_width(network_run: NetworkRun) -> float:
-    return network_run.fill_rates[0].estimate().half_width
+    return network_run.fill_rates.network.estimate().half_width
 
 
 def _rounded(customers: float) -> int:
@@ -80,8 +81,11 @@ def _rounded(customers: float) -> int:
 class Simulator:
     """One scenario, whose stations all have their spares, on one seed. `versus` is it with other spares."""
 
-    def __init__(self, scenario: Scenario, seed: int, workers: Workers, *, versus: Scenario | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, seed: int, workers: Workers, engine: Engine = FAST, *, versus: Scenario | None = None
+    ) -> None:
         self.scenario, self.seed, self.workers, self.versus = scenario, seed, workers, versus
+        self.engine = engine
 
     @cached_property
     def warm_ups(self) -> list[WarmUp]:
@@ -99,20 +103,22 @@ class Simulator:
             for station, warm_up, weight in zip(self.scenario.stations, self.warm_ups, weights, strict=True)
         ]
 
-    def jobs(self, plans: Sequence[RunPlan], measures: Measures, engine: Engine) -> list[Job]:
+    def jobs(self, plans: Sequence[RunPlan], measures: Measures, engine: Engine | None = None) -> list[Job]:
+        engine = engine or self.engine
         others = [station.stock for station in self.versus.stations] if self.versus else [None] * len(plans)
         return [
             Job(station, own_plan, measures if other is None else replace(measures, versus=other), self.seed, engine)
             for station, own_plan, other in zip(self.scenario.stations, plans, others, strict=True)
         ]
 
-    def run(self, measures: Measures, engine: Engine, customers: float) -> NetworkRun:
-        return self._run(self._sized_jobs(measures, engine, customers))
+    def run(self, measures: Measures, customers: float, _old: float = 0) -> NetworkRun:
+        if _old:
+            self.engine, customers = named_engine(customers), _old
+        return self._run(self._sized_jobs(measures, customers))
 
     def run_until(
         self,
         measures: Measures,
-        engine: Engine,
         *,
         precision: float,
         first: float,
@@ -121,11 +127,11 @@ class Simulator:
     ) -> NetworkRun:
         """Lengthen the run until the half-width is at most `precision`, or it has `most` customers."""
         customers = min(first, most)
-        latest = self._run(self._sized_jobs(measures, engine, customers), ", pilot run" if customers < most else "")
+        latest = self._run(self._sized_jobs(measures, customers), ", pilot run" if customers < most else "")
         while customers < most and precision < (reached := width(latest)) < math.inf:
-            counted = max(customers, float(latest.fill_rates[0].customers[0]))
+            counted = max(customers, float(latest.fill_rates.network.customers[0]))
             customers = min(counted * min(max(1.2 * (reached / precision) ** 2, 1.5), 100), most)
-            jobs = self._sized_jobs(measures, engine, customers)
+            jobs = self._sized_jobs(measures, customers)
             if jobs == latest.jobs:  # a trace, replayed as often as it will be
                 break
             latest = self._run(jobs, f", {_rounded(customers):,} customers")
@@ -136,13 +142,13 @@ class Simulator:
         pairs = zip(self.plans(customers), self.scenario.stations, strict=True)
         return math.fsum(own_plan.counted(station) for own_plan, station in pairs)
 
-    def _sized_jobs(self, measures: Measures, engine: Engine, customers: float) -> list[Job]:
+    def _sized_jobs(self, measures: Measures, customers: float) -> list[Job]:
         """A run far longer than was asked for says so at once, or if it would take hours, is refused."""
-        plans = self.plans(customers)
+        engine, plans = self.engine, self.plans(customers)
         total = math.fsum(own_plan.cost * own_plan.replications for own_plan in plans)
-        if total > max(10 * customers, _NOTICEABLE[engine]):
+        if total > max(10 * customers, engine.noticeable):
             size = f"whole periods and warm-ups make this a run of {_rounded(total):,} customers"
-            if total > max(1000 * customers, 100 * _NOTICEABLE[engine]):
+            if total > max(1000 * customers, 100 * engine.noticeable):
                 raise InputError(
                     f"customers: {size}, where {customers:,.0f} were asked for. Shorten the period or lower the "
                     f"rate; or to run it all the same, ask for {_rounded(total / 100):,}"
@@ -157,12 +163,12 @@ class Simulator:
             if own_plan.cost > _MOST_IN_A_SLICE:
                 # Too long for SimPy to reach a fair estimate: compare the first customers, and count none.
                 size = max(_SLICE * share(self.scenario.weights[index], len(plans)), _LEAST_IN_A_SLICE)
-                first = next(Job(station, own_plan, Measures(window), self.seed, "fast").blocks(0)).arrivals[0]
+                first = next(Job(station, own_plan, Measures(window), self.seed).blocks(0)).arrivals[0]
                 end = int(first) + ticks(size * HOUR / station.mean_rate)
                 plans[index] = RunPlan(1, end, end, size)
             elif own_plan.replications > 64:
                 plans[index] = replace(own_plan, replications=64)
-        return self._run(self.jobs(plans, Measures(window, check=True), "simpy"), ", checking the fast engine")
+        return self._run(self.jobs(plans, Measures(window, check=True), SIMPY), ", checking the fast engine")
 
     def _run(self, jobs: Sequence[Job], label: str = "") -> NetworkRun:
         return NetworkRun(self.scenario, jobs, run(jobs, self.warm_ups, self.workers, label))

@@ -7,19 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from swapfill.model import InputError, Station, limits
-from swapfill.sim.running.measure import Engine, Job, Quantity, measure
+from swapfill.model import InputError, Station
+from swapfill.sim.running.engines import FAST, Engine
+from swapfill.sim.running.measure import Job, Quantity, measure
 from swapfill.sim.running.warmup import WarmUp, find_warm_up
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios, Sums
 
-# In customers: the size of a short task, and the fixed cost of a replication.
-_TASK = {"fast": 1e6, "simpy": 2e4}
-_START = {"fast": 3000, "simpy": 15}
-_WORTH_PROCESSES = {"fast": 1e8, "simpy": 1e5}
-_WORTH_THREADS = 12_000  # in a replication of the fast engine; a shorter one mostly runs Python
-_MOST = {"fast": 2 * limits.CUSTOMERS, "simpy": 1e9}
-_NAME = {"fast": "Fast engine", "simpy": "SimPy"}
+_WORTH_THREADS = 12_000  # customers in a replication of the fast engine; a shorter one mostly runs Python
 
 _Piece = tuple[Job, range]
 
@@ -53,7 +48,7 @@ class Outcome:
         return int(self.sums["mismatches"].total) if self.sums else 0
 
 
-def find_warm_ups(stations: Sequence[Station], seed: int, workers: Workers) -> list[WarmUp]:
+def find_warm_ups(stations: Sequence[Station], seed: int, workers: Workers, engine: Engine = FAST) -> list[WarmUp]:
     if all(station.ample for station in stations):
         return _find_some_warm_ups(stations, seed)
     parts = [stations[start : start + 8] for start in range(0, len(stations), 8)]
@@ -64,20 +59,20 @@ def find_warm_ups(stations: Sequence[Station], seed: int, workers: Workers) -> l
 def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers, label: str = "") -> list[Outcome]:
     """Run jobs that share an engine."""
     engine: Engine = jobs[0].engine
-    costs = [(job.plan.cost + _START[engine]) * (1 + job.passes) / 2 for job in jobs]  # drawing is half of a pass
+    costs = [(job.plan.cost + engine.start) * (1 + job.passes) / 2 for job in jobs]  # drawing is half of a pass
     total = math.fsum(cost * job.plan.replications for cost, job in zip(costs, jobs, strict=True))
-    if total > _MOST[engine]:
+    if total > engine.most:
         raise InputError(
             f"customers: this run needs {total:.2g} with its warm-ups and whole periods, past the limit of "
-            f"{_MOST[engine]:.0g} for the engine {engine!r}"
+            f"{engine.most:.0g} for the engine {engine.name!r}"
         )
     # How a station is cut up depends on it alone, so its sums are added in the same order on any machine.
-    fill = _TASK[engine] * min(max(total / _TASK[engine] / 64, 1), 6)
+    fill = engine.task * min(max(total / engine.task / 64, 1), 6)
     tasks: list[list[_Piece]] = []
     owners: list[int] = []
     sizes: list[float] = []
     for index, (job, cost) in enumerate(zip(jobs, costs, strict=True)):
-        step = max(1, int(_TASK[engine] / cost))
+        step = max(1, int(engine.task / cost))
         for first in range(0, job.plan.replications, step):
             replications = range(first, min(first + step, job.plan.replications))
             if not tasks or sizes[-1] >= fill:
@@ -87,10 +82,10 @@ def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers, label
             sizes[-1] += cost * len(replications)
             owners.append(index)
     sums: list[dict[Quantity, Sums]] = [{} for _ in jobs]
-    holds_gil = engine == "simpy" or total < _WORTH_THREADS * sum(job.plan.replications for job in jobs)
-    brief = total < _WORTH_PROCESSES[engine]
+    holds_gil = not engine.is_fast or total < _WORTH_THREADS * sum(job.plan.replications for job in jobs)
+    brief = total < engine.worth_processes
     results = workers.map(
-        _measure_some, tasks, label=_NAME[engine] + label, sizes=sizes, holds_gil=holds_gil, brief=brief
+        _measure_some, tasks, label=engine.label + label, sizes=sizes, holds_gil=holds_gil, brief=brief
     )
     for index, part in zip(owners, (piece for task in results for piece in task), strict=True):
         sums[index] = {key: sums[index][key] + value for key, value in part.items()} if sums[index] else part

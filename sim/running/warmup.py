@@ -11,6 +11,7 @@ from swapfill.model.arrays import Floats
 from swapfill.model.units import DAY, HOUR, ticks
 from swapfill.sim.fast import engine as fast
 from swapfill.sim.running import capacity, relaxation
+from swapfill.sim.running.engines import FAST, Engine
 from swapfill.sim.sampling.customers import customers
 
 RAREST = 1e-6  # customers an hour; below this the clock would overflow
@@ -42,7 +43,7 @@ def cycle(arrivals: Stream) -> float | None:
     return DAY if arrivals.day_cv else None
 
 
-def find_warm_up(station: Station, seed: int) -> WarmUp:
+def find_warm_up(station: Station, seed: int, engine: Engine = FAST) -> WarmUp:
     """`estimate_warm_up`, lengthened if pilot runs show the waits still drifting after it."""
     warm_up = estimate_warm_up(station)
     if not warm_up.wants_pilots:

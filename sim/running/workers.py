@@ -5,9 +5,9 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from numbers import Integral
 from typing import Any, Self, TypedDict, TypeVar
-
-import loky
 
 from swapfill.model import InputError
 from swapfill.sim.running.cluster import connect, require_worker
@@ -42,11 +42,11 @@ class Workers:
         scheduler: str | None = None,
         progress: Progress | None = None,
     ) -> None:
-        if workers is not None and not 1 <= workers <= _MOST_WORKERS:
-            raise InputError(f"workers: must be from 1 to {_MOST_WORKERS}, got {workers}")
+        if workers is not None and not (isinstance(workers, Integral) and 1 <= workers <= _MOST_WORKERS):
+            raise InputError(f"workers: must be from 1 to {_MOST_WORKERS}, got {workers!r}")
         if executor is not None and scheduler is not None:
             raise InputError("give `executor` or `scheduler`, not both")
-        self.count: int = workers or loky.cpu_count()
+        self._count = workers
         self.progress: Progress = progress or (lambda label, done, total: None)
         self._scheduler, self._given = scheduler, executor
         self._client: Any = None
@@ -62,6 +62,15 @@ class Workers:
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
+
+    @cached_property
+    def count(self) -> int:
+        """The local cores to use."""
+        if self._count is not None:
+            return self._count
+        import loky  # it also knows the limits that a container sets
+
+        return int(loky.cpu_count())
 
     @property
     def local(self) -> bool:
@@ -96,7 +105,7 @@ class Workers:
         total, done = sum(sizes), 0.0
         self.progress(label, done, total)
         not_worth_starting = holds_gil and True not in self._pools and (brief or len(tasks) <= 4)
-        in_process = self.local and (self.count == 1 or len(tasks) <= 1 or not_worth_starting)
+        in_process = self.local and (len(tasks) <= 1 or not_worth_starting or self.count == 1)
         results = map(function, tasks) if in_process else self._spread(function, tasks, holds_gil)
         for size, result in zip(sizes, results, strict=True):
             done += size
@@ -127,6 +136,8 @@ class Workers:
     def _pool(self, holds_gil: bool) -> Executor:
         if holds_gil not in self._pools:
             if holds_gil:
+                import loky
+
                 # Unlike multiprocessing, loky neither forks nor imports the caller's script again.
                 pool = loky.ProcessPoolExecutor(self.count, initializer=_leave_interrupts_to_parent, env=_ONE_THREAD)
                 self._stack.callback(pool.shutdown, kill_workers=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -34,6 +35,17 @@ class Estimate:
     ci_low: float | None
     ci_high: float | None
     customers: int
+
+    @classmethod
+    def of(cls, estimate: "Estimate", **more: Any) -> Self:
+        """An estimate with the further fields of this class."""
+        return cls(
+            simulated=estimate.simulated,
+            ci_low=estimate.ci_low,
+            ci_high=estimate.ci_high,
+            customers=estimate.customers,
+            **more,
+        )
 
     @property
     def half_width(self) -> float:

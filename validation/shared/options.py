@@ -1,15 +1,65 @@
 """Checks on the options of a study. Each error names its option."""
 
-from collections.abc import Callable, Collection
-from typing import Any, TypeVar
+import functools
+import inspect
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, ParamSpec, TypeVar, get_args
 
 from swapfill.model.errors import InputError, as_typed, brief, suggest
 from swapfill.model.units import to_count, to_number
+from swapfill.sim.running.workers import Where
+from swapfill.validation.shared import argument_docs
 
+_Arguments = ParamSpec("_Arguments")
 _Value = TypeVar("_Value")
 _Choice = TypeVar("_Choice", bound=str)
 
 DEFAULT_SEED = 0
+
+
+class ArgumentError(InputError, TypeError):
+    """A study was called with arguments that it does not take, or without one that it needs."""
+
+
+def study(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
+    """Marks a public study: a wrong call is refused by name, and shared arguments get their documentation."""
+    signature = inspect.signature(function)
+    known = _keywords(signature)
+
+    @functools.wraps(function)
+    def checking(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Value:
+        for name in keywords:
+            if name not in known:
+                raise ArgumentError(f"{function.__name__}() has no argument {name!r}; {suggest(name, known)}")
+        try:
+            signature.bind(*arguments, **keywords)
+        except TypeError as error:
+            raise ArgumentError(f"{function.__name__}(): {error}") from None
+        return function(*arguments, **keywords)
+
+    checking.__doc__ = argument_docs.completed(function.__doc__ or "", known)
+    return checking
+
+
+def _keywords(signature: inspect.Signature) -> list[str]:
+    """With those that `**keywords: Unpack[SomeTypedDict]` stands for."""
+    names: list[str] = []
+    for parameter in signature.parameters.values():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            (keys,) = get_args(parameter.annotation) or (Where,)
+            names += keys.__annotations__
+        else:
+            names.append(parameter.name)
+    return names
+
+
+def listed(name: str, value: Any) -> tuple[Any, ...]:
+    """The items of a list argument. Text, or any other lone value, is one item; None is none."""
+    if value is None:
+        return ()
+    if isinstance(value, str | bytes) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
+        return (value,)
+    return checked(name, tuple, value)
 
 
 def checked(name: str, parse: Callable[[Any], _Value], value: Any) -> _Value:

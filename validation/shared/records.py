@@ -26,7 +26,7 @@ def customer_records(run: NetworkRun, workers: Workers) -> "pd.DataFrame":
     import pandas as pd
 
     check_size(run.fill_rates[0].customers[0] / 1.05)  # the count asked for was checked; this one is random
-    parts = list(workers.map(_rows, run.jobs, label="Records", holds_gil=run.jobs[0].engine == "simpy"))
+    parts = list(workers.map(_rows, run.jobs, label="Records", holds_gil=not run.jobs[0].engine.is_fast))
     replication, customer, arrival, recharge, departure, wait = np.concatenate(parts, axis=1)
     owners, visits = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts]), Visits(arrival, departure)
     return pd.DataFrame(

@@ -1,13 +1,21 @@
 """The figures of one station, or of the network. Fill rates are fractions, and times are minutes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypeVar
 
 from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.shared.results import OPTIONAL, UNSTORED
 
 Verdict = Literal["agrees", "disagrees", "inconclusive"]
+
+_Row = TypeVar("_Row")
+
+
+def combined(kind: type[_Row], *parts: Any, **more: Any) -> _Row:
+    """A row of this `kind` from records of the classes that it extends, and its own further fields."""
+    inherited = {column.name: getattr(part, column.name) for part in parts for column in fields(part)}
+    return kind(**inherited | more)
 
 
 @dataclass(frozen=True, kw_only=True)

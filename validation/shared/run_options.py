@@ -4,53 +4,65 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from swapfill.model import Trace, limits
-from swapfill.sim.running import measure
+from swapfill.model import Scenario, Trace, limits
+from swapfill.sim.running.engines import FAST, SIMPY, Engine, engine_of
+from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.network import NetworkRun, Simulator, half_width
 from swapfill.sim.running.warmup import RAREST
+from swapfill.sim.running.workers import Workers
+from swapfill.sim.simpy_model import SwapStation
 from swapfill.validation.shared import options
 from swapfill.validation.shared.wording import named
 
 EngineChoice = Literal["fast", "simpy", "both"]
 
-_ENGINES: tuple[EngineChoice, ...] = ("fast", "simpy", "both")
-USUAL = {"fast": 2_000_000, "simpy": 200_000}  # customers, when nothing else is asked for
-CAP = {"fast": 500_000_000, "simpy": 12_000_000}  # customers, in a run for a precision
+_ENGINES: dict[EngineChoice, Engine] = {"fast": FAST, "simpy": SIMPY, "both": FAST}
+USUAL = {"fast": FAST.usual, "simpy": SIMPY.usual}
 
 
 @dataclass(frozen=True)
 class RunOptions:
-    """With a `precision`, `customers` is the cap."""
+    """With a `precision`, `customers` is the cap. A user's `model` runs in SimPy, whatever engine was chosen."""
 
     engine: EngineChoice
     customers: int
     precision: float | None
+    model: type[SwapStation] | None = None
 
     @classmethod
-    def of(cls, engine: Any, customers: Any, precision: Any) -> "RunOptions":
-        engine = options.choice("engine", engine, _ENGINES)
-        precision = None if precision is None else options.margin("precision", precision)
+    def of(cls, engine: Any, customers: Any, precision: Any, model: Any = None) -> "RunOptions":
+        choice = options.choice("engine", engine, _ENGINES)
+        main = _ENGINES[choice]
+        if model is not None:
+            choice, main = "simpy", engine_of(model)
+        if precision is not None:
+            precision = options.margin("precision", precision)
         if customers is None:
-            customers = (USUAL if precision is None else CAP)["simpy" if engine == "simpy" else "fast"]
-        return cls(engine, options.count("customers", customers, least=1, most=limits.CUSTOMERS), precision)
+            customers = main.usual if precision is None else main.cap
+        return cls(choice, options.count("customers", customers, least=1, most=limits.CUSTOMERS), precision, model)
 
     @property
-    def main(self) -> measure.Engine:
-        return "simpy" if self.engine == "simpy" else "fast"
+    def main(self) -> Engine:
+        """The engine that gives the estimates."""
+        return _ENGINES[self.engine] if self.model is None else engine_of(self.model)
+
+    @property
+    def stored(self) -> dict[str, Any]:
+        """As a result's `options` hold them. A model can only be named."""
+        stored = {"engine": self.engine, "customers": self.customers, "precision": self.precision}
+        return stored if self.model is None else stored | {"model": self.model.__name__}
+
+    def simulator(self, scenario: Scenario, seed: int, workers: Workers, versus: Scenario | None = None) -> Simulator:
+        return Simulator(scenario, seed, workers, self.main, versus=versus)
 
     def run(
-        self, simulator: Simulator, measures: measure.Measures, width: Callable[[NetworkRun], float] = half_width
+        self, simulator: Simulator, measures: Measures, width: Callable[[NetworkRun], float] = half_width
     ) -> NetworkRun:
+        simulator.engine = self.main
         if self.precision is None:
-            return simulator.run(measures, self.main, self.customers)
-        return simulator.run_until(
-            measures,
-            self.main,
-            precision=self.precision,
-            first=USUAL[self.main],
-            most=self.customers,
-            width=width,
-        )
+            return simulator.run(measures, self.customers)
+        first = self.main.usual
+        return simulator.run_until(measures, precision=self.precision, first=first, most=self.customers, width=width)
 
     def engine_check(self, simulator: Simulator) -> NetworkRun | None:
         return simulator.engine_check(simulator.scenario.window, self.customers) if self.engine == "both" else None

@@ -42,8 +42,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def sentence(text: str) -> str:
+    """With a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def named(names: Sequence[str]) -> str:
     """Some stations, as in `station 'Quay'` or `12 stations ('1', '2', '3', ...)`."""
+    if list(names) == ["station"]:  # the name of one that was given none
+        return "the station"
     if len(names) == 1:
         return f"station {brief(names[0])}"
     return f"{len(names):,} stations ({', '.join(map(brief, names[:3]))}{', ...' if len(names) > 3 else ''})"
