@@ -26,9 +26,7 @@ class Reference:
     def read(self, usable: Callable[[Table], bool]) -> Table:
         named = [part for _, header in self.columns for part in (header, *header.split(",")) if part]
         sheet, encoding = self.option("sheet"), self.option("encoding")
-        table = read_table(self.path, sheet=sheet, encoding=encoding, named=named, usable=usable)
-        if table.overfull.any():
-            raise table.fault(int(table.overfull.argmax()), None, "has more fields than the header")
+        table = read_table(self.path, sheet=sheet, encoding=encoding, named=named, usable=usable, strict=True)
         warn(table, table.notes)
         return table
 

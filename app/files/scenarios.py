@@ -71,8 +71,6 @@ def read_settings(path: Path) -> dict[str, Any]:
     text, guess = decode(raw, str(path))
     if guess:
         warn_of([f"{path}: {guess}; save it as UTF-8 if that is wrong."])
-    if not text.strip():
-        raise InputError(f"{path}: is empty")
     as_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats) if as_json else tomllib.loads(text)

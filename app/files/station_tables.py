@@ -9,7 +9,7 @@ def resolve_files(data: dict[str, Any], folder: Path) -> dict[str, Any]:
     """A parsed scenario with the content of those files in their place. Paths count from `folder`."""
     # The readers bring in pandas, which most scenarios can do without.
     if isinstance(data.get("stations"), str | Mapping):
-        from swapfill.files.station_rows import read_stations
+        from swapfill.files.stations.scenario import read_stations
 
         data = {**data, "stations": read_stations(data, folder)}
     stations = data.get("stations")

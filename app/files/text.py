@@ -81,6 +81,8 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
         guess = f"not UTF-8, so it was read as {page}"
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     _refuse_binary(text[:_SAMPLE], source)
+    if not text or text.isspace():
+        raise InputError(f"{source}: is empty")
     return (text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text), guess
 
 

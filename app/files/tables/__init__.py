@@ -1,11 +1,12 @@
 """Tables from delimited text, workbooks, JSON and data frames."""
 
 from swapfill.files.tables.numerals import is_number, is_numeric, plain, read_numbers
-from swapfill.files.tables.reader import read_table
+from swapfill.files.tables.reader import Source, read_table
 from swapfill.files.tables.table import Mask, Table, Texts, is_missing, squeezed, words
 
 __all__ = [
     "Mask",
+    "Source",
     "Table",
     "Texts",
     "is_missing",

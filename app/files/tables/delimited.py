@@ -23,8 +23,7 @@ _CHUNK = 5_000
 _HEAD = 200
 
 
-def read_delimited(text: str, source: str) -> tuple[Grid, str]:
-    """The cells, and the separator that was found."""
+def read_delimited(text: str, source: str) -> Grid:
     check_size(source, text.count("\n"))
     text = text.replace("\x00", "")
     if declared := _DECLARED.match(text):
@@ -34,9 +33,9 @@ def read_delimited(text: str, source: str) -> tuple[Grid, str]:
     check_size(source, 1, text.count(separator, 0, text.find("\n") % (len(text) + 1)) + 1)
     check_size(source, text.count(separator) // 100, 100)  # the cells, before any is made
     try:
-        return _parse(text, source, separator, strict=True), separator
+        return _parse(text, source, separator, strict=True)
     except csv.Error:
-        return _parse(text, source, separator, strict=False), separator
+        return _parse(text, source, separator, strict=False)
 
 
 def _separator(head: str) -> str:
@@ -92,7 +91,7 @@ def _parse(text: str, source: str, separator: str, *, strict: bool) -> Grid:
     cells = np.full((len(widths), width), "", dtype=object)
     for number, chunk in enumerate(chunks):
         cells[number * _CHUNK : (number + 1) * _CHUNK, : chunk.shape[1]] = chunk
-    return Grid("", cells, np.concatenate(starts), np.array(widths, dtype=np.int64))
+    return Grid("", cells, np.concatenate(starts), "line", separator, widths=np.array(widths, dtype=np.int64))
 
 
 def _packed(rows: list[list[str]], source: str, so_far: int) -> Texts:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -96,7 +97,9 @@ def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
         lines=grid.lines[rows],
         sheets=np.full(len(rows), grid.name, dtype=object),
         overfull=np.asarray((cells[:, width:] != "").any(axis=1)),
-        notes=tuple(notes),
+        unit=grid.unit,
+        separator=grid.separator,
+        notes=(*grid.notes, *notes),
     )
 
 
@@ -124,46 +127,73 @@ def _comments(cells: Texts, rows: Ints) -> list[int]:
     ]
 
 
-def _header(head: Texts, positions: Ints, named: Collection[str]) -> int | None:
-    if not len(head):
-        return None
-    if (hourly := next((n for n, row in enumerate(head[:_HEAD]) if hour_columns(list(row))), None)) is not None:
-        return hourly
-    filled = (head != "").sum(axis=1)
-    values = np.array([sum(map(is_value, row)) for row in head])
-    typical = float(np.median(filled[len(head) // 2 :]))
-    widest = int(filled[len(head) // 2 :].max())  # a title may have more commas than the table
-    wanted = {squeezed(name) for name in named}
-    best, best_score = None, 0.0
-    for index, row in enumerate(head[:_HEAD]):
-        cells = {cell for cell in row if cell.lower() not in MISSING}
-        asked = sum(squeezed(cell) in wanted and not is_value(cell) for cell in cells)
-        familiar = sum(bool(_FAMILIAR.search(words(cell))) and len(cell) < 40 for cell in cells)
-        wordy = not values[index] or (values[index] < filled[index] / 4 and values[index] < np.median(values))
-        if not (wordy or asked) or (filled[index] < typical / 2 and not asked):
-            continue
-        if values[0] and filled[0] >= typical and not (asked or familiar):
-            continue  # a stray line of text in a table with no header
-        if (
-            not (asked or familiar or values[index])
-            and ((head[values > 0] == row) & (row != "")).any(axis=0).sum() >= len(cells) / 2
-        ):
-            continue  # a row that lacks its time, since rows with values repeat its text
-        # In a table of nothing but text, only a gap tells a title from the header.
-        after_gap = best is not None and index == best + 1 and positions[index] > positions[best] + 1
-        if best is not None and not (asked or values.any() or after_gap) and filled[best] >= typical:
-            continue
-        score = min(len(cells), widest) + familiar / 2 + 3 * asked
-        later = best is not None and not (row == head[best]).all()
-        # On a tie the row nearer the data wins, if a gap parts them or the other could be a title.
-        lone = len(cells) == 1 and (familiar or score >= best_score) and not _FAULTY.search(max(cells))
-        named_too = lone or (familiar and score == best_score and not _is_units(row, head[-1]))
-        nearer = later and not values[index - 1] and named_too and values[index:].any()
-        gap = later and positions[index] > positions[index - 1] + 1 and index < len(head) - 1
-        better = score > best_score or (len(cells) >= min(filled[best or 0], widest) and (nearer or (gap and familiar)))
-        if better and (best is None or np.count_nonzero(values[best + 1 : index]) < 3 or asked or familiar):
-            best, best_score = index, score
-    return best
+@dataclass(frozen=True)
+class _Candidate:
+    """A row that may be the header: its distinct `names`, how many of them the user asked for, and how many we know."""
+
+    index: int
+    names: set[str]
+    asked: int
+    familiar: int
+
+
+class _Head:
+    """The first rows of a sheet, and their `positions` in it."""
+
+    def __init__(self, rows: Texts, positions: Ints) -> None:
+        self.rows = rows
+        self.after_gap = np.append(False, np.diff(positions) > 1)
+        self.filled = (rows != "").sum(axis=1)
+        self.values = np.array([sum(map(is_value, row)) for row in rows])
+        self.typical = float(np.median(self.filled[len(rows) // 2 :]))
+        self.widest = int(self.filled[len(rows) // 2 :].max())  # a title may have more commas than the table
+
+    def allows(self, row: _Candidate) -> bool:
+        """A header is wide, and mostly words. Unknown words may be a stray remark, or a row that lacks its time."""
+        values, filled, cells = self.values[row.index], self.filled[row.index], self.rows[row.index]
+        if row.asked:
+            return True
+        if filled < self.typical / 2 or (values and values >= min(filled / 4, np.median(self.values))):
+            return False
+        starts_with_data = self.values[0] and self.filled[0] >= self.typical
+        in_data_too = ((self.rows[self.values > 0] == cells) & (cells != "")).any(axis=0).sum() >= len(row.names) / 2
+        return bool(row.familiar or not (starts_with_data or (in_data_too and not values)))
+
+    def score(self, row: _Candidate) -> float:
+        return min(len(row.names), self.widest) + row.familiar / 2 + 3 * row.asked
+
+    def displaces(self, row: _Candidate, best: _Candidate) -> bool:
+        """Whether `best`, which stands higher, is only a title."""
+        index, lead = row.index, self.score(row) - self.score(best)
+        parted = index == best.index + 1 and self.after_gap[index]
+        if not (row.asked or self.values.any() or parted) and self.filled[best.index] >= self.typical:
+            return False  # in a table of nothing but text, only a gap tells a title from the header
+        if np.count_nonzero(self.values[best.index + 1 : index]) >= 3 and not (row.asked or row.familiar):
+            return False
+        narrower = len(row.names) < min(self.filled[best.index], self.widest)
+        if lead > 0 or narrower or (self.rows[index] == self.rows[best.index]).all():
+            return lead > 0
+        lone_name = len(row.names) == 1 and (row.familiar or not lead) and not _FAULTY.search(max(row.names))
+        as_good = row.familiar and not lead and not _is_units(self.rows[index], self.rows[-1])
+        nearer_the_data = not self.values[index - 1] and self.values[index:].any()
+        set_apart = row.familiar and self.after_gap[index] and index < len(self.rows) - 1
+        return bool(set_apart or (nearer_the_data and (lone_name or as_good)))
+
+
+def _header(rows: Texts, positions: Ints, named: Collection[str]) -> int | None:
+    """The row that names the 24 hours; or else the first that may be a header, unless a later one displaces it."""
+    hourly = [index for index, row in enumerate(rows[:_HEAD]) if hour_columns(list(row))]
+    if hourly or not len(rows):
+        return min(hourly, default=None)
+    head, wanted, best = _Head(rows, positions), set(map(squeezed, named)), None
+    for index, cells in enumerate(rows[:_HEAD]):
+        names = {cell for cell in cells if cell.lower() not in MISSING}
+        asked = sum(squeezed(name) in wanted and not is_value(name) for name in names)
+        familiar = sum(bool(_FAMILIAR.search(words(name))) and len(name) < 40 for name in names)
+        row = _Candidate(index, names, asked, familiar)
+        if names and head.allows(row) and (best is None or head.displaces(row, best)):
+            best = row
+    return None if best is None else best.index
 
 
 def _is_units(row: Texts, following: Texts) -> bool:

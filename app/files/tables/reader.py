@@ -1,5 +1,6 @@
 """One way in for every table. The kind of file is told from its content, not its name."""
 
+import os
 import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
@@ -8,84 +9,69 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from swapfill.files.tables import parquet, workbooks
+from swapfill.files.tables import workbooks
 from swapfill.files.tables.archives import unpacked
 from swapfill.files.tables.delimited import read_delimited
 from swapfill.files.tables.headers import footers, to_table
-from swapfill.files.tables.records import frame_grid, json_levels, parse_json
-from swapfill.files.tables.table import Grid, Table, check_size, squeezed
-from swapfill.files.text import MEGABYTE, decode, read_bytes
+from swapfill.files.tables.records import frame_grid, is_json, json_levels, parquet_grid
+from swapfill.files.tables.table import FRAME, Grid, Table, check_size, squeezed
+from swapfill.files.text import decode, read_bytes
 from swapfill.model.errors import InputError, brief
 
-MOST_JSON = 250 * MEGABYTE  # its rows cannot be counted before it is parsed
+Source = str | os.PathLike[str] | pd.DataFrame
 
-_REMARKS = re.compile(r"(?:(?://|```).*\n)+")
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{"\]]|[-\d][-+\d.eE]*\s*[,\]]))')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.I)
 _OTHER_KINDS = {b"%PDF": "PDF", b"SQLite format": "SQLite", b"ARROW1": "Arrow"}
 
 
 def read_table(
-    origin: Path | pd.DataFrame,
+    origin: Source,
     *,
     sheet: str | None = None,
     encoding: str | None = None,
     named: Collection[str] = (),
     usable: Callable[[Table], bool] = lambda table: True,
+    strict: bool = False,
 ) -> Table:
     """The table in a file. Sheets that are `usable` and have like columns are joined; others are noted.
 
     `named` holds the columns that the user asked for. If no sheet is usable the longest is returned, so
-    that the caller can say what it lacks.
+    that the caller can say what it lacks. With `strict`, no row may have more fields than the header.
     """
-    source = "the data frame" if isinstance(origin, pd.DataFrame) else str(origin)
-    levels, unit, separator, notes = _open(origin, source, sheet, encoding)
+    if not isinstance(origin, str | os.PathLike | pd.DataFrame):
+        raise InputError(f"expected a file name or a DataFrame, got {brief(origin)}")
+    source = FRAME if isinstance(origin, pd.DataFrame) else str(Path(origin))
     fallback = None
-    for grids in levels:
-        tables = [replace(to_table(grid, source, named), unit=unit, separator=separator) for grid in grids]
+    for grids in _levels(origin, source, sheet, encoding):
+        tables = [to_table(grid, source, named) for grid in grids]
         tables = [table for table in tables if len(table)]
         if good := [table for table in tables if usable(table)]:
-            return _finished(_joined(good, tables), notes)
+            return _finished(_joined(good, tables), strict)
         fallback = fallback or max(tables, key=len, default=None)
     if fallback is None:
         raise InputError(f"{source}: has no rows of data")
-    return _finished(fallback, notes)
+    return _finished(fallback, strict)
 
 
-def _open(
-    origin: Path | pd.DataFrame, source: str, sheet: str | None, encoding: str | None
-) -> tuple[Iterable[list[Grid]], str, str, list[str]]:
+def _levels(origin: Source, source: str, sheet: str | None, encoding: str | None) -> Iterable[list[Grid]]:
+    """The sheets of a file. JSON has several levels of them, from the outermost in; other kinds have one."""
     if isinstance(origin, pd.DataFrame):
-        return [[frame_grid(origin, source)]], "row", "", []
-    data, sheet = unpacked(read_bytes(origin), source, sheet)
+        return [[frame_grid(origin, source)]]
+    data, sheet = unpacked(read_bytes(Path(origin)), source, sheet)
     if data.startswith(workbooks.MARKS):
-        return [workbooks.read_workbook(data, source, sheet)], "row", "", []
-    if data.startswith(parquet.MARK):
-        if sheet is not None:
-            raise InputError(f"{source}: is a Parquet file, so it has no sheet {brief(sheet)}")
-        return [[parquet.read_parquet(data, source)]], "row", "", []
+        return [workbooks.read_workbook(data, source, sheet)]
+    if data.startswith(b"PAR1"):
+        return [_only([parquet_grid(data, source)], sheet, source)]
     for mark, kind in _OTHER_KINDS.items():
         if data.startswith(mark):
             raise InputError(f"{source}: {kind} files are not read; save the table as CSV")
     text, guess = decode(data, source, encoding)
     del data
-    notes = [f"The file is {guess}. If that is wrong, name its encoding or save it as UTF-8."] if guess else []
-    if not text or text.isspace():
-        raise InputError(f"{source}: is empty")
     if _MARKUP.match(text):
         raise InputError(f"{source}: is HTML or XML, not a table; save it as CSV or .xlsx")
-    remarks = _REMARKS.match(text)
-    if _JSON.match(text, remarks.end() if remarks else 0):
-        if len(text) > MOST_JSON:
-            raise InputError(f"{source}: is larger than the limit of {MOST_JSON // MEGABYTE} MB for JSON")
-        if remarks:
-            text = "\n" * remarks[0].count("\n") + text[remarks.end() :].rstrip("`\n ")
-        levels = json_levels(parse_json(text, source), source)
-        return (_only(grids, sheet, source) for grids in levels), "record", "", notes
-    if sheet is not None:
-        raise InputError(f"{source}: is a text file, so it has no sheet {brief(sheet)}")
-    grid, separator = read_delimited(text, source)
-    return [[grid]], "line", separator, notes
+    notes = (f"The file is {guess}. If that is wrong, name its encoding or save it as UTF-8.",) if guess else ()
+    levels = json_levels(text, source) if is_json(text) else [[read_delimited(text, source)]]
+    return ([replace(grid, notes=notes) for grid in _only(grids, sheet, source)] for grids in levels)
 
 
 def _only(grids: list[Grid], key: str | None, source: str) -> list[Grid]:
@@ -99,7 +85,7 @@ def _joined(usable: list[Table], every: list[Table]) -> Table:
     main = max(usable, key=len)
     keys = set(map(squeezed, main.headers))
     parts = [table for table in usable if len(keys & set(map(squeezed, table.headers))) > len(keys) / 2]
-    notes = [note for part in parts for note in part.notes]
+    notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     if others := [brief(table.sheets[0]) for table in every if table not in parts]:
         notes.append(f"Left out for having other columns: sheet {', '.join(others)}.")
     if len(parts) == 1:
@@ -125,15 +111,15 @@ def _joined(usable: list[Table], every: list[Table]) -> Table:
     )
 
 
-def _finished(table: Table, notes: list[str]) -> Table:
-    notes = [*notes, *table.notes]
+def _finished(table: Table, strict: bool) -> Table:
+    notes = list(table.notes)
     if table.unit != "record":
         joined = len(set(table.sheets[[0, -1]])) > 1
         own = replace(table, cells=table.cells[:, :-1]) if joined else table
         if (ending := footers(own)).any():
             notes.append(f"Left out as totals or footers: {table.rows(np.flatnonzero(ending))}.")
             table = table.only(~ending)
-    if table.overfull.mean() > 0.5:
+    if table.overfull.mean() > (0 if strict else 0.5):
         cause = "has more fields than the header; put quotes around text and numbers that hold the separator"
         raise table.fault(int(table.overfull.argmax()), None, cause)
     return replace(table, notes=tuple(notes))

@@ -1,6 +1,8 @@
-"""JSON records and data frames."""
+"""JSON records, data frames and Parquet files."""
 
+import io
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -10,16 +12,29 @@ import pandas as pd
 
 from swapfill.files.tables.table import Grid, as_cells, check_size
 from swapfill.files.tables.workbooks import cell_text
+from swapfill.files.text import MEGABYTE
 from swapfill.model.errors import InputError
 
+MOST_JSON = 250 * MEGABYTE  # its rows cannot be counted before it is parsed
+
+_REMARKS = re.compile(r"^(?:(?://|```).*\n)+")
+_JSON = re.compile(r'(?:(?://|```).*\n)*\s*(\{\s*["}]|\[\s*([\[{"\]]|[-\d][-+\d.eE]*\s*[,\]]))')
 _DEEPEST = 4
 _MOST_FIELDS = 20  # in an object that wraps a table
 
 _Lists = dict[str, list[tuple[Any, dict[str, Any]]]]  # by key: each item, with the fields of its parents
 
 
-def parse_json(text: str, source: str) -> Any:
+def is_json(text: str) -> bool:
+    return bool(_JSON.match(text))
+
+
+def _parsed(text: str, source: str) -> Any:
     """One document, or one on each line."""
+    if len(text) > MOST_JSON:
+        raise InputError(f"{source}: is larger than the limit of {MOST_JSON // MEGABYTE} MB for JSON")
+    text = _REMARKS.sub(lambda remarks: "\n" * remarks[0].count("\n"), text).rstrip("`\n ")
+    above = 0  # lines before the document that is being parsed
     try:
         try:
             return json.loads(text)
@@ -27,24 +42,20 @@ def parse_json(text: str, source: str) -> Any:
             if not error.msg.startswith("Extra data") or "\n" in text[: error.pos].strip():
                 raise
         items = []
-        for number, line in enumerate(text.split("\n"), 1):
-            try:
-                items += [json.loads(line)] if line.strip() else []
-            except json.JSONDecodeError as error:
-                raise InputError(f"{source}, line {number}: is not valid JSON ({error.msg})") from None
+        for line in text.split("\n"):
+            items += [json.loads(line)] if line.strip() else []
+            above += 1
         return items
     except json.JSONDecodeError as error:
-        raise InputError(f"{source}, line {error.lineno}: is not valid JSON ({error.msg})") from None
-    except InputError:
-        raise
+        raise InputError(f"{source}, line {above + error.lineno}: is not valid JSON ({error.msg})") from None
     except (RecursionError, ValueError):
         raise InputError(f"{source}: is nested too deeply, or holds a number too long to read") from None
 
 
-def json_levels(document: Any, source: str) -> Iterator[list[Grid]]:
+def json_levels(text: str, source: str) -> Iterator[list[Grid]]:
     """The lists in a document as tables: first the outermost, then those inside their records."""
     lists: _Lists = defaultdict(list)
-    _gather(document, "", {}, lists)
+    _gather(_parsed(text, source), "", {}, lists)
     for _ in range(_DEEPEST):
         _name_columns(lists)
         yield [_grid(key, items, source) for key, items in lists.items() if items]
@@ -111,12 +122,12 @@ def _grid(key: str, items: list[tuple[Any, dict[str, Any]]], source: str) -> Gri
     if all(isinstance(item, list) for item, _ in items):
         width = max(len(item) for item, _ in items)
         check_size(source, len(items), width)
-        return Grid(key, as_cells([[cell_text(cell) for cell in item] for item, _ in items], width), numbers)
+        return Grid(key, as_cells([[cell_text(cell) for cell in item] for item, _ in items], width), numbers, "record")
     records = [inherited | (_flat(item) if isinstance(item, dict) else {"time": item}) for item, inherited in items]
     header = tuple(dict.fromkeys(name for record in records for name in record))
     check_size(source, len(items), len(header))
     rows = [[cell_text(record.get(name)) for name in header] for record in records]
-    return Grid(key, as_cells(rows, len(header)), numbers, header=tuple(map(cell_text, header)))
+    return Grid(key, as_cells(rows, len(header)), numbers, "record", header=tuple(map(cell_text, header)))
 
 
 def frame_grid(frame: pd.DataFrame, source: str) -> Grid:
@@ -133,3 +144,18 @@ def frame_grid(frame: pd.DataFrame, source: str) -> Grid:
         values = distinct.to_pydatetime() if isinstance(distinct, pd.DatetimeIndex) else distinct.tolist()
         cells[:, number] = np.array([*map(cell_text, values), ""], dtype=object)[codes]
     return Grid("", cells, np.arange(len(frame), dtype=np.int64) + 1, header=tuple(map(cell_text, frame)))
+
+
+def parquet_grid(data: bytes, source: str) -> Grid:
+    try:
+        from pyarrow import ArrowException, parquet
+    except ImportError:
+        raise InputError(f"{source}: Parquet needs the extra swapfill[parquet], or pip install pyarrow") from None
+    try:
+        file: Any = parquet.ParquetFile(io.BytesIO(data))
+        check_size(source, file.metadata.num_rows, file.metadata.num_columns)
+        return frame_grid(file.read().to_pandas(), source)
+    except InputError:
+        raise
+    except (ArrowException, OSError, ValueError):
+        raise InputError(f"{source}: is a damaged Parquet file") from None

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -15,6 +16,7 @@ from swapfill.model.errors import InputError, brief
 Texts = NDArray[np.object_]
 Mask = NDArray[np.bool_]
 
+FRAME = "the data frame"  # in place of a file's name
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 1_000
 MOST_CELLS = 60_000_000
@@ -93,6 +95,9 @@ class Grid:
     name: str
     cells: Texts
     lines: Ints
+    unit: str = "row"
+    separator: str = ""
+    notes: tuple[str, ...] = ()
     widths: Ints | None = None
     header: tuple[str, ...] | None = None
 
@@ -121,6 +126,10 @@ class Table:
 
     def __getitem__(self, header: str) -> Texts:
         return self.cells[:, self.headers.index(header)]
+
+    @property
+    def name(self) -> str:
+        return Path(self.source).name.encode(errors="replace").decode()
 
     def sample(self, header: str, size: int = 300) -> Texts:
         """Cells with a value, from all along the column."""

@@ -5,9 +5,9 @@ import re
 import zipfile
 import zlib
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 import numpy as np
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from swapfill.files.tables.table import Grid, as_cells, check_size, clean, squeezed
 from swapfill.files.text import MEGABYTE
@@ -35,6 +35,8 @@ def cell_text(value: object) -> str:
 
 def read_workbook(data: bytes, source: str, sheet: str | None) -> list[Grid]:
     """The named sheet, or else every visible one."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
     try:
         _check_archive(data, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -62,7 +64,8 @@ def pick_sheet(names: list[str], sheet: str, source: str) -> str:
             return name
     if sheet.isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
-    raise InputError(f"{source}: has no sheet {brief(sheet)}; its sheets are {', '.join(map(brief, names))}")
+    others = f"its sheets are {', '.join(map(brief, names))}" if any(names) else "it is a single table"
+    raise InputError(f"{source}: has no sheet {brief(sheet)}; {others}")
 
 
 def _check_archive(data: bytes, source: str) -> None:
@@ -82,7 +85,7 @@ def _check_archive(data: bytes, source: str) -> None:
                     check_size(source, -(-int(extent[2]) * columns // 100), 100)
 
 
-def _grid(sheet: CalamineSheet) -> Grid:
+def _grid(sheet: Any) -> Grid:
     top, left = sheet.start or (0, 0)
     rows = [[cell_text(value) for value in row] for row in sheet.to_python()]
     cells = as_cells(rows, max(map(len, rows), default=0))

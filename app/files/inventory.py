@@ -1,0 +1,97 @@
+"""The sheet of what each station owns."""
+
+import re
+from collections.abc import Collection, Mapping
+
+from swapfill.files.logs.columns import station_column
+from swapfill.files.stations.rows import HEADERS, bare, find_columns, headed_as, read_rows, unused_notes
+from swapfill.files.tables import Source, Table, is_numeric, read_table
+from swapfill.model.errors import InputError, brief, suggest
+from swapfill.model.inventory import Inventory
+from swapfill.model.names import name_key
+
+_OPTION = "--have-column KEY=HEADER"
+_KNOWN = {key: names for key, names in HEADERS.items() if not key.startswith(("rate", "day_cv", "serv"))}
+_COUNTING = re.compile(
+    r"\b(n|no|nr|num|number|count|qty|quantity|total|owned|current|installed|on hand|on site|of|in)\b"
+)
+_OWNED = {  # what is left of a header without those words, the best first
+    "spares": ("spares?( batter(y|ies)| packs)?( stock)?", "(batter(y|ies)|packs)( packs| stock)?", "stock|units"),
+    "chargers": ("(battery )?chargers?", "charg(e|er|ing) (slots|points|ports)"),
+    "bays": ("(swap |swapping )?(bays?|lanes)",),
+}
+
+
+def read_inventory(
+    source: Source,
+    *,
+    columns: Mapping[str, str] | None = None,
+    names: Collection[str] = (),
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Inventory:
+    """Read a table of what each station owns: spares, chargers and bays, and any rules, power and bounds.
+
+    Parameters
+    ----------
+    source, sheet, encoding
+        As for `read_log`.
+    columns : mapping, optional
+        The header of each key that is not found, such as ``{"spares": "Akkus"}``. An empty one ignores the key.
+    names : collection of str, optional
+        The stations of the log. The column that holds most of them names the stations.
+
+    Returns
+    -------
+    Inventory
+    """
+    named = dict(columns or {})
+    for key in named.keys() - _KNOWN.keys():
+        raise InputError(f"columns: unknown key {brief(key)}; {suggest(key, _KNOWN)}")
+
+    def usable(table: Table) -> bool:
+        return all(table.find(header) for header in named.values() if header) and len(_guessed(table, names)) > 1
+
+    table = read_table(source, sheet=sheet, encoding=encoding, named=list(named.values()), usable=usable, strict=True)
+    guessed = {key: h for key, h in _guessed(table, names).items() if h not in map(table.find, named.values())}
+    found = find_columns(table, guessed | named, _KNOWN, _OPTION)
+    unused = [header for header in table.headers if header not in found.values()]
+    if "spares" not in {*found, *named} and (len(found) == 1 or any(is_numeric(table, h) for h in unused)):
+        fix = f"name it with {_OPTION.replace('KEY', 'spares')}, or give no HEADER if there is none"
+        raise InputError(f"{table.source}: no column is headed as the spare batteries; {fix}; {table.listing}")
+    rows = read_rows(table, found, owned=True)
+    first_rows: dict[str, int] = {}
+    for row, name in enumerate(rows.stations):
+        first = first_rows.setdefault(name_key(name), row)
+        if first != row:
+            raise rows.table.fault(row, found["name"], f"the name {brief(name)} is also at {rows.table.row(first)}")
+    notes = [*table.notes, *rows.notes]
+    notes += unused_notes(table, found, [key for key in _KNOWN if key not in {*found, *named}], _OPTION)
+    blank = [row for row, cells in enumerate(rows.stations.values()) if "spares" not in cells]
+    if blank and "spares" in found:
+        notes.append(f"A station whose {brief(found['spares'])} is blank owns no spares: {rows.table.rows(blank)}.")
+    stations = {
+        name: {re.sub("_(mean|sd|kind)$", r".\1", key): value for key, value in cells.items()}
+        for name, cells in rows.stations.items()
+    }
+    return Inventory(table.name, stations, found, tuple(notes))
+
+
+def _guessed(table: Table, names: Collection[str]) -> dict[str, str]:
+    """The columns of names and of things owned, under the looser headers that such a sheet has."""
+    keys = set(map(name_key, names))
+    usual = [station_column(table), *headed_as(table, "name", HEADERS["name"])]
+    texts = [header for header in table.headers if not is_numeric(table, header)]
+    candidates = [header for header in (*usual, *texts) if header]
+    matches = {header: len(keys & set(map(name_key, table[header]))) for header in candidates}
+    likeliest = max(candidates, key=lambda h: (matches[h], h in usual, len(set(table[h])) > len(table) / 2), default="")
+    columns = {"name": likeliest} if likeliest else {}
+    stems = {header: " ".join(_COUNTING.sub("", bare(header)).split()) for header in table.headers}
+    for key, patterns in _OWNED.items():
+        for pattern in patterns:
+            headers = [h for h in stems if re.fullmatch(pattern, stems[h]) and h != likeliest and key not in columns]
+            if len(headers) == 1:
+                columns[key] = headers[0]
+            if headers:
+                break
+    return columns
