@@ -1,11 +1,12 @@
 """What a family of stations with an exact formula provides, and the bound on what that may cost."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass
 
 from swapfill.analytic.curve import Curve, Point
-from swapfill.model import Poisson, Station, Stream
+from swapfill.model import Station, Stream
 from swapfill.model.arrays import Floats
+from swapfill.model.units import ticks
 
 USUAL_WORK = 2e9  # for one formula at one station
 MOST_ERROR = 1e-3  # of a value that is still called exact
@@ -34,27 +35,35 @@ class Allowance:
         self.left -= work
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Family:
-    """The functions are called only for a station that `fits`, has customers, and whose swap fits the window.
+    """The stations that one formula holds for, and that formula.
 
-    `curve` is the fill rate at every number of spares. The others are at the station's own, and are needed only where
-    they cost far less than a curve, or for `by_time`, where the time of day matters. `by_time` and `by_slack` give
-    fill rates and their largest error. Any may raise `OutOfReach`.
+    It `supports` some of `Station.rules` and turns down a station with any other, so a new key gets no exact value
+    until a family names it. Of those that remain, it takes the ones for which it `holds`.
+
+    The functions are called only for a station that fits, has customers, and whose swap can fit the window. `curve` is
+    the fill rate at every number of spares. The others are at the station's own, and are needed only where they cost
+    far less than a curve, or for `by_time`, where the time of day matters. `by_time` gives fill rates, `by_slack` the
+    shares that are served after a wait of at most each slack, and both their largest error. Any may raise `OutOfReach`.
     """
 
     name: str
-    fits: Callable[[Station], bool]
+    supports: Set[str]
+    holds: Callable[[Station], bool] = lambda station: True
     curve: Callable[[Station, float, Allowance], Curve]
     point: Callable[[Station, float, Allowance], Point] | None = None
     by_time: Callable[[Station, float, int, Allowance], tuple[Floats, float]] | None = None
     by_slack: Callable[[Station, Floats, Allowance], tuple[Floats, float]] | None = None
-    count_by_count: bool = False  # whether a curve costs as much as all of its points
+    costly: bool = False  # whether a curve can cost more than simulating it
+
+    def fits(self, station: Station) -> bool:
+        return station.rules <= self.supports and self.holds(station)
 
 
-def steady_poisson(station: Station) -> bool:
-    arrivals = station.arrivals
-    return isinstance(arrivals, Poisson) and not arrivals.periodic and not arrivals.day_cv
+def swap_never_fits(station: Station, window: float) -> bool:
+    """Whether the part of the swap that is the same for everybody already takes longer than the window."""
+    return ticks(window) < ticks(station.fixed_swap_time)
 
 
 def has_day_factor(station: Station) -> bool:

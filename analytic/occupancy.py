@@ -21,8 +21,11 @@ def palm(station: Station, size: int) -> Floats:
 
 def mean_found(station: Station) -> float | None:
     """The mean count that an arrival finds. With no slack, a customer is late when it is the spares or more."""
-    curve, instant = exact_curve(station, station.swap_time), float(station.recharge.cdf(0.0))
-    return None if curve is None or instant > _INSTANT else float((1 - curve.values).sum()) - (1 - instant)
+    instant = float(station.recharge.cdf(0.0))
+    if instant > _INSTANT or not station.rules <= {"arrivals", "chargers", "grid_kw"}:
+        return None
+    curve = exact_curve(station, station.swap_time)
+    return None if curve is None else float((1 - curve.values).sum()) - (1 - instant)
 
 
 def mean_by_time(station: Station, arrivals: Stream, parts: int) -> Floats:

@@ -17,7 +17,7 @@ from swapfill.analytic.families import (
     trace,
     varying,
 )
-from swapfill.analytic.family import MOST_ERROR, USUAL_WORK, Allowance, Family, OutOfReach
+from swapfill.analytic.family import MOST_ERROR, USUAL_WORK, Allowance, Family, OutOfReach, swap_never_fits
 from swapfill.model import InputError, Station, Stream, Trace
 from swapfill.model.arrays import Floats
 
@@ -40,7 +40,7 @@ _WORK_FOR_AN_ARRIVAL = 6000  # of a trace, whose length must not put it out of r
 def family_of(station: Station) -> Family | None:
     if not station.mean_rate:
         return poisson.FAMILY
-    return next((family for family in FAMILIES if family.fits(station)), None)
+    return next((family for family in FAMILIES if family.fits(station.simplified)), None)
 
 
 def usual_allowance(station: Station) -> Allowance:
@@ -54,33 +54,39 @@ def check_error(error: float) -> None:
 
 
 def curve_allowance(family: Family, station: Station, among: int = 1) -> Allowance:
-    """A curve that is worked out count by count has a rival in simulation, whose cost a network's stations share."""
-    return Allowance(max(4 * USUAL_WORK / among, USUAL_WORK / 8)) if family.count_by_count else usual_allowance(station)
+    """A costly curve has a rival in simulation, whose cost a network's stations share."""
+    if family.costly:
+        return Allowance(max(4 * USUAL_WORK / among, USUAL_WORK / 8))
+    return usual_allowance(station)
 
 
 def curve_by(family: Family, station: Station, window: float, allowance: Allowance | None = None) -> Curve:
     """Raises `OutOfReach`, as do the next two."""
-    if station.slack(window) < 0:
+    if swap_never_fits(station, window):
         return NEVER
-    curve = family.curve(station, window, allowance or curve_allowance(family, station))
+    curve = family.curve(station.simplified, window, allowance or curve_allowance(family, station))
     check_error(curve.error)
     return curve
 
 
 def point_by(family: Family, station: Station, window: float, allowance: Allowance | None = None) -> Point:
-    if family.point is None or station.slack(window) < 0:
+    if family.point is None or swap_never_fits(station, window):
         return curve_by(family, station, window, allowance).point(station.stock)
-    point = family.point(station, window, allowance or usual_allowance(station))
+    point = family.point(station.simplified, window, allowance or usual_allowance(station))
     check_error(point.error)
     return point
 
 
-def parts_by(family: Family, station: Station, window: float, bins: int) -> Floats:
+def same_all_day(station: Station) -> bool:
     arrivals = station.arrivals
     steady = isinstance(arrivals, Stream) and not arrivals.periodic and not arrivals.day_cv
-    if steady or family.by_time is None or station.slack(window) < 0:
+    return steady and station.powered is None
+
+
+def parts_by(family: Family, station: Station, window: float, bins: int) -> Floats:
+    if same_all_day(station) or family.by_time is None or swap_never_fits(station, window):
         return np.full(bins, point_by(family, station, window).fill_rate)
-    shares, error = family.by_time(station, window, bins, usual_allowance(station))
+    shares, error = family.by_time(station.simplified, window, bins, usual_allowance(station))
     check_error(error)
     return shares
 
@@ -106,10 +112,12 @@ def exact_curve(station: Station, window: float) -> Curve | None:
     >>> round(exact_curve(Station(rate=12, recharge=Exponential(mean=40), chargers=10), 8).at(13), 6)
     0.859568
     """
-    if station.slack(window) < 0:
+    if swap_never_fits(station, window):
         return NEVER
-    with suppress(OutOfReach):
-        return curve_by(family, station, window) if (family := family_of(station)) else None
+    family = family_of(station)
+    if family is not None:
+        with suppress(OutOfReach):
+            return curve_by(family, station, window)
     return None
 
 
@@ -129,8 +137,9 @@ def approximate_curve(station: Station, window: float) -> Curve | None:
     Curve or None
         None for any other station.
     """
-    with suppress(OutOfReach):
-        return curve_by(varying.FAMILY, station, window) if day_factor.FAMILY.fits(station) else None
+    if day_factor.FAMILY.fits(station.simplified):
+        with suppress(OutOfReach):
+            return curve_by(varying.FAMILY, station, window)
     return None
 
 
@@ -151,7 +160,8 @@ def by_time_of_day(station: Station, window: float, *, bins: int = 24) -> Floats
     ndarray
         NaN for a part in which nobody arrives.
     """
-    if (family := family_of(station)) is None:
+    family = family_of(station)
+    if family is None:
         raise InputError("the fill rate by time of day has no formula for these arrivals and limits; simulate")
     try:
         return parts_by(family, station, window, bins)

@@ -52,7 +52,7 @@ class WaitLaw:
 
 def wait_law(family: Family, station: Station, allowance: Allowance) -> WaitLaw:
     """For a station that keeps up, and that nobody leaves. Raises `OutOfReach`."""
-    within = _Within(family, station, allowance)
+    within = _Within(family, station.simplified, allowance)
     before = allowance.left
     waiting = 1 - float(within(np.zeros(1))[0])
     allowance.expect(_FEWEST_SLACKS * (before - allowance.left))

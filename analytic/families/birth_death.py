@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from swapfill.analytic.curve import NEVER, Curve, Point
-from swapfill.analytic.family import Allowance, Family, steady_poisson
+from swapfill.analytic.family import Allowance, Family
 from swapfill.analytic.numerics.chances import poisson_logs, poisson_range
 from swapfill.model import Exponential, Station, limits
 from swapfill.model.arrays import Floats
@@ -98,10 +98,16 @@ def _point(station: Station, window: float, allowance: Allowance) -> Point:
     return _Chain(station, window, allowance).point(station.stock)
 
 
-def _fits(station: Station) -> bool:
-    memoryless = station.nobody_waits or isinstance(station.patience_law, Exponential | None)
-    memoryless &= isinstance(station.recharge, Exponential) and steady_poisson(station)
-    return station.when_ready and station.bays is None and not station.removal and memoryless
+def _holds(station: Station) -> bool:
+    memoryless_patience = station.nobody_waits or isinstance(station.patience_law, Exponential | None)
+    memoryless_round = isinstance(station.recharge, Exponential) and not station.removal
+    return station.when_ready and memoryless_round and memoryless_patience
 
 
-FAMILY = Family("the birth-and-death chain", _fits, _curve, _point)
+FAMILY = Family(
+    name="the birth-and-death chain",
+    supports={"swap_starts", "chargers", "waiting_room", "patience"},
+    holds=_holds,
+    curve=_curve,
+    point=_point,
+)

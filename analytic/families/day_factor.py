@@ -95,8 +95,10 @@ def _by_time(station: Station, window: float, bins: int, allowance: Allowance) -
     return shares_by_time(at, days.rates, days.split, parts, allowance)
 
 
-def fits(station: Station) -> bool:
-    return station.ample and comes_in_groups(station) and has_day_factor(station)
-
-
-FAMILY = Family("the day factor", fits, _curve, by_time=_by_time)
+FAMILY = Family(
+    name="the day factor",
+    supports={"arrivals"},
+    holds=lambda station: comes_in_groups(station) and has_day_factor(station),
+    curve=_curve,
+    by_time=_by_time,
+)

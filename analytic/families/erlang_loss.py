@@ -3,7 +3,7 @@
 import numpy as np
 
 from swapfill.analytic.curve import Curve, Point
-from swapfill.analytic.family import Allowance, Family, OutOfReach, steady_poisson
+from swapfill.analytic.family import Allowance, Family, OutOfReach
 from swapfill.analytic.numerics.chances import poisson_logs, poisson_range
 from swapfill.model import Station
 from swapfill.model.arrays import Floats
@@ -15,7 +15,7 @@ _TOO_FEW_CHARGERS = "it needs a charger for every spare"
 
 def _lost(station: Station, allowance: Allowance) -> Floats:
     """By spares, until nobody is."""
-    load = station.mean_rate / HOUR * (station.removal + station.recharge.expectation)
+    load = station.mean_rate / HOUR * (station.mean_removal + station.recharge.expectation)
     allowance.spend(200 * load)
     logs = poisson_logs(np.arange(poisson_range(load)[1] + 1), load)
     lost = np.minimum.accumulate(np.exp(logs - np.logaddexp.accumulate(logs)))
@@ -36,8 +36,10 @@ def _point(station: Station, window: float, allowance: Allowance) -> Point:
     return Curve(1 - lost, lost=lost).point(station.stock)
 
 
-def _fits(station: Station) -> bool:
-    return station.when_ready and station.nobody_waits and station.bays is None and steady_poisson(station)
-
-
-FAMILY = Family("Erlang B", _fits, _curve, _point)
+FAMILY = Family(
+    name="Erlang B",
+    supports={"swap_starts", "chargers", "waiting_room", "patience"},
+    holds=lambda station: station.when_ready and station.nobody_waits,
+    curve=_curve,
+    point=_point,
+)

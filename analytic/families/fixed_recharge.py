@@ -155,9 +155,16 @@ def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
     return Curve(np.maximum.accumulate([*values, ceiling]), max(error, flat))
 
 
-def _fits(station: Station) -> bool:
-    fixed = isinstance(station.recharge, Deterministic) and not station.loses_customers
-    return fixed and comes_in_groups(station) and not has_day_factor(station)
+def _holds(station: Station) -> bool:
+    return isinstance(station.recharge, Deterministic) and comes_in_groups(station) and not has_day_factor(station)
 
 
-FAMILY = Family("a fixed recharge time", _fits, _curve, _point, _by_time, count_by_count=True)
+FAMILY = Family(
+    name="a fixed recharge time",
+    supports={"arrivals", "chargers", "bays", "swap_starts"},
+    holds=_holds,
+    curve=_curve,
+    point=_point,
+    by_time=_by_time,
+    costly=True,
+)

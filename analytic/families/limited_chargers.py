@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from swapfill.analytic.curve import NEVER, Curve, from_need
-from swapfill.analytic.family import Allowance, Family, steady_poisson
+from swapfill.analytic.family import Allowance, Family
 from swapfill.analytic.numerics.chances import poisson_law, poisson_logs, poisson_range
 from swapfill.model import Exponential, Station
 from swapfill.model.arrays import Floats
@@ -58,9 +58,9 @@ def _run_on(start: Floats, first: int, load: float, chargers: int, slack: float,
     )
 
 
-def _fits(station: Station) -> bool:
-    only_chargers = station.chargers is not None and station.bays is None and not station.when_ready
-    return only_chargers and isinstance(station.recharge, Exponential) and steady_poisson(station)
-
-
-FAMILY = Family("exponential recharge on limited chargers", _fits, _curve)
+FAMILY = Family(
+    name="exponential recharge on limited chargers",
+    supports={"chargers"},
+    holds=lambda station: station.chargers is not None and isinstance(station.recharge, Exponential),
+    curve=_curve,
+)

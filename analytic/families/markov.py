@@ -55,9 +55,9 @@ def _carry(vector: Complexes, side: Side, cells: int, generator: Floats, rates: 
     return np.asarray(levels.view(complex).T)
 
 
-def _fits(station: Station) -> bool:
+def _holds(station: Station) -> bool:
     arrivals = station.arrivals
-    return station.ample and isinstance(arrivals, MMPP) and not arrivals.periodic and not arrivals.day_cv
+    return isinstance(arrivals, MMPP) and not arrivals.periodic and not arrivals.day_cv
 
 
-FAMILY = Family("Markov-modulated arrivals", _fits, _curve)
+FAMILY = Family(name="Markov-modulated arrivals", supports={"arrivals"}, holds=_holds, curve=_curve)

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from swapfill.analytic.curve import ALWAYS, NEVER, Curve, from_need
-from swapfill.analytic.family import Allowance, Family, steady_poisson
+from swapfill.analytic.family import Allowance, Family
 from swapfill.analytic.numerics.chances import poisson_law, poisson_range
 from swapfill.model import Law, Station
 from swapfill.model.arrays import Floats
@@ -150,7 +150,7 @@ def is_papers_model(station: Station) -> bool:
     -------
     bool
     """
-    return station.ample and steady_poisson(station)
+    return FAMILY.fits(station.simplified)
 
 
 def _by_slack(station: Station, slacks: Floats, allowance: Allowance) -> tuple[Floats, float]:
@@ -167,6 +167,8 @@ def cost_of_equation_two(mean: float) -> float:
     return 200 + 60 * math.sqrt(mean)
 
 
-FAMILY = Family(
-    "Proposition 1", is_papers_model, lambda station, window, _: proposition1(station, window), by_slack=_by_slack
-)
+def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
+    return proposition1(station, window)
+
+
+FAMILY = Family(name="Proposition 1", supports=frozenset(), curve=_curve, by_slack=_by_slack)

@@ -103,9 +103,9 @@ def _sweep(side: Side, gap: Law, rate: float, cells: int, z: Complexes) -> Compl
     return g[: len(z)] + 1j * g[len(z) :]
 
 
-def _fits(station: Station) -> bool:
+def _holds(station: Station) -> bool:
     arrivals = station.arrivals
-    return station.ample and isinstance(arrivals, Renewal) and not arrivals.periodic and not arrivals.day_cv
+    return isinstance(arrivals, Renewal) and not arrivals.periodic and not arrivals.day_cv
 
 
-FAMILY = Family("renewal arrivals", _fits, _curve)
+FAMILY = Family(name="renewal arrivals", supports={"arrivals"}, holds=_holds, curve=_curve)

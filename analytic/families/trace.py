@@ -54,8 +54,10 @@ def _reach(law: Law, times: Ints) -> int:
     return ticks(min(float(ages[min(int(np.count_nonzero(charging > _NEGLIGIBLE)), len(ages) - 1)]), 1e10))
 
 
-def _fits(station: Station) -> bool:
-    return station.ample and isinstance(station.arrivals, Trace) and bool(station.arrivals.times)
-
-
-FAMILY = Family("a trace", _fits, _curve, by_time=_by_time)
+FAMILY = Family(
+    name="a trace",
+    supports={"arrivals"},
+    holds=lambda station: isinstance(station.arrivals, Trace) and bool(station.arrivals.times),
+    curve=_curve,
+    by_time=_by_time,
+)

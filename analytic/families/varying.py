@@ -78,8 +78,11 @@ def _by_slack(station: Station, slacks: Floats, allowance: Allowance) -> tuple[F
     return np.array([curve.at(station.stock) for curve in curves]), max(curve.error for curve in curves)
 
 
-def _fits(station: Station) -> bool:
-    return station.ample and comes_in_groups(station) and not has_day_factor(station)
-
-
-FAMILY = Family("Poisson or batch arrivals at any rate", _fits, varying_curve, by_time=_by_time, by_slack=_by_slack)
+FAMILY = Family(
+    name="Poisson or batch arrivals at any rate",
+    supports={"arrivals"},
+    holds=lambda station: comes_in_groups(station) and not has_day_factor(station),
+    curve=varying_curve,
+    by_time=_by_time,
+    by_slack=_by_slack,
+)

@@ -93,7 +93,7 @@ def _convolve(law: Floats, size: int, gained: Floats, filled: int, result: Float
 
 
 @compiled
-def stay_under(
+def stay_under(  # noqa: C901
     groups: Floats, limits: Ints, safe: Floats, sizes: Floats, marks: Ints, tilt: float, most_work: float
 ) -> tuple[Floats, Floats, float]:
     """Follow the count of earlier customers, which gains `groups[row, step]` and must stay under `limits[step]`.

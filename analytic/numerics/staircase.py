@@ -23,7 +23,7 @@ class Staircase:
         self._bay = (bays, self.swap) if bays and self.swap else None
         self._charger = (chargers, recharge) if chargers and recharge else None
         if station.when_ready:
-            self._first_round = (spares, ticks(station.removal) + recharge)
+            self._first_round = (spares, ticks(station.mean_removal) + recharge)
             self._round: tuple[int, int] | None = self._first_round if self._first_round[1] else None
         else:  # a second round takes a turn in a bay with it
             self._first_round = (spares, recharge)

@@ -8,8 +8,8 @@ from functools import partial
 
 from swapfill import analytic
 from swapfill.analytic import table
-from swapfill.analytic.curve import Curve, Point
-from swapfill.analytic.family import OutOfReach
+from swapfill.analytic.curve import NEVER, Curve, Point
+from swapfill.analytic.family import OutOfReach, swap_never_fits
 from swapfill.model import Scenario, Station
 from swapfill.sim.running import capacity
 from swapfill.sim.running.workers import Workers
@@ -20,7 +20,7 @@ NOTED_ERROR = 1e-4  # an exact value whose numerical error may be larger earns a
 
 _CURVES_IN_A_TASK = 4
 _WORTH_PROCESSES = 8  # seconds; they take two or more to start and to load the kernels
-_ALIKE = [key for key in Station.model_fields if key not in ("name", "rate", "spares", "min_spares", "max_spares")]
+_NOT_IN_A_CURVE = frozenset({"name", "rate", "spares", "min_spares", "max_spares", "forecast"})
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,8 @@ class Formulas:
     """A station's fill rate at every number of spares.
 
     Where one number costs far less than all, the `exact` curve is `put_off` until `with_curves` asks for it.
-    `why_not` says why a formula that fits gave no curve.
+    `why_not` says why a formula that fits gave no curve. Where a user's model runs the station, it is not `standard`:
+    only Proposition 1 is given, and nothing is said of its load.
     """
 
     window: float
@@ -37,13 +38,14 @@ class Formulas:
     approximation: Curve | None = None
     why_not: str | None = None
     put_off: bool = False
+    standard: bool = True
     _points: dict[int, Point | str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, station: Station, window: float, *, whole: bool = True, among: int = 1) -> "Formulas":
         paper, family = analytic.proposition1(station, window), table.family_of(station)
         if family is None:
-            return cls(window, paper, paper if station.slack(window) < 0 else None)
+            return cls(window, paper, NEVER if swap_never_fits(station, window) else None)
         if analytic.is_papers_model(station):
             return cls(window, paper, paper)
         if family.point and not whole:
@@ -74,7 +76,10 @@ class Formulas:
     def _point_or_reason(self, station: Station) -> Point | str | None:
         if self.exact and self.exact.error <= NOTED_ERROR:
             return self.exact.point(station.stock)
-        if (family := table.family_of(station)) is None or family.point is None:
+        family = table.family_of(station) if self.standard else None
+        if family is None:
+            return self.exact.point(station.stock) if self.exact else None
+        if family.point is None:
             return self.exact.point(station.stock) if self.exact else self.why_not
         if station.stock not in self._points:
             try:
@@ -85,14 +90,24 @@ class Formulas:
 
 
 def formulas(
-    scenario: Scenario, workers: Workers, window: float | None = None, *, whole: bool = False, one_of: int = 1
+    scenario: Scenario,
+    workers: Workers,
+    window: float | None = None,
+    *,
+    whole: bool = False,
+    one_of: int = 1,
+    exact: bool = True,
 ) -> list[Formulas]:
     """For each station, at the scenario's window unless another is given.
 
-    A study that makes many such calls says how many this is `one_of`, and they share the work allowed.
+    A study that makes many such calls says how many this is `one_of`, and they share the work allowed. Without
+    `exact`, as for a user's own model, there is only Proposition 1.
     """
     distinct, alike = distinct_stations(scenario.stations)
     window = scenario.window if window is None else window
+    if not exact:
+        papers = [Formulas(window, analytic.proposition1(station, window), standard=False) for station in distinct]
+        return [papers[number] for number in alike]
     whole = whole or scenario.budget is not None
     compute = partial(_of_some, window=window, whole=whole, among=one_of * len(distinct))
     if all(analytic.is_papers_model(station) or table.family_of(station) is None for station in distinct):
@@ -115,9 +130,13 @@ def with_curves(scenario: Scenario, known: Sequence[Formulas], workers: Workers)
 def distinct_stations(stations: Sequence[Station], *also: str) -> tuple[list[Station], list[int]]:
     """One of each set that has the same curve and the same keys `also`, and which stands for each station."""
     numbers: dict[Hashable, int] = {}
-    keys = ((station.mean_rate, *(getattr(station, key) for key in (*_ALIKE, *also))) for station in stations)
-    alike = [numbers.setdefault(key, len(numbers)) for key in keys]
+    alike = [numbers.setdefault(_likeness(station, also), len(numbers)) for station in stations]
     return list(dict(zip(alike, stations, strict=True)).values()), alike
+
+
+def _likeness(station: Station, also: Sequence[str]) -> Hashable:
+    keys = [key for key in type(station).model_fields if key not in _NOT_IN_A_CURVE]
+    return (station.mean_rate, *(getattr(station, key) for key in (*keys, *also)))
 
 
 def _of_some(stations: Sequence[Station], window: float, whole: bool, among: int) -> list[Formulas]:
@@ -164,8 +183,9 @@ def evaluated(scenario: Scenario, known: Sequence[Formulas]) -> tuple[Evaluated,
 
 
 def _row(station: Station, known: Formulas, point: Point | None) -> Evaluated:
-    load = capacity.load(station)
-    if overloaded := capacity.overloaded(station, load):
+    load = capacity.load(station) if known.standard else None
+    overloaded = capacity.overloaded(station, load)
+    if overloaded:
         point = None
     return Evaluated(
         name=station.name,
