@@ -29,8 +29,8 @@ from .model import Scenario as Scenario
 from .model import Station as Station
 from .model import Trace as Trace
 from .model import Uniform as Uniform
+from .model.margin import Uncertainty as Uncertainty
 from .model.queue import queue as queue
-from .model.uncertainty import Uncertainty as Uncertainty
 from .model.version import __version__ as __version__
 from .planning.fit import Fit as Fit
 from .planning.forecast import Forecast as Forecast
@@ -38,6 +38,8 @@ from .planning.size import Sizing as Sizing
 from .planning.size import size as size
 from .reports import write_report as write_report
 from .reports.chart import Chart as Chart
+from .sim.simpy_model import Customer as Customer
+from .sim.simpy_model import SwapStation as SwapStation
 from .sim.statistics.estimates import Estimate as Estimate
 from .validation.allocate import Allocation as Allocation
 from .validation.allocate import allocate as allocate

@@ -12,10 +12,10 @@ from swapfill.model.arrivals import Poisson, Trace, trace_span
 from swapfill.model.errors import InputError
 from swapfill.model.frozen import Frozen
 from swapfill.model.keys import Arrivals, Name, Patience, Recharge, SwapStart, SwapTime
+from swapfill.model.margin import Uncertainty
 from swapfill.model.power import ChargerPower, GridLimit, Tariff, all_day, chargers_fed
 from swapfill.model.recharge import Deterministic, Law
 from swapfill.model.timetable import Timetable
-from swapfill.model.uncertainty import Uncertainty
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, PerHour, Places, Servers, Spares, ticks
 
 # The paper's own keys, and those that change nobody's departure. Any other is a rule, also one that is added later.

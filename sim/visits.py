@@ -1,6 +1,6 @@
 """What an engine says of a block of customers."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,34 +12,54 @@ from swapfill.model.arrays import Ints
 GAVE_UP = 2**62
 TURNED_AWAY = GAVE_UP + 1
 
-Flags = NDArray[np.bool_]
-
 OUTCOMES = ("served", "turned away", "gave up")
+NO_GROUP = -1
+
+Flags = NDArray[np.bool_]
+Spells = tuple[Ints, Ints]  # when each starts, and when it ends
+Meter = Callable[[Ints, Ints], None]  # is told of the spells in which batteries draw power, in any order
 
 _NOBODY = np.empty(0, dtype=np.int64)
+_COLUMNS = ("arrivals", "departures", "needs", "begins", "removal", "installation")
+
+
+def _nobody() -> Ints:
+    return _NOBODY
 
 
 @dataclass(frozen=True, eq=False)
 class Visits:
     """Consecutive customers, with times in ticks.
 
-    An engine gives either `departures` or `needs`, the fewest spares that put each customer in time.
+    An engine gives either `needs`, the fewest spares that put each customer in time, or `departures` and the rest.
+    `begins` is when removal began, or when a lost customer stopped waiting. `removal` and `installation` are each
+    customer's own. `groups` are places in `group_names`; only a user's model has any.
     """
 
     arrivals: Ints
-    departures: Ints = field(default_factory=lambda: _NOBODY)
-    needs: Ints = field(default_factory=lambda: _NOBODY)
+    departures: Ints = field(default_factory=_nobody)
+    needs: Ints = field(default_factory=_nobody)
+    begins: Ints = field(default_factory=_nobody)
+    removal: Ints = field(default_factory=_nobody)
+    installation: Ints = field(default_factory=_nobody)
+    groups: Ints = field(default_factory=_nobody)
+    group_names: tuple[str, ...] = ()
 
     @classmethod
     def joined(cls, blocks: Iterable["Visits"]) -> "Visits":
-        columns = zip(*(vars(block).values() for block in (cls(_NOBODY), *blocks)), strict=True)
-        return cls(*map(np.concatenate, columns))
+        """The blocks of one replication."""
+        parts = [cls(_NOBODY), *blocks]
+        columns = [np.concatenate([getattr(part, name) for part in parts]) for name in (*_COLUMNS, "groups")]
+        return cls(*columns, group_names=parts[-1].group_names)  # type: ignore[misc]
 
     def __len__(self) -> int:
         return len(self.arrivals)
 
     def __getitem__(self, part: slice) -> "Visits":
-        return Visits(self.arrivals[part], self.departures[part], self.needs[part])
+        if len(self.needs):
+            return Visits(self.arrivals[part], needs=self.needs[part])
+        columns = [getattr(self, name)[part] for name in (*_COLUMNS, "groups")]
+        return Visits(*columns, group_names=self.group_names)  # type: ignore[misc]
 
     def in_time(self, window: int, spares: int) -> Flags:
         return self.needs <= spares if len(self.needs) else self.stays <= window
@@ -49,6 +69,14 @@ class Visits:
         return self.departures - self.arrivals
 
     @property
+    def waits(self) -> Ints:
+        """The stay less the customer's own swap. A lost customer's lies past any clock."""
+        waits = self.stays
+        waits -= self.removal
+        waits -= self.installation
+        return np.maximum(waits, 0, out=waits)  # a user's model may swap in less than the times drawn
+
+    @property
     def lost(self) -> Flags:
         return self.departures >= GAVE_UP
 
@@ -56,3 +84,18 @@ class Visits:
     def outcomes(self) -> Ints:
         """Each customer's place in `OUTCOMES`."""
         return np.select([self.departures == TURNED_AWAY, self.departures == GAVE_UP], [1, 2], 0)
+
+    def waiting_spells(self) -> Spells:
+        """When cars wait: to begin, also those that are then lost, and for a battery once their own is out."""
+        removed = self.begins + self.removal
+        takes = self.departures - self.installation
+        in_line = self.begins > self.arrivals
+        for_battery = (takes > removed) & ~self.lost
+        starts = np.concatenate((self.arrivals[in_line], removed[for_battery]))
+        ends = np.concatenate((self.begins[in_line], takes[for_battery]))
+        return starts, ends
+
+    def bay_spells(self) -> Spells:
+        """When cars are in a bay."""
+        served = ~self.lost
+        return self.begins[served], self.departures[served]

@@ -88,7 +88,9 @@ def test_a_public_docstring_names_every_argument(thing):
 
 
 def test_the_simpy_model_does_not_use_the_fast_engine():
-    assert not [name for name in imported(ROOT / "sim/simpy_model.py") if "fast" in name or "kernels" in name]
+    names = [name for path in (ROOT / "sim/simpy_model").glob("*.py") for name in imported(path)]
+    assert "simpy" in names
+    assert not [name for name in names if name.startswith("swapfill.sim.fast")]
 
 
 def test_every_public_name_resolves():

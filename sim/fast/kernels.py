@@ -15,6 +15,9 @@ LONG_AGO, NEVER = -(2**62), 2**62 + 2
 
 _EARLIEST = 2
 
+Customers = tuple[Ints, Ints, Ints]  # arrivals, recharge times and patience
+Pools = tuple[Ints, Ints, Ints, Ints]  # the trees of batteries, chargers, bays and places to wait
+
 # Once glibc has freed this much at a time, it keeps each block's memory for the next, and saves its page faults.
 np.empty(2**21)
 
@@ -121,64 +124,69 @@ def finish_times(removed: Ints, recharge: Ints, chargers: Ints) -> Ints:
     return finished
 
 
+@inlined
+def _stops_waiting(arrival: int, begins: int, gives_up: int, loss: int) -> int:
+    return arrival if loss == TURNED_AWAY else min(begins, gives_up)
+
+
 @compiled
 def serve_when_ready(
-    arrivals: Ints,
-    recharge: Ints,
-    patience: Ints,
-    batteries: Ints,
-    chargers: Ints,
-    bays: Ints,
-    places: Ints,
-    removal: int,
-    installation: int,
-) -> Ints:
-    """Each customer's departure. No later customer can help, so each is settled on arrival."""
-    departures = np.empty_like(arrivals)
+    customers: Customers, pools: Pools, removal: int, installation: int, outcome: tuple[Ints, Ints, Ints]
+) -> None:
+    """Fill in when each customer begins and leaves, and when their battery is charged.
+
+    No later customer can help, so each is settled on arrival.
+    """
+    arrivals, recharge, patience = customers
+    batteries, chargers, bays, places = pools
+    began, departures, charged = outcome
     for i in range(len(arrivals)):
         begins = max(arrivals[i], batteries[_EARLIEST])
         if len(bays):
             begins = max(begins, bays[_EARLIEST])
-        loss = _loss(arrivals[i], begins, arrivals[i] + patience[i] if len(patience) else GAVE_UP, places)
+        gives_up = arrivals[i] + patience[i] if len(patience) else GAVE_UP
+        loss = _loss(arrivals[i], begins, gives_up, places)
+        began[i] = _stops_waiting(arrivals[i], begins, gives_up, loss)
         departures[i] = loss if loss else begins + removal + installation
         if not loss:
-            _occupy(batteries, _charged(chargers, begins + removal, recharge[i]))
+            charged[i] = _charged(chargers, begins + removal, recharge[i])
+            _occupy(batteries, charged[i])
             if len(bays):
                 _occupy(bays, departures[i])
-    return departures
 
 
 @compiled
 def serve_in_bays(
-    arrivals: Ints,
-    recharge: Ints,
-    patience: Ints,
-    departures: Ints,
-    batteries: Ints,
-    chargers: Ints,
-    places: Ints,
-    holders: Ints,
-    removed: Ints,
-    bay: int,
+    customers: Customers,
+    pools: tuple[Ints, Ints, Ints],
+    ring: tuple[Ints, Ints, int],
     removal: int,
     installation: int,
+    outcome: tuple[Ints, Ints, Ints],
 ) -> int:
-    """Let a block of customers into the bays, which are used in turn from `bay` on. Returns the next to be used.
+    """Let a block of customers into a ring of bays, which are used in turn. Returns the next to be used.
 
     `departures` has earlier customers in front of these. A bay's holder is a place in it, or negative for nobody,
     and `removed` is when their battery came out. By the time their bay is wanted, every battery that could
     serve them has been brought, so they get the earliest; `batteries` has one for each spare and each bay.
     """
+    arrivals, recharge, patience = customers
+    batteries, chargers, places = pools
+    holders, removed, bay = ring
+    began, departures, charged = outcome
     earlier = len(departures) - len(arrivals)
     for i in range(len(arrivals)):
         vacated = max(removed[bay], batteries[_EARLIEST]) + installation
         begins = max(arrivals[i], vacated)
-        loss = _loss(arrivals[i], begins, arrivals[i] + patience[i] if len(patience) else GAVE_UP, places)
+        gives_up = arrivals[i] + patience[i] if len(patience) else GAVE_UP
+        loss = _loss(arrivals[i], begins, gives_up, places)
+        began[earlier + i] = _stops_waiting(arrivals[i], begins, gives_up, loss)
         departures[earlier + i] = loss
         if not loss:
             if holders[bay] >= 0:
                 departures[holders[bay]] = vacated
             holders[bay], removed[bay] = earlier + i, begins + removal
-            _occupy(batteries, _charged(chargers, begins + removal, recharge[i]))
+            charged[i] = _charged(chargers, begins + removal, recharge[i])
+            _occupy(batteries, charged[i])
             bay = bay + 1 if bay + 1 < len(holders) else 0
     return bay

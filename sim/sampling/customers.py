@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from swapfill.model import Station, Trace
+from swapfill.model import Law, Station, Trace
 from swapfill.model.arrays import Ints
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.sim.sampling.arrivals import source
@@ -17,16 +18,22 @@ BLOCK = 131_072  # customers; with fewer, threads spend their time passing the G
 FOREVER = 2**62  # ticks
 
 
+def _nobody() -> Ints:
+    return np.empty(0, dtype=np.int64)
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Consecutive customers: when each arrives, how long their battery takes to charge, and their patience, in ticks.
+    """Consecutive customers: when each arrives, and their own times, in ticks.
 
-    `patience` is empty where nobody gives up.
+    `patience` is empty where nobody gives up, and a swap time is empty where the station's is fixed.
     """
 
     arrivals: Ints
     recharge: Ints
-    patience: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    patience: Ints = field(default_factory=_nobody)
+    removal: Ints = field(default_factory=_nobody)
+    installation: Ints = field(default_factory=_nobody)
 
     @classmethod
     def joined(cls, blocks: Iterable["Block"]) -> "Block":
@@ -38,21 +45,39 @@ class Block:
     def __getitem__(self, part: slice) -> "Block":
         return Block(*(column[part] for column in self.columns()))
 
-    def columns(self) -> tuple[Ints, Ints, Ints]:
-        return self.arrivals, self.recharge, self.patience
+    def columns(self) -> tuple[Ints, ...]:
+        return self.arrivals, self.recharge, self.patience, self.removal, self.installation
 
-    def rows(self) -> Iterator[tuple[int, int, int | None]]:
-        patience = self.patience.tolist() or [None] * len(self)
-        return zip(self.arrivals.tolist(), self.recharge.tolist(), patience, strict=True)
+    def swap_times(self, station: Station) -> tuple[Ints, Ints]:
+        """Each customer's removal and installation, also where they are fixed."""
+        removal = self.removal if len(self.removal) else same_for_all(station.mean_removal, len(self))
+        installation = (
+            self.installation if len(self.installation) else same_for_all(station.mean_installation, len(self))
+        )
+        return removal, installation
+
+    def rows(self, station: Station) -> Iterator[tuple[Any, ...]]:
+        """Each customer's arrival in ticks; then their recharge, removal, installation and patience in minutes."""
+        columns = (self.recharge, *self.swap_times(station), self.patience)
+        minutes = [(column / TICKS_PER_MINUTE).tolist() or [None] * len(self) for column in columns]
+        return zip(self.arrivals.tolist(), *minutes, strict=True)
+
+
+def same_for_all(minutes: float, count: int) -> Ints:
+    """A column of one time, which takes no memory."""
+    return np.ndarray((count,), np.int64, np.array([ticks(minutes)], dtype=np.int64), strides=(0,))
 
 
 def block_maker(station: Station, streams: Streams) -> Callable[[Ints], Block]:
-    """Gives arrivals their recharge times and patience. Each has its own stream, so neither changes the other."""
-    recharge = recharge_ticks(station.recharge, streams("recharge"))
-    if (law := station.patience_law) is None:
-        return lambda arrivals: Block(arrivals, recharge(len(arrivals)))
-    patience = recharge_ticks(law, streams("patience"))
-    return lambda arrivals: Block(arrivals, recharge(len(arrivals)), patience(len(arrivals)))
+    """Gives arrivals their own times. Each kind of time has its own stream, so none changes another."""
+    laws = {
+        "recharge": station.recharge,
+        "patience": station.patience_law,
+        "removal": station.removal,
+        "installation": station.installation,
+    }
+    draws = {name: recharge_ticks(law, streams(name)) for name, law in laws.items() if isinstance(law, Law)}
+    return lambda arrivals: Block(arrivals, **{name: draw(len(arrivals)) for name, draw in draws.items()})
 
 
 def customers(station: Station, seed: int, replication: int, *, about: int = FOREVER) -> Iterator[Block]:

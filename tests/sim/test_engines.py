@@ -1,5 +1,6 @@
 """The fast engine against SimPy, customer for customer."""
 
+from collections import Counter
 from dataclasses import astuple, replace
 from itertools import pairwise
 
@@ -10,29 +11,41 @@ from hypothesis import strategies as st
 from reference import BEYOND_POISSON, station
 
 import swapfill as sf
-from swapfill.model.units import TICKS_PER_MINUTE, ticks
+from swapfill.model.units import DAY, TICKS_PER_MINUTE, ticks
 from swapfill.sim import simpy_model
 from swapfill.sim.fast import engine as fast
+from swapfill.sim.fast.events import by_events
 from swapfill.sim.sampling.customers import FOREVER, Block
 from swapfill.sim.visits import Visits
 
-# Few distinct values make ties and simultaneous arrivals common.
-times = st.sampled_from([0, 0, 1, 1, 2, 3, 5, 40]).map(ticks) | st.integers(0, 3 * TICKS_PER_MINUTE)
 limit = st.none() | st.integers(1, 4)
+
+
+VARIES = sf.Exponential(mean=1)  # the blocks carry each customer's own times
+swap_time = st.sampled_from([0, 1, 0.7])
+# The customers start near midnight, so the power changes among them.
+timetables = st.dictionaries(
+    st.sampled_from(["23:58", "0:00", "0:01", "0:02", "0:03", "0:05", "0:08", "0:20", "0:41", "1:30"]),
+    st.sampled_from([0, 0, 1, 2, 3, "ample"]),
+    min_size=1,
+    max_size=5,
+).filter(lambda table: any(table.values()))
 
 
 @st.composite
 def stations(draw, rules=True):
     keys = {
         "spares": draw(st.integers(0, 5) | st.just(10**15)),
-        "removal": draw(st.sampled_from([0, 1, 0.7])),
-        "installation": draw(st.sampled_from([0, 1, 0.7])),
+        "removal": draw(swap_time),
+        "installation": draw(swap_time),
         "chargers": draw(limit),
+        "charger_kw": 1,
+        "grid_kw": draw(st.none() | timetables),
     }
     if rules:
         keys |= {"bays": draw(limit), "swap_starts": draw(st.sampled_from(["on-arrival", "when-ready"]))}
+        keys |= dict.fromkeys(draw(st.sampled_from([(), (), ("removal", "installation"), ("removal",)])), VARIES)
         if keys["bays"] or keys["swap_starts"] == "when-ready":
-            # The blocks carry each customer's own patience.
             keys |= {"waiting_room": draw(st.none() | st.integers(0, 3)), "patience": draw(st.sampled_from([None, 1]))}
     return station(**keys)
 
@@ -41,27 +54,85 @@ def stations(draw, rules=True):
 def cases(draw, rules=True):
     """A station, its customers in blocks, and the tick before which they count."""
     given = draw(stations(rules))
-    rows = draw(st.lists(st.tuples(times, times, times), min_size=1, max_size=40))
-    gaps, recharge, patience = np.ascontiguousarray(np.array(rows, dtype=np.int64).T)
-    arrivals = np.cumsum(gaps) + draw(st.sampled_from([0, 2**60]))  # the clock may be very far on
-    everyone = Block(arrivals, recharge, patience if given.patience else patience[:0])
-    cuts = sorted(draw(st.sets(st.integers(1, len(gaps)))) | {0, len(gaps)})
+    # Hypothesis is slow to draw so many times itself.
+    rng, count = np.random.default_rng(draw(st.integers(0, 10**6))), draw(st.integers(1, 40))
+    gaps, recharge, *own = random_times(rng, (5, count), odd=draw(st.sampled_from([0, 0.3])))
+    far_on = 2**60 // ticks(DAY) * ticks(DAY)
+    arrivals = np.cumsum(gaps) + draw(st.sampled_from([0, ticks(DAY - 3), far_on]))
+    varies = (given.patience, given.removal == VARIES, given.installation == VARIES)
+    everyone = Block(
+        arrivals, recharge, *(times if used else times[:0] for times, used in zip(own, varies, strict=True))
+    )
+    cuts = sorted(draw(st.sets(st.integers(1, count))) | {0, count})
     until = draw(st.just(FOREVER) | st.sampled_from(arrivals.tolist()).map(lambda time: time + 1))
     return given, [everyone[start:end] for start, end in pairwise(cuts)], until
 
 
-@settings(max_examples=900)
+def random_times(rng, shape, odd):
+    """Few distinct values make ties and simultaneous arrivals common."""
+    whole = rng.choice([0, 0, 1, 1, 2, 3, 5, 40], shape) * TICKS_PER_MINUTE
+    return np.where(rng.random(shape) < odd, rng.integers(0, 3 * TICKS_PER_MINUTE, shape), whole)
+
+
+def outcome(engine, case, **options):
+    """All that an engine says: of each customer, and of when the number of batteries with power changes."""
+    until, load = case[2], Counter()
+
+    def meter(starts, ends):
+        load.update(starts[starts < until].tolist())
+        load.subtract(ends[ends < until].tolist())
+
+    visits = Visits.joined(engine(*case, meter=meter, **options))
+    served = ~visits.lost
+    columns = (visits.arrivals, visits.begins, visits.departures, visits.removal[served], visits.installation[served])
+    return [column.tolist() for column in columns], {tick: change for tick, change in load.items() if change}
+
+
+@settings(max_examples=1200)
 @given(cases())
-def test_departures_and_outcomes_are_equal(case):
-    given, blocks, until = case
-    expected, got = (Visits.joined(engine.departures(*case)) for engine in (simpy_model, fast))
-    assert (got.arrivals.tolist(), got.departures.tolist()) == (
-        expected.arrivals.tolist(),
-        expected.departures.tolist(),
-    )
-    served, turned_away, gave_up = np.bincount(got.outcomes, minlength=3)
-    assert served + got.lost.sum() == served + turned_away + gave_up == (Block.joined(blocks).arrivals < until).sum()
-    assert (got.stays >= ticks(given.swap_time)).all() and (given.waiting_room is not None or not turned_away)
+def test_departures_and_load_are_equal(case):
+    expected = outcome(simpy_model.departures, case)
+    assert outcome(fast.departures, case) == expected
+    assert outcome(by_events, case) == expected
+    assert len(expected[0][0]) == (Block.joined(case[1]).arrivals < case[2]).sum()
+
+
+class Unchanged(sf.SwapStation):
+    def visit(self, customer):
+        customer.group = "heads" if self.rng.random() < 0.5 else "tails"
+        yield from super().visit(customer)
+
+
+@settings(max_examples=150)
+@given(cases())
+def test_a_subclass_that_changes_nothing_gives_the_same(case):
+    assert outcome(simpy_model.departures, case, model=Unchanged) == outcome(fast.departures, case)
+
+
+@settings(max_examples=150)
+@given(cases())
+def test_energy_and_waiting_are_conserved(case):
+    given, blocks, _ = case
+    spells = []
+    visits = Visits.joined(fast.departures(given, blocks, FOREVER, lambda starts, ends: spells.append(ends - starts)))
+    assert np.concatenate(spells).sum() == Block.joined(blocks).recharge[~visits.lost].sum()
+    if not visits.lost.any():
+        starts, ends = visits.waiting_spells()
+        assert (ends - starts).sum() == visits.waits.sum()
+
+
+def test_no_route_takes_a_rule_that_it_does_not_name():
+    class WithRain(sf.Station):
+        rain: bool = False
+
+    keys = {"rate": 30, "spares": 3, "recharge": VARIES, "rain": True}
+    for rules in ({}, {"bays": 2}, {"swap_starts": "when-ready"}, {"removal": VARIES}):
+        rainy = WithRain(**keys, **rules)
+        assert not fast.gives_needs(rainy, 10)
+        with pytest.raises(sf.InputError, match="does not support `rain`"):
+            fast.departures(rainy, [], FOREVER)
+        with pytest.raises(sf.InputError, match="does not support"):
+            fast.needs(rainy, 10, [], FOREVER)
 
 
 @settings(max_examples=300)
@@ -84,7 +155,7 @@ def test_the_event_log_obeys_the_rules(case):
     charged = set(range(-min(given.spares, 40), 0))
     for event in events:
         in_bays += {"enters": 1, "leaves": -1}.get(event.kind, 0)
-        on_chargers += {"charging": 1, "charged": -1}.get(event.kind, 0)
+        on_chargers += {"charging": 1, "resumed": 1, "paused": -1, "charged": -1}.get(event.kind, 0)
         assert in_bays <= (given.bays or 99) and on_chargers <= (given.chargers or 99)
         if event.kind == "charged":
             charged.add(event.battery)
@@ -95,7 +166,7 @@ def test_the_event_log_obeys_the_rules(case):
             assert left == 0 if event.kind == "gives_up" else left >= 0
     served = [event.customer for event in events if event.kind == "takes"]
     lost = [event.customer for event in events if event.kind in ("turned_away", "gives_up")]
-    assert served == sorted(served)
+    assert served == sorted(served) or given.removal == VARIES
     if given.spares or not given.when_ready:
         assert sorted(served + lost) == list(range(len(everyone)))
 
@@ -112,9 +183,9 @@ def test_a_seed_gives_both_engines_the_same_result(name, limits):
 
 
 def test_a_fault_in_the_fast_engine_fails_the_run(monkeypatch, cli):
-    def one_tick_late(*arguments):
-        for visits in departures(*arguments):
-            yield Visits(visits.arrivals, visits.departures + (np.arange(len(visits)) == 5))
+    def one_tick_late(*arguments, **options):
+        for visits in departures(*arguments, **options):
+            yield replace(visits, departures=visits.departures + (np.arange(len(visits)) == 5))
 
     departures = fast.departures
     monkeypatch.setattr(fast, "departures", one_tick_late)

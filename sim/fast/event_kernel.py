@@ -1,0 +1,229 @@
+"""The compiled loop that serves a station under any rules. Importing this imports numba.
+
+Where swap times vary, batteries come out in another order than cars come in, so the loop keeps events. Only two kinds
+need keeping: a removal ends, and a waiting car takes a battery. Power needs none. Batteries have it in the order in
+which they came, so no later one can delay an earlier one, and each one's finish is known as soon as it comes out.
+
+Charged batteries, bays and places to wait are each a *heap* of the times at which they fall free. Its size is at index
+0, the earliest time at 1, and `NEVER` follows the last. The final cell counts those that nobody has used yet.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from swapfill.model.arrays import Ints
+from swapfill.model.compiler import compiled, inlined
+from swapfill.model.units import DAY, ticks
+from swapfill.sim.visits import GAVE_UP, TURNED_AWAY
+
+LONG_AGO, NEVER = -(2**62), 2**62 + 2
+NO_LIMIT = 2**60  # as a count
+
+_DAY = ticks(DAY)
+
+# The places in `Power.state` and in `Line.marks`.
+BROUGHT, LAST_START, SLOT, SLOT_END = range(4)
+SERVED, REMOVED, BEGUN = range(3)
+
+
+class Power(NamedTuple):
+    """The chargers. `counts[i]` of them have power until `ends[i]` ticks after midnight."""
+
+    ends: Ints
+    counts: Ints
+    most: int  # the largest of `counts` that is a limit
+    only_pauses: bool
+    metered: bool
+    finishes: Ints  # of the batteries brought so far; the last `most` are the latest, and in order
+    state: Ints
+
+
+class Cars(NamedTuple):
+    arrivals: Ints
+    recharge: Ints
+    patience: Ints  # empty where nobody gives up
+    removal: Ints
+    installation: Ints
+    begins: Ints
+    departures: Ints
+
+
+class Line(NamedTuple):
+    """The cars that have begun, in the order in which their removals end.
+
+    The marks say how many of them have a battery, how many have their own out, and how many there are.
+    """
+
+    cars: Ints
+    removed: Ints
+    marks: Ints
+
+
+@inlined
+def _earliest(heap: Ints) -> int:
+    return LONG_AGO if heap[-1] else heap[1]
+
+
+@inlined
+def _rise(heap: Ints, node: np.uint64, time: int) -> None:
+    one = np.uint64(1)
+    while node > one and heap[node >> one] > time:
+        heap[node] = heap[node >> one]
+        node >>= one
+    heap[node] = time
+
+
+@inlined
+def _give_back(heap: Ints, time: int) -> None:
+    heap[0] += 1
+    _rise(heap, np.uint64(heap[0]), time)
+
+
+@inlined
+def _take(heap: Ints, now: int) -> None:
+    """One that is free by now. A used one goes first, which keeps the heap small beside a vast stock."""
+    if heap[-1] and heap[1] > now:
+        heap[-1] -= 1
+        return
+    one, size = np.uint64(1), np.uint64(heap[0])
+    last = heap[size]
+    heap[size] = NEVER
+    heap[0] -= 1
+    node = one
+    while node << one < size:  # the hole sinks to the bottom, which needs no branch on the times
+        child = node << one
+        child += np.uint64(heap[child + one] < heap[child])
+        heap[node] = heap[child]
+        node = child
+    if size > one:
+        _rise(heap, node, last)
+
+
+@inlined
+def _charge(power: Power, removed: int, recharge: int, spells: list[int]) -> int:
+    """When a battery is charged. It has power whenever fewer earlier ones are unfinished than chargers have power."""
+    ends, counts, most, only_pauses, metered, finishes, state = power
+    if only_pauses and not recharge:
+        return removed
+    time = max(removed, state[LAST_START])
+    if time >= state[SLOT_END]:
+        state[SLOT] = np.searchsorted(ends, time % _DAY, side="right")
+        state[SLOT_END] = time - time % _DAY + ends[state[SLOT]]
+    brought, slot, slot_end, left = state[BROUGHT], state[SLOT], state[SLOT_END], recharge
+    while True:
+        count = counts[slot]
+        if count <= brought:
+            time = max(time, finishes[brought - count]) if count else slot_end
+        if time < slot_end:
+            if left == recharge:
+                state[LAST_START] = time
+            if metered:
+                spells.append(time)
+                spells.append(min(time + left, slot_end))
+            if time + left <= slot_end:
+                break
+            left -= slot_end - time
+        time = slot_end
+        slot = slot + 1 if slot + 1 < len(ends) else 0
+        slot_end += ends[slot] - (ends[slot - 1] if slot else 0)
+    finish: int = time + left
+    if most:
+        place, lowest = np.uint64(brought), np.uint64(max(brought - most, 0))
+        while place > lowest and finishes[place - np.uint64(1)] > finish:
+            finishes[place] = finishes[place - np.uint64(1)]
+            place -= np.uint64(1)
+        finishes[place] = finish
+        state[BROUGHT] += 1
+    return finish
+
+
+@compiled
+def finish_times(removed: Ints, recharge: Ints, power: Power) -> tuple[Ints, Ints]:
+    """When each of these batteries is charged; and if metered, the start and the end of each spell of charging."""
+    spells = [0][:0]
+    finished = np.empty_like(removed)
+    for i in range(len(removed)):
+        finished[i] = _charge(power, removed[i], recharge[i], spells)
+    return finished, np.array(spells)
+
+
+@inlined
+def _join(line: Line, car: int, removed: int) -> None:
+    place = line.marks[BEGUN]
+    while place > line.marks[REMOVED] and line.removed[place - 1] > removed:
+        line.cars[place] = line.cars[place - 1]
+        line.removed[place] = line.removed[place - 1]
+        place -= 1
+    line.cars[place] = car
+    line.removed[place] = removed
+    line.marks[BEGUN] += 1
+
+
+@inlined
+def _loss(places: Ints, arrival: int, begins: int, gives_up: int) -> int:
+    """How a customer whose swap could begin at `begins` is lost, or 0 if they are served."""
+    if len(places) and begins > arrival:
+        if _earliest(places) > arrival:
+            return TURNED_AWAY
+        _take(places, arrival)
+        _give_back(places, min(begins, gives_up))
+    return GAVE_UP if begins > gives_up else 0
+
+
+@compiled
+def serve(  # noqa: C901
+    cars: Cars, first: int, line: Line, batteries: Ints, bays: Ints, places: Ints, power: Power, when_ready: bool
+) -> Ints:
+    """Let in the cars from `first` on, or with none to let in, see out those who are left.
+
+    An empty heap is no limit. Returns the spells of charging, as `finish_times` does.
+    """
+    spells = [0][:0]
+    marks, count = line.marks, len(cars.arrivals)
+    car = first
+    while True:
+        # When the next car could begin, as far as is known. Any event up to then may bring that forward.
+        begins = cars.arrivals[car] if car < count else NEVER
+        if len(bays):
+            begins = max(begins, _earliest(bays))
+        if when_ready:
+            begins = max(begins, _earliest(batteries))
+        removal_ends = line.removed[marks[REMOVED]] if marks[REMOVED] < marks[BEGUN] else NEVER
+        takes = max(line.removed[marks[SERVED]], _earliest(batteries)) if marks[SERVED] < marks[REMOVED] else NEVER
+
+        if takes <= min(removal_ends, begins) and takes < NEVER:
+            served = line.cars[marks[SERVED]]
+            marks[SERVED] += 1
+            _take(batteries, takes)
+            cars.departures[served] = takes + cars.installation[served]
+            if len(bays):
+                _give_back(bays, cars.departures[served])
+        elif removal_ends <= begins and removal_ends < NEVER:
+            recharge = cars.recharge[line.cars[marks[REMOVED]]]
+            marks[REMOVED] += 1
+            marks[SERVED] += when_ready  # they took their battery when they began
+            _give_back(batteries, _charge(power, removal_ends, recharge, spells))
+        elif car == count:
+            break
+        else:
+            arrival = cars.arrivals[car]
+            gives_up = arrival + cars.patience[car] if len(cars.patience) else GAVE_UP
+            loss = _loss(places, arrival, begins, gives_up)
+            if loss:
+                cars.begins[car] = arrival if loss == TURNED_AWAY else gives_up
+                cars.departures[car] = loss
+            else:
+                cars.begins[car] = begins
+                _join(line, car, begins + cars.removal[car])
+                if len(bays):
+                    _take(bays, begins)
+                if when_ready:
+                    _take(batteries, begins)
+                    cars.departures[car] = begins + cars.removal[car] + cars.installation[car]
+                    if len(bays):
+                        _give_back(bays, cars.departures[car])
+            car += 1
+            if car == count:
+                break
+    return np.array(spells)
