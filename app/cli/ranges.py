@@ -59,7 +59,7 @@ def _by_key(option: str, texts: Sequence[str], example: str) -> Iterator[tuple[s
 def _steps(key: str, item: str) -> list[str]:
     """`10..50:5` as five values from 10 to 50. Any other item is one value."""
     from swapfill.validation.shared import options
-    from swapfill.validation.sweep.ranges import Range
+    from swapfill.validation.varying.ranges import Range
 
     if ".." not in item:
         return [item]
