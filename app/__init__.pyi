@@ -43,6 +43,8 @@ from .sim.simpy_model import SwapStation as SwapStation
 from .sim.statistics.estimates import Estimate as Estimate
 from .validation.allocate import Allocation as Allocation
 from .validation.allocate import allocate as allocate
+from .validation.challenge import Challenge as Challenge
+from .validation.challenge import challenge as challenge
 from .validation.compare import Comparison as Comparison
 from .validation.compare import compare as compare
 from .validation.evaluate import Evaluation as Evaluation
@@ -64,7 +66,7 @@ from .validation.stress.cases import COMMUTER_DAY as COMMUTER_DAY
 from .validation.stress.cases import Case as Case
 from .validation.stress.stressing import Stress as Stress
 from .validation.stress.stressing import stress as stress
-from .validation.stress.sweep import Sweep as Sweep
-from .validation.stress.sweep import sweep as sweep
+from .validation.sweep import Sweep as Sweep
+from .validation.sweep import sweep as sweep
 from .validation.validate import Validation as Validation
 from .validation.validate import validate as validate

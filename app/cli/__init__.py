@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from swapfill.cli.allocate import allocate
+from swapfill.cli.challenge import challenge
 from swapfill.cli.common import BAD_INPUT, CRASHED, INTERRUPTED, told_of_full_output
 from swapfill.cli.compare import compare
 from swapfill.cli.evaluate import evaluate
@@ -31,7 +32,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (validate, evaluate, simulate, allocate, size, paper, compare, stress, fit, forecast, lab, init):
+_VERIFYING = (validate, evaluate, simulate, challenge, paper)
+_PLANNING = (forecast, fit, size, allocate, stress, compare)
+for command in (*_VERIFYING, *_PLANNING, lab, init):
     app.command()(command)
 
 
