@@ -1,24 +1,39 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import swapfill as sf
-from swapfill.cli import options
+from swapfill.cli import code, options, ranges
 from swapfill.cli.common import deliver, guarded, working
+
+if TYPE_CHECKING:
+    from swapfill.validation.stress.cases import Case
+
+CaseNames = Annotated[
+    list[str] | None,
+    Option("--case", metavar="NAME", help="Run only these standard cases, such as bursty,pause; may be repeated."),
+]
+CasesFile = Annotated[Path | None, Option("--cases", metavar="FILE", help="Run the [[cases]] of a TOML or JSON file.")]
 
 
 def stress(
     scenario: options.Source = "paper",
-    case: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="Run only these standard cases, such as bursty,commuter; may be repeated."),
+    case: CaseNames = None,
+    cases: CasesFile = None,
+    target: Annotated[
+        str | None, Option(metavar="FRACTION", help="Judge each station in each case against this fill rate.")
     ] = None,
-    cases: Annotated[Path | None, Option(metavar="FILE", help="Run the [[cases]] of a TOML or JSON file.")] = None,
-    sweep: Annotated[
-        list[str] | None,
-        Option(metavar="KEY=V1,V2,...", help="Vary one scenario key, such as arrivals.scv=0.5,1,2,4."),
+    reallocate: Annotated[
+        bool, Option(help="Find what moving or adding spares gives the network. That is most of the work.")
+    ] = True,
+    sweep: ranges.Sweep = None,
+    formula: code.Formula = None,
+    against: Annotated[
+        str | None, Option(metavar="proposition1|exact", help="With --sweep: which of our formulas to test.")
     ] = None,
+    model: code.Model = None,
+    waits: Annotated[bool | None, Option(help="With --sweep: also measure the mean wait.", show_default=False)] = None,
     window: options.Window = None,
     engine: options.EngineOption = "fast",
     customers: Annotated[str | None, Option(metavar="N", help="Customers to count in each case.")] = None,
@@ -31,30 +46,53 @@ def stress(
     as_json: options.Json = False,
     out: options.Out = None,
 ) -> None:
-    """Show what breaking each assumption costs, and how to mend it."""
-    with guarded(out, "sweep" if sweep else "stress"):
-        from swapfill.files.cases import load_cases
+    """Show what could go wrong, what it would cost, and how to mend it.
 
+    With --sweep, test a formula over a range of settings instead.
+    """
+    with guarded(out, "sweep" if sweep else "stress"):
+        if sweep:
+            _refuse("is for cases, and cannot go with --sweep", case=case, cases=cases, target=target)
+            _refuse("is for cases; for a sweep, first write the plan with allocate --floor --out", floor=floor)
+        else:
+            needs = "needs a sweep, such as --sweep rate=10,20,30"
+            _refuse(needs, formula=formula, against=against, waits=waits)
+            _refuse(f"{needs}; the cases and their remedies assume the standard rules", model=model)
+        if formula and against:
+            raise sf.InputError("give --formula or --against, not both")
+        system = sf.load_scenario(scenario)
         asked: dict[str, Any] = {
+            "window": window,
             "engine": engine,
             "customers": customers,
             "precision": precision,
+            "tolerance": tolerance,
             "seed": seed,
         }
-        asked |= {"window": window, "tolerance": tolerance}
-        system = sf.load_scenario(scenario)
-        if sweep and (case or cases or len(sweep) > 1):
-            raise sf.InputError("give one --sweep, and no cases beside it")
-        if sweep and floor:
-            raise sf.InputError("--floor is for cases; for a sweep, first write the plan with allocate --floor --out")
+        result: sf.Stress | sf.Sweep
         with working(workers, scheduler) as where:
-            if not sweep:
-                named = [name.strip() for names in case or () for name in names.split(",")]
-                chosen = [*named, *(load_cases(cases, system) if cases else ())]
-                result: sf.Stress | sf.Sweep = sf.stress(system, chosen or None, floor=floor, **asked, **where)
+            if sweep:
+                tested = code.load_formula(formula) or against
+                own = code.load_model(model)
+                result = sf.sweep(system, ranges.swept(sweep), against=tested, model=own, waits=waits, **asked, **where)
             else:
-                key, _, values = sweep[0].partition("=")
-                result = sf.sweep(
-                    system, key.strip(), [v.strip() for v in values.split(",") if v.strip()], **asked, **where
-                )
+                chosen = cases_from(case, cases, system)
+                result = sf.stress(system, chosen, target=target, floor=floor, reallocate=reallocate, **asked, **where)
         deliver(result, as_json, out)
+
+
+def cases_from(names: list[str] | None, file: Path | None, system: "sf.Scenario") -> "list[Case] | None":
+    """What --case and --cases ask for, or None if neither is given. The file is checked against the `system`."""
+    from swapfill.files.cases import load_cases
+    from swapfill.validation.stress.cases import chosen_cases
+
+    chosen: list[str | Case] = [name.strip() for listed in names or () for name in listed.split(",")]
+    if file is not None:
+        chosen += load_cases(file, system)
+    return chosen_cases(chosen) if chosen else None
+
+
+def _refuse(reason: str, **flags: object) -> None:
+    for flag, value in flags.items():
+        if value:
+            raise sf.InputError(f"--{flag} {reason}")

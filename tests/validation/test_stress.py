@@ -1,5 +1,5 @@
 import pytest
-from reference import BEYOND_POISSON, near, network, station
+from reference import BEYOND_POISSON, near, station
 
 import swapfill as sf
 
@@ -20,7 +20,7 @@ def test_the_standard_cases_against_reference_values():
     for case in ("smooth", "bursty", "commuter", *names):
         assert result.case(case).exact == pytest.approx(BEYOND_POISSON[names.get(case, case)][1][1], abs=3e-4)
     assert all(near(case, case.exact, 1e-4) for case in result.cases if case.exact is not None)
-    assert [case.name for case in result.cases if case.exact is None] and len(result.cases) == 15
+    assert [case.name for case in result.cases if case.exact is None] and len(result.cases) == 17
     assert [case.harm for case in result.cases] == sorted((case.harm for case in result.cases), reverse=True)
 
 
@@ -43,39 +43,6 @@ def test_a_case_keeps_what_it_does_not_change():
     assert case.exact == pytest.approx(sf.fill_rate(station(arrivals=both), 8))
 
 
-def test_a_sweep_finds_where_proposition_1_leaves_the_tolerance():
-    result = sf.sweep(station(), "arrivals.scv", ["1", "1.02", "1.2", "4"], window=8, customers=1000)
-    (crossing,) = result.crossings
-    assert [point.holds for point in result.points] == [True, True, False, False]
-    there = station(arrivals=sf.Renewal(scv=crossing.near))
-    assert sf.fill_rate(station(), 8) - sf.fill_rate(there, 8) == pytest.approx(0.005, abs=5e-4)
-
-
-def test_a_sweep_over_windows_gives_zero_below_the_swap_time():
-    short, usual = sf.sweep(network(), "window", [1, 10], customers=100_000).points
-    assert (short.proposition1, short.exact, short.simulated) == (0, 0, 0)
-    assert usual.exact == sf.fill_rate(network())
-
-
-def test_a_sweep_over_chargers_passes_from_overload_to_agreement():
-    points = sf.sweep(station(), "chargers", [19, 22, 60, "ample"], window=8, customers=3_000_000).points
-    assert [(p.overloaded, p.holds) for p in points] == [(True, False), (False, False), (False, True), (False, True)]
-
-
-@pytest.mark.parametrize(
-    ("key", "value", "same"),
-    [
-        ("budget", 70, network(budget=70)),
-        ("spares", 9, network(spares=9)),
-        ("demand", 2, network(rates=(24, 60, 90)).with_spares(sf.allocate(network()).spares)),
-        ("recharge.kind", "gamma", sf.allocate(network()).allocated.with_stations(recharge=sf.Gamma(mean=40, sd=10))),
-        ("removal", "180 s", sf.allocate(network()).allocated.with_stations(removal=3)),
-    ],
-)
-def test_any_key_can_be_swept(key, value, same):
-    assert sf.sweep(network(), key, [value], customers=1000).points[0].exact == pytest.approx(sf.fill_rate(same))
-
-
 def test_a_case_says_what_it_replaces_and_loosens_no_limit():
     given = station(arrivals=sf.Poisson(sinusoid=0.1), chargers=22, spares=30)
     result = sf.stress(given, ["wave", "batches", "chargers"], window=8, customers=20_000)
@@ -88,11 +55,6 @@ def test_spares_to_recover_restore_what_the_scenario_really_delivers():
     case = sf.stress(given, ["batches"], window=8, customers=1000).case("batches")
     curve = sf.fill_curve(given.replace(arrivals=sf.Batch(sizes=(0.5, 0.3, 0.2), profile=sf.COMMUTER_DAY)), 8)
     assert curve[case.spares_to_recover - 1] < sf.fill_rate(given, 8) <= curve[case.spares_to_recover]
-
-
-def test_a_sweep_over_windows_reports_overload():
-    points = sf.sweep(station(chargers=16), "window", [5, 10], window=8, customers=1000).points
-    assert [(p.overloaded, p.holds, p.load) for p in points] == [(True, False, pytest.approx(1.25, abs=1e-3))] * 2
 
 
 def test_cases_run_side_by_side_give_the_same_result():

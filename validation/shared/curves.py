@@ -1,5 +1,6 @@
 """The curves that an allocation works on: exact where they can be, and simulated elsewhere."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,21 +12,23 @@ from swapfill.analytic.allocation.network import NO_BOUND
 from swapfill.analytic.curve import value_at
 from swapfill.model import InputError, Scenario, Station
 from swapfill.model.arrays import Floats
-from swapfill.sim.running import capacity
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Estimate
+from swapfill.validation.shared.ceilings import ceiling, plateau_cause
 from swapfill.validation.shared.formulas import Formulas, stepped_aside, with_curves
 from swapfill.validation.shared.simulated_curves import simulated_curves
-from swapfill.validation.shared.wording import named, percent
+from swapfill.validation.shared.wording import counted, named, percent
 
 CUSTOMERS = 20_000_000  # behind the simulated curves of a network
 
 _CONTRADICTED = 2.2  # times the 95% margin: far past chance, even among thousands of stations
 _SLIGHT = 0.002
+_ROUNDING = 1e-12
+_NO_MARGIN = np.zeros(1)
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
+class NetworkCurves:
     """Each station's curve, to be used within its bounds. Ties go by name, so the order of stations does not matter.
 
     `margins` holds the 95% margin of each curve that was simulated, by name. With a `floor`, every station that has
@@ -48,22 +51,25 @@ class Curves:
         own = (station.min_spares or station.max_spares is not None for station in self.scenario.stations)
         return self.floor is not None or any(own)
 
+    def at(self, index: int, spares: int) -> float:
+        return value_at(self.values[index], spares)
+
+    def _margin(self, index: int) -> Floats:
+        return self.margins.get(self.scenario.stations[index].name, _NO_MARGIN)
+
     @cached_property
     def _order(self) -> list[int]:
-        return sorted(range(len(self.values)), key=lambda i: self.scenario.stations[i].name)
+        return sorted(range(len(self.values)), key=lambda index: self.scenario.stations[index].name)
 
     @cached_property
     def network(self) -> Network:
-        stations, values = [self.scenario.stations[i] for i in self._order], [self.values[i] for i in self._order]
-        weights = self.scenario.weights[self._order]
+        values, weights = [self.values[index] for index in self._order], self.scenario.weights[self._order]
         if not (self.within_bounds and self.bounded):
             return Network(values, weights)
-        most = [NO_BOUND if station.max_spares is None else station.max_spares for station in stations]
-        for_floor = list(map(self._for_floor, stations, values, most))
-        if short := [i for i, spares in enumerate(for_floor) if spares is None]:
-            raise InputError(self._floor_out_of_reach([stations[i] for i in short], values[short[0]]))
-        least = [max(spares or 0, s.min_spares or 0) for s, spares in zip(stations, for_floor, strict=True)]
-        return Network(values, weights, least=least, most=most)
+        stations = [self.scenario.stations[index] for index in self._order]
+        for_floor = self._for_floor()
+        least = [max(for_floor[station.name], station.min_spares or 0) for station in stations]
+        return Network(values, weights, least=least, most=[_most(station) for station in stations])
 
     def solve(self, goal: Goal, method: str = "greedy") -> Solution:
         solution = solve(self.network, goal, method)
@@ -71,50 +77,100 @@ class Curves:
         spares[self._order] = solution.spares
         return replace(solution, spares=tuple(spares.tolist()))
 
-    def _for_floor(self, station: Station, values: Floats, most: int) -> int | None:
-        """The fewest spares that reach the floor: on a simulated curve, by its whole margin if any number does."""
-        if self.floor is None or not station.mean_rate:
-            return 0
-        for surely in (values - self.margins.get(station.name, 0.0), values):
-            if len(enough := np.flatnonzero(surely[: most + 1] >= self.floor - 1e-12)):
+    @property
+    def plateau(self) -> float:
+        """The most that any spares give the network, within the bounds."""
+        return float(self.network.reached[-1])
+
+    def reaches(self, target: float) -> bool:
+        """Whether the network can. Where a plateau is known only by simulation, it must be above by its margin.
+
+        Otherwise spares would be bought until noise touched the target.
+        """
+        if self.plateau < target - _ROUNDING:
+            return False
+        weights = self.scenario.weights
+        doubts = [weights[index] * self._doubt(index) for index in range(len(weights))]
+        return self.plateau - math.hypot(*doubts) >= target - _ROUNDING
+
+    def _doubt(self, index: int) -> float:
+        """How far the station's true plateau may be under its curve's."""
+        margin = float(self._margin(index)[-1])
+        if not margin:
+            return 0.0
+        known = ceiling(self.scenario.stations[index], self.scenario.window)
+        return max(float(self.values[index][-1]) - known.value, 0.0) if known.exact else margin
+
+    def fewest(self, index: int, target: float, most: int = NO_BOUND) -> int | None:
+        """The fewest spares, up to `most`, with which one station reaches a target; None if none do.
+
+        A simulated curve must reach it by its whole margin, if it ever does.
+        """
+        values = self.values[index]
+        if values[-1] - self._doubt(index) < target - _ROUNDING:
+            return None
+        for surely in (values - self._margin(index), values):
+            enough = np.flatnonzero(surely[: most + 1] >= target - _ROUNDING)
+            if len(enough):
                 return int(enough[0])
         return None
 
-    def _floor_out_of_reach(self, stations: Sequence[Station], curve: Floats) -> str:
-        """`curve` is that of the first."""
-        station = stations[0]
-        best = value_at(curve, NO_BOUND if station.max_spares is None else station.max_spares)
-        if curve[-1] >= (self.floor or 0.0):
-            cause = f"it takes {int(curve.searchsorted(self.floor or 0.0)):,} spares, and `max_spares` allows "
-            cause += f"{station.max_spares:,}, which give {percent(best)}"
+    def _for_floor(self) -> dict[str, int]:
+        """The spares that each station needs for the floor."""
+        needs, short = {}, []
+        for index in self._order:
+            station = self.scenario.stations[index]
+            need = self.fewest(index, self.floor, _most(station)) if self.floor and station.mean_rate else 0
+            if need is None:
+                short.append(index)
+            needs[station.name] = need or 0
+        if short:
+            raise InputError(self._floor_out_of_reach(short, self.floor or 0.0))
+        return needs
+
+    def _floor_out_of_reach(self, short: Sequence[int], floor: float) -> str:
+        first = short[0]
+        station, need = self.scenario.stations[first], self.fewest(first, floor)
+        if need is None:
+            why = plateau_cause(station, self.scenario.window, floor)
+            cause = f"no number of spares gives more than {percent(self.at(first, NO_BOUND))}, because {why}"
         else:
-            cause = f"no number of spares gives more than {percent(curve[-1])}"
-            cause += ", as its chargers or bays cannot keep up" * capacity.jammed(station)
-        where = named([station.name for station in stations])
-        which = "at the first, " * (len(stations) > 1)
-        return f"floor: {percent(self.floor)} cannot be reached at {where}; {which}{cause}"
+            allowed = f"{station.max_spares:,}, which give {percent(self.at(first, _most(station)))}"
+            cause = f"it takes {counted(need, 'spare')}, and `max_spares` allows {allowed}"
+        where = named([self.scenario.stations[index].name for index in short])
+        which = "at the first, " if len(short) > 1 else ""
+        return f"floor: {percent(floor)} cannot be reached at {where}; {which}{cause}"
 
     def contradictions(self, spares: Sequence[int], fresh: Sequence[Estimate]) -> list[str]:
         """A note if fresh customers at each station, given these spares, fare otherwise than its curve said.
 
         One rare rush at one of many stations, which the network does not feel, earns none.
         """
-        off = {}
-        for station, values, count, estimate in zip(self.scenario.stations, self.values, spares, fresh, strict=True):
-            planned, margin = value_at(values, count), value_at(self.margins.get(station.name, np.zeros(1)), count)
-            allowed = _CONTRADICTED * float(np.hypot(margin, estimate.half_width)) + _SLIGHT
-            if estimate.simulated is not None and abs(estimate.simulated - planned) > allowed:
-                off[station.name] = (abs(estimate.simulated - planned), planned, estimate.simulated)
-        shares = dict(zip((station.name for station in self.scenario.stations), self.scenario.weights, strict=True))
-        if sum(shares[name] * gap for name, (gap, _, _) in off.items()) <= _SLIGHT:
+        gaps = {}
+        for index, (count, estimate) in enumerate(zip(spares, fresh, strict=True)):
+            if estimate.simulated is None:
+                continue
+            margin = math.hypot(value_at(self._margin(index), count), estimate.half_width)
+            gap = abs(estimate.simulated - self.at(index, count))
+            if gap > _CONTRADICTED * margin + _SLIGHT:
+                gaps[index] = gap
+        weights = self.scenario.weights
+        if sum(weights[index] * gap for index, gap in gaps.items()) <= _SLIGHT:
             return []
-        names = sorted(off, key=off.__getitem__, reverse=True)
-        _, planned, measured = off[names[0]]
+        worst_first = sorted(gaps, key=gaps.__getitem__, reverse=True)
+        worst, where = worst_first[0], named([self.scenario.stations[index].name for index in worst_first])
         return [
-            f"Fresh customers contradict the curve behind this plan at {named(names)}: {percent(measured)} were in "
-            f"time where it said {percent(planned)}. The plan may not be the best, nor the upper bound a bound; more "
-            "`customers` make the curves surer."
+            f"Fresh customers contradict the curve behind this plan at {where}: {percent(fresh[worst].simulated)} "
+            f"were in time where it said {percent(self.at(worst, spares[worst]))}. The plan may not be the best, nor "
+            "the upper bound a bound; more `customers` make the curves surer."
         ]
+
+
+Curves = NetworkCurves
+
+
+def _most(station: Station) -> int:
+    return NO_BOUND if station.max_spares is None else station.max_spares
 
 
 def own_curves(
@@ -124,16 +180,18 @@ def own_curves(
     workers: Workers,
     customers: float = CUSTOMERS,
     floor: float | None = None,
-) -> Curves:
+) -> NetworkCurves:
     """Under the scenario's own arrivals, limits and rules."""
-    by_name = dict(zip((s.name for s in scenario.stations), with_curves(scenario, known, workers), strict=True))
-    values, margins = {name: own.exact.values for name, own in by_name.items() if own.exact}, {}
-    if lacking := [station for station in scenario.stations if station.name not in values]:
+    names = [station.name for station in scenario.stations]
+    by_name = dict(zip(names, with_curves(scenario, known, workers), strict=True))
+    values = {name: own.exact.values for name, own in by_name.items() if own.exact}
+    margins = {}
+    lacking = [station for station in scenario.stations if station.name not in values]
+    if lacking:
         # No user's seed is negative, so these customers are never the ones that score the allocation.
         simulated = simulated_curves(scenario.replace(stations=lacking), -1 - seed, workers, customers)
         for station, curve in zip(lacking, simulated, strict=True):
             values[station.name], margins[station.name] = curve.values, curve.margin
-    notes = stepped_aside("curve over spares", {name: own.why_not for name, own in by_name.items()})
-    return Curves(
-        scenario, [values[name] for name in by_name], margins, [f"{n} It was simulated." for n in notes], floor
-    )
+    reasons = stepped_aside("curve over spares", {name: own.why_not for name, own in by_name.items()})
+    notes = [f"{reason} It was simulated." for reason in reasons]
+    return NetworkCurves(scenario, [values[name] for name in names], margins, notes, floor)

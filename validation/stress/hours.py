@@ -10,33 +10,34 @@ from swapfill.sim.statistics.estimates import Estimate, Ratios
 
 
 @dataclass(frozen=True, kw_only=True)
-class Demand(Estimate):
+class ArrivalRate(Estimate):
     """Customers per hour in the part of the period that starts at `minute`, at the simulated stations."""
 
     minute: float
     requested: float
 
 
-def realised_demand(run: NetworkRun) -> tuple[Demand, ...]:
-    pairs = [(job, outcome) for job, outcome in zip(run.jobs, run.outcomes, strict=True) if outcome.sums]
-    if not pairs:
+def arrival_rates(run: NetworkRun) -> tuple[ArrivalRate, ...]:
+    """For a run by time of day, whose stations all have the same period."""
+    jobs = [job for job, outcome in zip(run.jobs, run.outcomes, strict=True) if outcome.sums]
+    if not jobs:
         return ()
-    bins, day = pairs[0][0].measures.bins, pairs[0][0].station.arrivals.day
-    requested = np.sum([job.station.mean_rate * job.station.arrivals.over_parts(bins) for job, _ in pairs], axis=0)
+    sums = [outcome.sums["hours"] for outcome in run.outcomes if outcome.sums]
+    bins, day = jobs[0].measures.bins, jobs[0].station.arrivals.day
+    requested = np.sum([job.station.mean_rate * job.station.arrivals.over_parts(bins) for job in jobs], axis=0)
     # From the count in one part of a replication to a rate per hour.
-    scales = [HOUR * bins * TICKS_PER_MINUTE / (job.plan.end - job.plan.start) for job, _ in pairs]
-    sums = [outcome.sums["hours"] for _, outcome in pairs]
+    scales = [HOUR * bins * TICKS_PER_MINUTE / (job.plan.end - job.plan.start) for job in jobs]
     mean = Ratios.weighted([own.counts().ratios(1.0) for own in sums], scales)
     low, high = mean.mean_interval()
-    customers = np.sum([own.table[1] for own in sums], axis=0)
+    customers = np.sum([own.ratios(1.0).customers for own in sums], axis=0)
     return tuple(
-        Demand(
-            simulated=float(mean.value[k]) * sum(scales),
-            ci_low=max(float(low[k]), 0.0) * sum(scales),
-            ci_high=float(high[k]) * sum(scales),
-            customers=int(customers[k]),
-            minute=k * day / bins,
-            requested=float(requested[k]),
+        ArrivalRate(
+            simulated=float(mean.value[part]) * sum(scales),
+            ci_low=max(float(low[part]), 0.0) * sum(scales),
+            ci_high=float(high[part]) * sum(scales),
+            customers=int(customers[part]),
+            minute=part * day / bins,
+            requested=float(requested[part]),
         )
-        for k in range(bins)
+        for part in range(bins)
     )
