@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from swapfill.analytic import table
 from swapfill.analytic.curve import Curve, Point
@@ -12,12 +13,19 @@ from swapfill.model.units import ticks
 from swapfill.planning.size.space import Counts, Space
 from swapfill.sim.running import capacity
 from swapfill.sim.running.measure import Drawn, Job, Measures, measure
-from swapfill.sim.running.run_plan import plan_run
+from swapfill.sim.running.run_plan import RunPlan, plan_run
 from swapfill.sim.running.warmup import WarmUp, estimate_warm_up
 from swapfill.sim.statistics.estimates import Ratios, Sums
+from swapfill.validation.shared.ceilings import Ceiling, ceiling
 
-# A design is served a part of the customers, and more only while the target is within so many 95% margins of it.
-_STAGES = ((1 / 8, 1.8), (1.0, 1.2), (4.0, 0.0))
+
+class _Stage(NamedTuple):
+    part: float  # of the customers
+    doubt: float  # the next stage is run while the target is within so many 95% margins
+
+
+_STAGES = (_Stage(1 / 8, 1.8), _Stage(1.0, 1.2), _Stage(4.0, 0.0))
+FIRST_LOOK, FULL_RUN, LONGEST_RUN = 1, 2, 3  # counts of stages
 _FEWEST_RUNS = 4
 
 
@@ -27,7 +35,7 @@ class Score:
 
     ratios: Ratios
     exact: Point | None = None
-    stage: int = len(_STAGES)
+    stage: int = LONGEST_RUN
     sums: Sums | None = None
     runs: int = 0
 
@@ -35,83 +43,145 @@ class Score:
     def value(self) -> float:
         return float(self.ratios.value[0])
 
+    @property
+    def margin(self) -> float:
+        return float(self.ratios.margin[0])
+
     def open_at(self, target: float) -> bool:
-        """Whether more customers might put it on the other side of the target."""
-        return (
-            self.stage < len(_STAGES) and abs(self.value - target) < _STAGES[self.stage - 1][1] * self.ratios.margin[0]
-        )
+        """Whether a further stage might put it on the other side of the target."""
+        if self.stage == LONGEST_RUN:
+            return False
+        return abs(self.value - target) < _STAGES[self.stage - 1].doubt * self.margin
+
+    def clears(self, target: float) -> bool:
+        """Whether it is above the target by more than chance."""
+        return self.value - self.margin >= target and not self.open_at(target)
 
 
 class Judge:
     """For one station. All of its designs serve the same customers."""
 
     def __init__(self, space: Space, window: float, customers: int, seed: int) -> None:
-        self.space, self.window, self.seed, self.customers = space, window, seed, customers
+        self.space = space
+        self.window = window
+        self.customers = customers
+        self.seed = seed
         self.scores: dict[Counts, Score] = {}
         self.refuted: set[Counts] = set()  # by fresh customers
-        self._curves: dict[tuple[int, int], Curve | None] = {}
+        self._curves: dict[Counts, Curve | None] = {}  # these two by the design with no spares
+        self._ceilings: dict[Counts, Ceiling] = {}
         self._drawn: Drawn = {}
         self._usual: WarmUp | None = None
 
-    def reaches(self, counts: Counts, target: float, *, stages: int = 2) -> bool:
-        """As `score` would say, unless designs that are already settled leave no doubt."""
-        if counts in self.refuted:
-            return False
-        if counts not in self.scores:
-            for other, score in self.scores.items():
-                above = score.value >= target
-                decides = other.within(counts) if above else counts.within(other)
-                decides &= (other.bays == counts.bays or not self.space.bays_can_harm) and other not in self.refuted
-                if decides and (stages == 1 or not score.open_at(target)):
-                    return above
-        if self.space.is_a_bound(counts):  # one that errs on the hopeful side rules out no good design
-            score = self.score(counts, target, stages=1)
-            return score.value >= target or (score.open_at(target) and score.stage == 1)
-        return self.score(counts, target, stages=stages).value >= target
+    def reaches(self, counts: Counts, target: float, *, stages: int = FULL_RUN) -> bool:
+        """As `tested` would say, unless designs that are already settled leave no doubt."""
+        if counts not in self.scores and counts not in self.refuted:
+            implied = self._implied(counts, target, stages)
+            if implied is not None:
+                return implied
+        return self.tested(counts, target, stages=stages)
 
-    def score(self, counts: Counts, target: float, *, stages: int = len(_STAGES), at_least: int = 1) -> Score:
-        """Simulated for `at_least` so many stages, and at most so many `stages`."""
+    def tested(self, counts: Counts, target: float, *, stages: int = FULL_RUN) -> bool:
+        """Whether the design's own fill rate reaches the target, and not by noise along a plateau.
+
+        Past some count more of an item changes nothing, and one of the designs there will touch a target that is at
+        or just above the plateau. So a design that only just reaches it counts only if the plateau clears it.
+        """
+        if counts in self.refuted or self.ceiling(counts).value <= target:
+            return False
+        plateau = self.space.bought_up(counts)
+        if counts == plateau and stages > FIRST_LOOK:
+            return self.score(counts, target).clears(target)
+        if self.space.is_a_bound(counts):  # one that errs on the hopeful side rules out no good design
+            score = self.score(counts, target, stages=FIRST_LOOK)
+            return score.value >= target or (score.stage == FIRST_LOOK and score.open_at(target))
+        score = self.score(counts, target, stages=stages)
+        if score.value < target:
+            return False
+        return score.clears(target) or stages == FIRST_LOOK or plateau is None or self.reaches(plateau, target)
+
+    def ceiling(self, counts: Counts) -> Ceiling:
+        """What no number of spares can beat, with these chargers and bays."""
+        equipment = counts._replace(spares=0)
+        if equipment not in self._ceilings:
+            self._ceilings[equipment] = ceiling(self.space.equipped(equipment), self.window)
+        return self._ceilings[equipment]
+
+    def score(self, counts: Counts, target: float, *, stages: int = LONGEST_RUN, at_least: int = FIRST_LOOK) -> Score:
+        """Simulated for `at_least` so many stages, and for at most so many `stages`."""
         station = self.space.built(counts)
         if counts not in self.scores:
-            point = self._by_formula(station, counts)
-            self.scores[counts] = Score(Ratios.fixed(point.fill_rate), point) if point else self._begun(station)
+            self.scores[counts] = self._without_simulating(station)
         score = self.scores[counts]
         while score.stage < at_least or (score.stage < stages and score.open_at(target)):
             self._simulate(station, score)
         return score
 
-    def _by_formula(self, station: Station, counts: Counts) -> Point | None:
-        if (family := table.family_of(station)) is None:
+    def forget_customers(self) -> None:
+        """They take much memory, and can be drawn again."""
+        self._drawn.clear()
+
+    def _implied(self, counts: Counts, target: float, stages: int) -> bool | None:
+        """A design reaches the target if it holds one that does, and misses it if it is part of one that misses."""
+        for other, score in self.scores.items():
+            if other in self.refuted or (self.space.bays_can_harm and other.bays != counts.bays):
+                continue
+            if stages == FIRST_LOOK:
+                above, below = score.value >= target, score.value < target
+            else:
+                above, below = score.clears(target), score.value < target and not score.open_at(target)
+            if above and other.within(counts):
+                return True
+            if below and counts.within(other):
+                return False
+        return None
+
+    def _without_simulating(self, station: Station) -> Score:
+        point = self.by_formula(station)
+        if point is not None:
+            return Score(Ratios.fixed(point.fill_rate), point)
+        if capacity.overloaded(station, capacity.load(station, rough=True)):
+            return Score(Ratios.fixed(0.0))
+        return Score(Ratios.fixed(None), stage=0)
+
+    def by_formula(self, station: Station) -> Point | None:
+        family = table.family_of(station)
+        if family is None:
             return None
         if family.point:
             with suppress(OutOfReach):
                 return table.point_by(family, station, self.window, Allowance(USUAL_WORK / 2))
             return None
-        if counts[1:] not in self._curves:
-            self._curves[counts[1:]] = table.exact_curve(station, self.window)
-        curve = self._curves[counts[1:]]
+        equipment = Counts.of(station)._replace(spares=0)
+        if equipment not in self._curves:
+            self._curves[equipment] = table.exact_curve(station, self.window)
+        curve = self._curves[equipment]
         return curve.point(station.stock) if curve else None
 
-    def _begun(self, station: Station) -> Score:
-        if capacity.overloaded(station, capacity.load(station, rough=True)):
-            return Score(Ratios.fixed(0.0))
-        return Score(Ratios.fixed(None), stage=0)
-
     def _simulate(self, station: Station, score: Score) -> None:
+        """Run the score's next stage."""
+        warm_up = estimate_warm_up(station, rough=True)
+        run_plan = self._run_plan(station, warm_up)
+        part = _STAGES[score.stage].part
+        runs = max(math.ceil(part * run_plan.replications), min(_FEWEST_RUNS, run_plan.replications))
+        if run_plan.replications == 1 and isinstance(station.arrivals, Trace):  # nothing in it is random
+            runs = 1
+        if runs > score.runs:
+            job = Job(station, run_plan, Measures(self.window), self.seed)
+            kept = self._drawn if part <= 1 else None
+            sums = measure(job, range(score.runs, runs), kept)["fill"]
+            score.sums = sums if score.sums is None else score.sums + sums
+            score.runs = runs
+            score.ratios = score.sums.ratios(warm_up.correlated)
+        score.stage += 1
+
+    def _run_plan(self, station: Station, own: WarmUp) -> RunPlan:
+        """Most designs share one start. One that barely keeps up gets a later one, but not without end."""
         if self._usual is None:
             self._usual = estimate_warm_up(self.space.built(self.space.most))
-        common, own = plan_run(station, self._usual, self.customers, 1.0), estimate_warm_up(station, rough=True)
-        if not isinstance(station.arrivals, Trace):
-            # Most designs share one start. One that barely keeps up gets longer, but not without end.
-            span = common.end - common.start
-            start = max(common.start, span // 16, min(ticks(own.minutes), 3 * span))
-            common = replace(common, start=start, end=start + span)
-        part = _STAGES[score.stage][0]
-        runs = max(math.ceil(part * common.replications), min(_FEWEST_RUNS, common.replications))
-        runs = 1 if common.replications == 1 and isinstance(station.arrivals, Trace) else runs
-        if runs > score.runs:
-            job = Job(station, common, Measures(self.window), self.seed, "fast")
-            sums = measure(job, range(score.runs, runs), self._drawn if part <= 1 else None)["fill"]
-            score.sums, score.runs = sums if score.sums is None else score.sums + sums, runs
-            score.ratios = score.sums.ratios(own.correlated)
-        score.stage += 1
+        common = plan_run(station, self._usual, self.customers, 1.0)
+        if isinstance(station.arrivals, Trace):
+            return common
+        span = common.end - common.start
+        start = max(common.start, span // 16, min(ticks(own.minutes), 3 * span))
+        return replace(common, start=start, end=start + span)

@@ -1,34 +1,34 @@
 """Sizing every station of a scenario."""
 
-import math
-import re
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, Unpack
+from typing import TypeVar, Unpack
 
-from swapfill.model import InputError, Scenario, Station, Trace, as_scenario
-from swapfill.model.errors import as_typed, brief
-from swapfill.model.units import to_number
-from swapfill.planning.size.result import CostAt, Sized, Sizing
-from swapfill.planning.size.station import Answer, Request, size_station
-from swapfill.sim.running.warmup import RAREST
+from swapfill.model import Scenario, Station, as_scenario
+from swapfill.model.uncertainty import planned_for
+from swapfill.planning.size import refusals
+from swapfill.planning.size.confirm import Choice, Confirmed, confirm
+from swapfill.planning.size.judge import Judge
+from swapfill.planning.size.purchase import Holding, Purchase, least_purchase
+from swapfill.planning.size.request import Request
+from swapfill.planning.size.result import Move, Sized, Sizing
+from swapfill.planning.size.rows import network_row, station_row, with_alternatives, with_purchase
+from swapfill.planning.size.space import AMPLE, NOTHING, Counts, Space
+from swapfill.planning.size.station import Shortlist, size_station, with_leaner_designs
 from swapfill.sim.running.workers import Where, Workers
-from swapfill.sim.statistics.estimates import Ratios
 from swapfill.validation.allocate import stock
 from swapfill.validation.shared import options
-from swapfill.validation.shared.formulas import distinct_stations, formulas, weighted
-from swapfill.validation.shared.rows import Measured
+from swapfill.validation.shared.formulas import distinct_stations, formulas
 from swapfill.validation.shared.wording import named
 
-_CUSTOMERS = 1_000_000
-_MOST_CUSTOMERS = 20_000_000  # which are kept in memory
-_FEW = 4  # stations, which threads finish before processes would have started
-_HIGHEST_PRICE = 1e15
-_GROUPED = re.compile(r"\d{1,3}(,\d{3})+(\.\d*)?")  # such as 10,000
+_Task = TypeVar("_Task")
+_Done = TypeVar("_Done")
+
+_ATTEMPTS = 6  # at a choice that fresh customers do not refute
+_FEW = 4  # kinds of station
 
 
+@options.study
 def size(
     system: Station | Scenario,
     window: float | str | None = None,
@@ -37,37 +37,28 @@ def size(
     battery_cost: float | str | None = None,
     charger_cost: float | str | None = None,
     bay_cost: float | str | None = None,
+    owned: bool = False,
     seed: int = options.DEFAULT_SEED,
     customers: int | str | None = None,
     **where: Unpack[Where],
 ) -> Sizing:
     """Find the spares, chargers and bays with which each station reaches a target at least cost.
 
-    Whatever has no price stays as the scenario has it. `min_spares` and `max_spares` hold.
+    Whatever has no price stays as the scenario has it. `min_spares` and `max_spares` hold. A station from `forecast`
+    is sized to reach the target with that forecast's confidence.
 
     Parameters
     ----------
-    system : Station or Scenario
-        With any arrivals and rules.
-    window : float or str, optional
-        The tolerable wait, in minutes unless it carries a unit. A station needs one; a scenario has its own.
     target : float or str, default 0.95
         The fill rate that every station must reach, such as 0.95 or "95%".
     battery_cost, charger_cost, bay_cost : float, optional
-        The price of one spare, charger or bay, in any one currency. Give at least one.
-    seed : int, default 0
-        For designs that must be simulated.
+        The price of one spare, charger or bay, in any one currency. Give at least one, unless `owned`.
+    owned : bool, default False
+        Whether the scenario's spares, chargers and bays are there already. Spares then move between stations for
+        free, and the least is bought for the whole network. With no price at all, the spares alone are planned.
     customers : int or str, optional
         At each station, behind a simulated design that comes near the target: 1,000,000 by default. A close call
         gets four times as many, and the choice is confirmed on twice as many fresh ones.
-    workers : int, optional
-        Local cores to use; all by default. No result depends on it.
-    executor : concurrent.futures.Executor or Dask client, optional
-        Runs the work in place of the local cores.
-    scheduler : str, optional
-        The address of a Dask scheduler to run on.
-    progress : callable, optional
-        Called as ``progress(label, done, total)`` while the work goes on.
 
     Returns
     -------
@@ -83,107 +74,181 @@ def size(
     >>> row.spares, row.chargers, row.bays, row.total_cost, round(row.fill_rate, 4)
     (13, 12, 2, 302000.0, 0.9537)
     """
-    scenario, seed = as_scenario(system, window), options.count("seed", seed)
-    given = {"battery_cost": battery_cost, "charger_cost": charger_cost, "bay_cost": bay_cost}
-    battery, charger, bay = (_price(name, value) for name, value in given.items())
-    if not (battery or charger or bay):
-        raise InputError("give a price for what is to be sized: a battery cost, a charger cost or a bay cost")
-    count = options.count("customers", _CUSTOMERS if customers is None else customers, least=1000, most=_MOST_CUSTOMERS)
-    request = Request(scenario.window, options.target(target), (battery, charger, bay), count, seed)
-    _check_stations(scenario, battery)
+    scenario = as_scenario(system, window)
+    prices = (battery_cost, charger_cost, bay_cost)
+    request = Request.of(target, prices, owned=owned, customers=customers, seed=seed)
     with Workers(**where) as workers:
-        stocked = scenario if battery else stock(scenario, formulas(scenario, workers), seed, workers)
-        distinct, alike = distinct_stations(
-            stocked.stations, "min_spares", "max_spares", *(() if battery else ["spares"])
-        )
-        task = partial(size_station, request=request)
-        outcomes = list(workers.map(task, distinct, label="Sizing stations", holds_gil=len(distinct) > _FEW))
-    _refuse_any_out_of_reach(scenario, [outcomes[number] for number in alike], request.target)
-    answers = [outcome for outcome in outcomes if isinstance(outcome, Answer)]
-    rows = [replace(answers[number].row, name=s.name) for s, number in zip(scenario.stations, alike, strict=True)]
-    unsettled = [row.name for row, number in zip(rows, alike, strict=True) if answers[number].unsettled]
-    prices = {name: price for name, price in zip(given, request.prices, strict=True) if price}
+        return size_scenario(scenario, request, workers)
+
+
+def size_scenario(
+    scenario: Scenario, request: Request, workers: Workers, have: Sequence[Counts] | None = None
+) -> Sizing:
+    """`have` stands in for what the scenario says is owned, since a scenario cannot say "no chargers"."""
+    refusals.check_stations(scenario, request)
+    stocked = scenario
+    if scenario.budget is not None and (request.owned or not request.prices.spare):
+        stocked = stock(scenario, formulas(scenario, workers), request.seed, workers)
+    if request.owned:
+        have = have or [Counts.of(station) for station in stocked.stations]
+        refusals.check_holdings(stocked.stations, have, request)
+    network = _Network(stocked, have, request, workers)
+    for _ in range(_ATTEMPTS):
+        network.search()
+        purchase = network.least_purchase() if request.owned else None
+        needs = purchase.needs if purchase else [shortlist.designs[0] for shortlist in network.shortlists]
+        ends = purchase.ends if purchase else needs
+        confirmed = network.confirm(ends)
+        if not network.strike_out(needs, confirmed):
+            break
+
+    rows = []
+    for number, (station, shortlist) in enumerate(zip(scenario.stations, network.shortlists, strict=True)):
+        row = station_row(station, ends[number], confirmed[number], request)
+        if purchase:
+            rows.append(with_purchase(row, number, purchase, shortlist, confirmed[number], request))
+        else:
+            rows.append(with_alternatives(row, shortlist, request))
     return Sizing(
         scenario=scenario,
-        network=_network(scenario, rows, answers, Counter(alike)),
+        network=network_row(scenario, rows, confirmed),
         stations=tuple(rows),
-        warnings=(*_cautions(rows, unsettled, request.target), *scenario.warnings),
-        seed=seed,
-        options={"target": request.target, **prices, "customers": count},
+        moves=_moves(purchase, rows) if purchase else (),
+        warnings=(*_on_the_bounds(stocked, rows), *_on_the_runs(rows, confirmed, request), *scenario.warnings),
+        seed=request.seed,
+        options=request.stored,
     )
 
 
-def _price(name: str, value: Any) -> float:
-    if value is None:
-        return 0.0
-    try:
-        price = to_number(value.replace(",", "") if isinstance(value, str) and _GROUPED.fullmatch(value) else value)
-    except InputError:
-        price = 0.0
-    if not 0 < price <= _HIGHEST_PRICE:
-        raise InputError(
-            f"{name}: must be a number above 0 and at most 1e15, got {as_typed(value)}; leave it out to keep what the "
-            "scenario has"
-        )
-    return price
+class _Network:
+    """The steps that run on the workers. Stations that are alike are of one kind, and share the work."""
+
+    def __init__(self, scenario: Scenario, have: Sequence[Counts] | None, request: Request, workers: Workers) -> None:
+        self.scenario = scenario
+        self.have = have
+        self.request = request
+        self.workers = workers
+        self._kinds = self._first_of_each_kind()
+        self._found: dict[int, Shortlist] = {}  # by kind
+        self._to_search = {kind: self._judge(kind) for kind in self._kinds}
+        self._confirmed: dict[Choice, Confirmed] = {}
+
+    @property
+    def shortlists(self) -> list[Shortlist]:
+        return [self._found[kind] for kind in self._kinds]
+
+    def search(self) -> None:
+        """Find each station's cheapest designs, where they are not known yet."""
+        task = partial(size_station, request=self.request)
+        found = self._run(task, list(self._to_search.values()), "Sizing stations")
+        self._found |= zip(self._to_search, found, strict=True)
+        self._to_search = {}
+        stuck = [kind for kind, shortlist in self._found.items() if not shortlist.designs]
+        if stuck:
+            task_of_judge = partial(refusals.why_not, request=self.request)
+            reasons = self._run(task_of_judge, [self._found[kind].judge for kind in stuck], "Finding the most")
+            by_kind = dict(zip(stuck, reasons, strict=True))
+            stations = zip(self.scenario.stations, self._kinds, strict=True)
+            by_name = {station.name: by_kind[kind] for station, kind in stations if kind in by_kind}
+            raise refusals.out_of_reach(by_name, self.request.target)
+
+    def least_purchase(self) -> Purchase:
+        """Spares that each station's cheapest design leaves over are free, and may save a charger or a bay."""
+        assert self.have is not None
+        prices = self.request.prices
+        owned = sum(counts.spares for counts in self.have)
+        needed = sum(shortlist.designs[0].spares for shortlist in self.shortlists)
+        if prices.charger or prices.bay:
+            if needed > owned and not prices.spare:
+                raise refusals.too_few_spares(owned, needed, self.request.target)
+            task = partial(with_leaner_designs, request=self.request, free_spares=max(owned - needed, 0))
+            found = self._run(task, list(self._found.values()), "Trading spares for chargers and bays")
+            self._found = dict(zip(self._found, found, strict=True))
+        holdings = [
+            Holding(have, [shortlist.designs[0], *shortlist.leaner], _max_spares(station))
+            for station, have, shortlist in zip(self.scenario.stations, self.have, self.shortlists, strict=True)
+        ]
+        return least_purchase(holdings, prices)
+
+    def confirm(self, ends: Sequence[Counts]) -> list[Confirmed]:
+        have = self.have or [None] * len(ends)
+        choices = list(map(Choice, (self.scenario.stations[kind] for kind in self._kinds), ends, have))
+        new = [choice for choice in dict.fromkeys(choices) if choice not in self._confirmed]
+        task = partial(confirm, request=self.request, window=self.scenario.window)
+        self._confirmed |= zip(new, self._run(task, new, "Checking the choice"), strict=True)
+        return [self._confirmed[choice] for choice in choices]
+
+    def strike_out(self, needs: Sequence[Counts], confirmed: Sequence[Confirmed]) -> bool:
+        """Rule out the designs that fresh customers refute. Whether there were any."""
+        for kind, design, own in zip(self._kinds, needs, confirmed, strict=True):
+            if own.judged.falls_short_of(self.request.target):
+                self._to_search[kind] = self._found[kind].judge
+                self._to_search[kind].refuted.add(design)
+        return bool(self._to_search)
+
+    def _first_of_each_kind(self) -> list[int]:
+        """For each station, the number of the first that is like it."""
+        also = ["min_spares", "max_spares", "forecast"]
+        if not self.request.weights.spare:
+            also.append("spares")
+        _, alike = distinct_stations(self.scenario.stations, *also)
+        first: dict[tuple[int, Counts], int] = {}
+        return [first.setdefault((own, self._installed(number)), number) for number, own in enumerate(alike)]
+
+    def _installed(self, number: int) -> Counts:
+        return self.have[number]._replace(spares=0) if self.have else NOTHING
+
+    def _judge(self, number: int) -> Judge:
+        space = Space(planned_for(self.scenario.stations[number]), self.request.weights, self._installed(number))
+        # No user's seed is negative, so the customers of the search are never the ones that confirm it.
+        return Judge(space, self.scenario.window, self.request.customers, -1 - self.request.seed)
+
+    def _run(self, task: Callable[[_Task], _Done], tasks: Sequence[_Task], label: str) -> list[_Done]:
+        # Threads finish a few stations before processes would have started.
+        return list(self.workers.map(task, tasks, label=label, holds_gil=len(set(self._kinds)) > _FEW))
 
 
-def _check_stations(scenario: Scenario, battery: float) -> None:
-    for station in scenario.stations:
-        if not battery and scenario.budget is None and station.spares is None:
-            raise InputError(f"station {brief(station.name)}: `spares` is missing; give it, or a battery cost")
-        if 0 < station.mean_rate < RAREST and not isinstance(station.arrivals, Trace):
-            raise InputError(f"station {brief(station.name)}: its rate is under the floor of 1e-6 an hour")
+def _max_spares(station: Station) -> int:
+    return AMPLE if station.max_spares is None else station.max_spares
 
 
-def _refuse_any_out_of_reach(scenario: Scenario, outcomes: Sequence[Answer | str], target: float) -> None:
-    reasons = {s.name: why for s, why in zip(scenario.stations, outcomes, strict=True) if isinstance(why, str)}
-    if reasons:
-        first = "at the first, " * (len(reasons) > 1) + next(iter(reasons.values()))
-        raise InputError(f"target: no design reaches {100 * target:g}% at {named(list(reasons))}; {first}")
+def _moves(purchase: Purchase, rows: Sequence[Sized]) -> tuple[Move, ...]:
+    return tuple(Move(rows[own.source].name, rows[own.destination].name, own.spares) for own in purchase.transfers)
 
 
-def _network(scenario: Scenario, rows: Sequence[Sized], answers: Sequence[Answer], copies: Counter[int]) -> Sized:
-    """Stations that are alike share one run, so they weigh as one."""
-    weights = [answer.row.rate * copies[number] for number, answer in enumerate(answers)]
-    fill_rate = Ratios.weighted([answer.fill_rate for answer in answers], weights)
-    estimate, lost = fill_rate.estimate(), None
-    if any(row.lost for row in rows):
-        exact = weighted(scenario, [row.lost.exact if row.lost else 0.0 for row in rows])
-        lost = Measured(**vars(Ratios.weighted([answer.lost for answer in answers], weights).estimate()), exact=exact)
-
-    def total(values: Sequence[Any]) -> Any:
-        return None if None in values else sum(values)
-
-    by_target = zip(*(row.cost_by_target for row in rows), strict=True)
-    return Sized(
-        name=scenario.name,
-        rate=scenario.rate,
-        **{key: total([getattr(row, key) for row in rows]) for key in ("spares", "chargers", "bays")},
-        total_cost=math.fsum(row.total_cost for row in rows),
-        fill_rate=float(fill_rate.value[0]),
-        exact=weighted(scenario, [row.exact for row in rows]),
-        simulated=estimate.simulated,
-        ci_low=estimate.ci_low,
-        ci_high=estimate.ci_high,
-        customers=estimate.customers or None,
-        too_close=any(row.too_close for row in rows),
-        lost=lost,
-        cost_by_target=tuple(CostAt(at[0].target, total([own.total_cost for own in at])) for at in by_target),
-    )
-
-
-def _cautions(rows: Sequence[Sized], unsettled: Sequence[str], target: float) -> list[str]:
+def _on_the_bounds(scenario: Scenario, rows: Sequence[Sized]) -> list[str]:
+    """Notes for a network that owns equipment."""
+    if rows[0].have is None:
+        return []
     notes = []
-    if short := [row.name for row in rows if row.ci_high is not None and row.ci_high < target]:
-        notes.append(f"Fresh customers fell short of the target at {named(short)}; more `customers` would settle it.")
-    if close := [row.name for row in rows if row.too_close]:
+    unknown = [station.name for station in scenario.stations if station.spares is None]
+    if unknown:
+        notes.append(f"No `spares` are given for {named(unknown)}, so none count as owned there.")
+    pairs = zip(scenario.stations, rows, strict=True)
+    overfull = [station.name for station, row in pairs if row.spares > _max_spares(station)]
+    if overfull:
+        notes.append(f"More than `max_spares` stay at {named(overfull)}, because no other station has room for them.")
+    return notes
+
+
+def _on_the_runs(rows: Sequence[Sized], confirmed: Sequence[Confirmed], request: Request) -> list[str]:
+    notes = []
+    judged = {row.name: own.judged for row, own in zip(rows, confirmed, strict=True)}
+    short = [name for name, own in judged.items() if own.falls_short_of(request.target)]
+    if short:
         notes.append(
-            f"Too close to tell at {named(close)}: the target lies within the chosen design's interval. More "
-            "`customers` may settle it, or take a runner-up."
+            f"A second, fresh run fell short of the target at {named(short)}. More `customers` would settle it."
         )
-    if cheaper := [row.name for row in rows if row.close_calls]:
-        notes.append(f"At {named(cheaper)} a cheaper design is too close to the target to rule out.")
+    unsettled = [name for name, own in judged.items() if not own.settled]
     if unsettled:
-        notes.append(f"Too short to trust: {named(unsettled)} had not forgotten the start after the longest warm-up.")
+        notes.append(f"The run is too short to trust at {named(unsettled)}, where queues take very long to settle.")
+    close = [row.name for row in rows if row.too_close]
+    if close:
+        notes.append(
+            f"The design for {named(close)} is too close to the target to be sure that it reaches it. More "
+            "`customers` may settle that, or one more spare."
+        )
+    cheaper = [row.name for row in rows if row.close_calls]
+    if cheaper:
+        notes.append(f"A cheaper design may do at {named(cheaper)}: it is too close to the target to rule out.")
     return notes

@@ -11,6 +11,7 @@ from swapfill.sim.running import capacity
 from swapfill.sim.running.warmup import plenty_of_spares
 
 AMPLE = 2**53  # as a count: no limit
+SPARES, CHARGERS, BAYS = range(3)  # the items, as places in `Counts` and `Prices`
 
 
 class Counts(NamedTuple):
@@ -18,21 +19,46 @@ class Counts(NamedTuple):
     chargers: int
     bays: int
 
+    @classmethod
+    def of(cls, station: Station) -> "Counts":
+        return cls(station.spares or 0, station.chargers or AMPLE, station.bays or AMPLE)
+
     def within(self, other: "Counts") -> bool:
         return self.spares <= other.spares and self.chargers <= other.chargers and self.bays <= other.bays
 
     def with_count(self, item: int, count: int) -> "Counts":
         return self._replace(**{self._fields[item]: count})
 
+    def at_least(self, other: "Counts") -> "Counts":
+        return Counts(*map(max, self, other))
 
-SPARES, CHARGERS, BAYS = range(3)
-Prices = tuple[float, float, float]  # in the order of `Counts`; 0 for what has none, and so stays as it is
+
+class Prices(NamedTuple):
+    """0 for what has no price, and so stays as it is."""
+
+    spare: float
+    charger: float
+    bay: float
+
+    def of(self, counts: Counts) -> float:
+        return math.fsum(price * count for price, count in zip(self, counts, strict=True))
+
+
+NOTHING = Counts(0, 0, 0)
+
+
+def limit(count: int) -> int | None:
+    """A count of chargers or bays as a station has it: None for ample."""
+    return None if count > limits.SERVERS else count
 
 
 @dataclass(frozen=True)
 class Space:
+    """No design has less of an item than is `installed`."""
+
     station: Station
     prices: Prices
+    installed: Counts = NOTHING
 
     @property
     def bays_can_harm(self) -> bool:
@@ -40,10 +66,13 @@ class Space:
         return self.station.loses_customers and not self.station.when_ready
 
     @cached_property
+    def least(self) -> Counts:
+        return self._where_priced(Counts(self.station.min_spares or 0, 1, 1).at_least(self.installed))
+
+    @cached_property
     def most(self) -> Counts:
-        station = self.station
+        spares = AMPLE if self.station.max_spares is None else self.station.max_spares
         bays = self.absurd.bays if self.bays_can_harm else AMPLE  # ample ones would leave its rules no effect
-        spares = AMPLE if station.max_spares is None else station.max_spares
         return self._where_priced(Counts(spares, AMPLE, bays))
 
     @cached_property
@@ -51,43 +80,70 @@ class Space:
         """If so many do not reach a target, more will not either."""
         station, arrivals = self.station, self.station.arrivals
         if isinstance(arrivals, Trace):
-            return Counts(*[min(len(arrivals.times) + 1, limits.SERVERS)] * 3)
-        rush = arrivals.peak * (1 + 6 * arrivals.day_cv) * capacity.batteries_in_use(station)
-        servers = min(math.ceil(3 * rush + 30 * arrivals.dispersion(station.mean_rate) + 30), limits.SERVERS)
+            one_each = min(len(arrivals.times) + 1, limits.SERVERS)
+            return Counts(one_each, one_each, one_each).at_least(self.least)
+        put_off = station.mean_rate / HOUR * _minutes_of_less_power(station)
+        rush = arrivals.peak * (1 + 6 * arrivals.day_cv) * (capacity.batteries_in_use(station) + put_off)
+        servers = math.ceil(3 * rush + 30 * arrivals.dispersion(station.mean_rate) + 30)
+        servers = min(servers, limits.SERVERS)
         # On few chargers, spares may have to last through a whole rush.
         spares = 100 * servers + math.ceil(station.mean_rate / HOUR * arrivals.day) + (station.min_spares or 0)
-        return Counts(spares, servers, servers)
+        return Counts(spares, servers, servers).at_least(self.installed)
 
     def fewest(self, target: float) -> Counts:
-        """No fewer could even serve those who must be in time."""
-        station, most = self.station, self.most
-        served = 0.0 if isinstance(station.arrivals, Trace) else target if station.loses_customers else 1.0
+        """No fewer could even serve those who must be in time: by Little's law, so many are busy on average."""
+        station = self.station
+        if isinstance(station.arrivals, Trace):
+            return self.least
+        served = target if station.loses_customers else 1.0
         per_minute = served * station.mean_rate / HOUR
-        chargers, bays = (max(int(per_minute * time), 1) for time in (station.recharge.expectation, station.swap_time))
         spares = int(served * capacity.batteries_in_use(station)) if station.when_ready else 0
-        spares = min(max(spares, station.min_spares or 0), most.spares)
-        return self._where_priced(Counts(spares, chargers, bays))
+        busy = Counts(
+            spares=min(spares, self.most.spares),
+            chargers=int(per_minute * station.recharge.expectation),
+            bays=int(per_minute * station.swap_time),
+        )
+        return self._where_priced(busy.at_least(self.least))
 
     def allows(self, counts: Counts) -> bool:
-        least = self._where_priced(Counts(self.station.min_spares or 0, 1, 1))
-        return least.within(counts) and counts.within(self.most)
+        return self.least.within(counts) and counts.within(self.most)
 
     def is_a_bound(self, counts: Counts) -> bool:
         """Whether it has an item without limit, and so only says what no real design can beat."""
         return any(price and count == AMPLE for price, count in zip(self.prices, counts, strict=True))
 
+    def bought_up(self, counts: Counts) -> Counts | None:
+        """The design with no limit on the item that a search buys more of first; None if more could harm."""
+        item = next(item for item, price in enumerate(self.prices) if price)
+        if item == BAYS and self.bays_can_harm:
+            return None
+        return counts.with_count(item, AMPLE)
+
     def cost(self, counts: Counts) -> float:
-        return math.fsum(price * count for price, count in zip(self.prices, counts, strict=True))
+        return self.prices.of(counts)
+
+    def equipped(self, counts: Counts) -> Station:
+        """The station with the design's chargers and bays."""
+        return self.station.model_copy(update={"chargers": limit(counts.chargers), "bays": limit(counts.bays)})
 
     def built(self, counts: Counts) -> Station:
-        chargers, bays = (None if count > limits.SERVERS else count for count in counts[1:])
-        station = self.station.model_copy(update={"chargers": chargers, "bays": bays})
-        spares = plenty_of_spares(station) if counts.spares > limits.SPARES else counts.spares
-        if station.when_ready and (chargers or 0) >= spares:  # the same station, and quicker to simulate
+        """A station that fares as this design does in the long run, and is the quickest to work out."""
+        station = self.equipped(counts)
+        # More would only put off the steady state, and so flatter a run.
+        spares = min(counts.spares, plenty_of_spares(station))
+        if station.when_ready and counts.chargers >= spares:
             station = station.model_copy(update={"chargers": None})
         return station.model_copy(update={"spares": spares})
 
     def _where_priced(self, counts: Counts) -> Counts:
-        station = self.station
-        given = station.spares or 0, station.chargers or AMPLE, station.bays or AMPLE
-        return Counts(*(own if price else kept for price, own, kept in zip(self.prices, counts, given, strict=True)))
+        choices = zip(self.prices, counts, Counts.of(self.station), strict=True)
+        return Counts(*(wanted if price else kept for price, wanted, kept in choices))
+
+
+def _minutes_of_less_power(station: Station) -> float:
+    """In a day, during which the grid feeds fewer chargers than at its best."""
+    powered = station.model_copy(update={"chargers": None}).powered
+    if powered is None:
+        return 0.0
+    spells = zip(powered.lengths, powered.values, strict=True)
+    return sum(minutes for minutes, chargers in spells if chargers < max(powered.values))

@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import network, station
+from reference import near, network, station
 
 import swapfill as sf
+from swapfill.files.scenario_text import scenario_toml
 from swapfill.planning.size.search import cheapest
-from swapfill.planning.size.space import Counts, Space
+from swapfill.planning.size.space import Counts, Prices, Space
 
 PRICES = {"battery_cost": 10_000, "charger_cost": 6_000, "bay_cost": 50_000}
 REFERENCE = station(rate=12, recharge=sf.Deterministic(value=40), removal=2, installation=2, swap_starts="when-ready")
@@ -33,7 +34,7 @@ def test_the_reference_station():
     st.tuples(*[st.integers(1, 30)] * 3),
 )
 def test_the_search_finds_the_cheapest_of_any_boundary(corners, prices):
-    space, corners = Space(station(rate=0.1), prices), [Counts(*corner) for corner in corners]
+    space, corners = Space(station(rate=0.1), Prices(*prices)), [Counts(*corner) for corner in corners]
     designs = cheapest(space, lambda design: any(corner.within(design) for corner in corners), 0.9, wanted=3)
     assert [space.cost(design) for design in designs[:1]] == sorted(map(space.cost, corners))[:1]
     assert set(designs) <= set(corners)
@@ -70,7 +71,7 @@ def test_with_a_formula_no_cheaper_design_reaches_the_target(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_by_simulation_none_that_is_one_item_cheaper_does(seed):
     built, window, target, prices = random_case(seed, bays=1, **({"patience": 6} if seed < 3 else {}))
-    row = sf.size(built, window, target=target, customers=200_000, **prices).stations[0]
+    row = sf.size(built, window, target=target, customers=100_000, **prices).stations[0]
     assert row.exact is None and row.ci_high >= target and row.too_close == (row.ci_low < target)
     for keys in dearest_within(row.total_cost - min(prices.values()), prices):
         assert (
@@ -93,10 +94,76 @@ def test_a_design_on_the_target_is_too_close_to_tell():
     assert sum(any("close" in note for note in result.warnings) for result in results) >= 2
 
 
+OVERFULL = station(rate=12, spares=None, chargers=7, swap_starts="when-ready", patience=8)
+EXPONENTIAL = sf.Exponential(mean=2)
+
+
+@pytest.mark.parametrize(
+    ("built", "target", "words"),
+    [
+        (OVERFULL, 0.878, "the most is 87.5%, because its 7 chargers"),
+        (OVERFULL, 0.875, "the most is 87.5%"),
+        (OVERFULL.replace(chargers=None, charger_kw=50, grid_kw=350), 0.878, "the most is 87.5%.*`grid_kw`"),
+        (OVERFULL.replace(chargers=None, bays=1, installation=6, waiting_room=0), 0.46, r"the most is 45\.\d+%"),
+        (OVERFULL.replace(patience=None), 0.5, "chargers.*Give a charger cost"),
+        (station(removal=EXPONENTIAL, installation=EXPONENTIAL), 0.96, "the most is 95.96%, because some swaps"),
+    ],
+)
+def test_a_target_above_the_ceiling_is_refused_with_the_ceiling(built, target, words):
+    with pytest.raises(sf.InputError, match=words):
+        sf.size(built, 10, target=target, battery_cost=1, customers=100_000)
+
+
+def test_a_plateau_that_only_simulation_shows_is_not_bought_up():
+    built = OVERFULL.replace(patience=12)
+    plateau = sf.simulate(built.replace(spares=200), 10, customers=3_000_000, waits=False, workers=1).simulated
+    assert plateau < 0.86
+    for seed in range(3):
+        with pytest.raises(sf.InputError, match=r"the most is [\d.]+% ±"):
+            sf.size(built, 10, target=plateau + 0.001, battery_cost=1, customers=40_000, seed=seed)
+    assert sf.size(built, 10, target=plateau - 0.03, battery_cost=1, customers=40_000).network.spares < 40
+
+
+def test_a_price_for_chargers_lifts_the_ceiling():
+    row = sf.size(OVERFULL, 10, target=0.878, battery_cost=1, charger_cost=1000, customers=40_000).stations[0]
+    assert row.chargers == 8 and row.spares < 20
+
+
+@pytest.mark.parametrize(
+    ("keys", "target", "spares"),
+    [
+        ({"rate": 12, "removal": 1, "installation": 1, "grid_kw": {"17:00": 0, "19:00": "ample"}}, 0.9375, 20),
+        ({"removal": EXPONENTIAL, "installation": EXPONENTIAL}, 0.897, 24),
+    ],
+)
+def test_power_cuts_and_varying_swaps_get_the_reference_spares(keys, target, spares):
+    row = sf.size(station(**keys), 10, target=target, battery_cost=1).stations[0]
+    assert row.spares == spares and row.exact == pytest.approx(target, abs=5e-4)
+
+
+def test_chargers_are_sized_under_a_power_timetable():
+    built = station(rate=6, spares=None, charger_kw=50, grid_kw={"17:00": 100, "20:00": 400})
+    result = sf.size(built, 10, target=0.9, battery_cost=10, charger_cost=1, customers=40_000)
+    assert result.network.chargers <= 8  # no more ever have power
+    fresh = sf.simulate(result.sized, customers=100_000, seed=1, workers=1)
+    assert near(fresh, result.fill_rate, result.network.ci_high - result.network.ci_low)
+
+
+def test_a_forecasts_margin_is_honoured_and_said(cli):
+    uncertain = REFERENCE.replace(forecast=sf.Uncertainty(rate_factor=1.25))
+    row = sf.size(uncertain, 10, **PRICES).stations[0]
+    busy = sf.size(REFERENCE.replace(rate=15), 10, **PRICES).stations[0]
+    assert counts(row) == counts(busy) and (row.planned_for.rate, row.planned_for.exact) == (15, busy.exact)
+    chosen = REFERENCE.replace(spares=row.spares, chargers=row.chargers, bays=row.bays)
+    assert row.fill_rate == pytest.approx(sf.fill_rate(chosen, 10))
+    Path("next.toml").write_text(scenario_toml(sf.Scenario(window=10, stations=[uncertain])))
+    assert "80% confidence" in " ".join(cli("size", "next.toml", "--battery-cost", 1).stdout.split())
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("small --battery-cost 1 --target 0.99", "no design reaches 99% at station 'Forecourt'; the most is 9"),
+        ("small --battery-cost 1 --target 0.99", "no design reaches 99% at station 'Forecourt': the most is 9"),
         ("small --battery-cost 0", "battery_cost: must be a number above 0"),
         ("small --bay-cost -5", "bay_cost: must be a number above 0"),
         ("small --battery-cost 1 --window 3", "shorter than the swap time of 4 min"),

@@ -1,0 +1,110 @@
+"""What `size` turns down, and what to do about it."""
+
+import math
+from collections.abc import Sequence
+
+from swapfill.model import InputError, Scenario, Station, Trace
+from swapfill.model.errors import brief
+from swapfill.planning.size.judge import FULL_RUN, Judge
+from swapfill.planning.size.request import Request
+from swapfill.planning.size.space import AMPLE, BAYS, CHARGERS, Counts
+from swapfill.sim.running.warmup import RAREST
+from swapfill.validation.shared.ceilings import plateau_cause
+from swapfill.validation.shared.wording import counted, named
+
+_REASONS_GIVEN = 3
+_EQUIPMENT = {CHARGERS: "charger", BAYS: "bay"}
+
+
+def check_stations(scenario: Scenario, request: Request) -> None:
+    for station in scenario.stations:
+        if station.is_queue:
+            raise InputError("a textbook queue has no batteries to size; sweep `servers` to see how many it needs")
+        if not request.weights.spare and scenario.budget is None and station.spares is None:
+            raise InputError(f"station {brief(station.name)}: `spares` is missing; give it, or a battery cost")
+        if 0 < station.mean_rate < RAREST and not isinstance(station.arrivals, Trace):
+            raise InputError(f"station {brief(station.name)}: its rate is under the floor of 1e-6 an hour")
+
+
+def check_holdings(stations: Sequence[Station], have: Sequence[Counts], request: Request) -> None:
+    """Nobody can tell how many to add to an ample number, or do without an item that cannot be bought."""
+    busy = {station.name: counts for station, counts in zip(stations, have, strict=True) if station.mean_rate}
+    for item, noun in _EQUIPMENT.items():
+        ample = [name for name, counts in busy.items() if counts[item] == AMPLE]
+        if ample and request.prices[item]:
+            raise InputError(
+                f"How many {noun}s are there at {named(ample)}? They have a price, but count as ample. Give "
+                f"`{noun}s`, or leave out the {noun} cost."
+            )
+        lacking = [name for name, counts in busy.items() if not counts[item]]
+        if lacking and not request.prices[item]:
+            raise InputError(f"there are no {noun}s at {named(lacking)}; give a {noun} cost, so that some are bought")
+
+
+def too_few_spares(owned: int, needed: int, target: float) -> InputError:
+    return InputError(
+        f"target: the stations own {counted(owned, 'spare')}, and {_share(target)} takes at least {needed:,} however "
+        "many chargers and bays they get; give a battery cost, so that more are bought"
+    )
+
+
+def out_of_reach(reasons: dict[str, str], target: float) -> InputError:
+    """`reasons` are by the name of the station."""
+    where = f"target: no design reaches {_share(target)} at {named(list(reasons))}"
+    if len(set(reasons.values())) == 1:
+        return InputError(f"{where}: {next(iter(reasons.values()))}")
+    first = list(reasons.items())[:_REASONS_GIVEN]
+    return InputError(" ".join([f"{where}.", *(f"At {brief(name)} {reason}" for name, reason in first)]))
+
+
+def why_not(judge: Judge, request: Request) -> str:
+    """The most that any design gives, what holds it there, and what would lift it."""
+    return f"{the_most(judge, request.target)}. {_remedy(judge, request)}"
+
+
+def the_most(judge: Judge, target: float) -> str:
+    """The known ceiling, unless the best design is found to stay under it."""
+    most = judge.space.most
+    ceiling = judge.ceiling(most)
+    because = f", because {ceiling.cause}" if ceiling.cause else ""
+    if not ceiling.value:
+        return f"nobody is served in time in the long run{because}"
+    if ceiling.exact and most.spares == AMPLE and ceiling.value <= target:
+        return f"the most is {_share(ceiling.value)}{because}"
+    judge.score(most, target, stages=FULL_RUN, at_least=FULL_RUN)
+    best = max(judge.scores.values(), key=lambda score: score.value)
+    if ceiling.value <= target and best.value + 2 * best.margin >= ceiling.value:
+        return f"the most is {_share(ceiling.value)}{because}"
+    figure = _share(best.value)
+    if best.margin:
+        figure += f" ±{math.ceil(1e4 * best.margin) / 100:g}"
+    if best.value + best.margin >= target:
+        return f"the most is {figure}, which is too near the target to count on"
+    if most.spares == AMPLE and not judge.space.prices.bay:
+        return f"the most is {figure}, because {plateau_cause(judge.space.equipped(most), judge.window, target)}"
+    return f"the most is {figure}"
+
+
+def _remedy(judge: Judge, request: Request) -> str:
+    station, weights = judge.space.station, request.weights
+    unlimited = judge.ceiling(Counts(0, AMPLE, AMPLE))
+    ways = []
+    if unlimited.value > request.target:
+        unpriced = zip(("spares", "chargers", "bays"), ("battery", "charger", "bay"), weights, strict=True)
+        for key, noun, price in unpriced:
+            if not price and getattr(station, key) is not None:
+                ways.append(
+                    f"give a {noun} cost so that it can have more than {counted(getattr(station, key), key[:-1])}"
+                )
+        if weights.spare and station.max_spares is not None:
+            ways.append(f"raise `max_spares` from {station.max_spares:,}")
+    if station.grid_kw is not None:
+        ways.append("raise `grid_kw`")
+    if station.swap_varies:
+        ways.append("widen the window")
+    advice = ", or ".join([*ways, "lower the target"])
+    return f"{advice[0].upper()}{advice[1:]}."
+
+
+def _share(value: float) -> str:
+    return f"{round(100 * value, 2):g}%"
