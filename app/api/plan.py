@@ -1,0 +1,171 @@
+"""All that `swapfill plan` does, in one call: `forecast`, then `size` with `owned`, then `stress` with a target."""
+
+import inspect
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from swapfill.api.logs import forecast, read, with_log_arguments
+from swapfill.files.inventory import read_inventory
+from swapfill.files.logs import Source, read_log
+from swapfill.model.errors import suggest
+from swapfill.model.inventory import Inventory
+from swapfill.model.log import Log
+from swapfill.planning.forecast import Forecast
+from swapfill.planning.plan import Plan
+from swapfill.planning.plan.estate import Estate
+from swapfill.planning.plan.worries import PART_OF_THE_CUSTOMERS, mends, usual_cases
+from swapfill.planning.shared.settings import TARGET, Rules, Settings
+from swapfill.planning.size.request import Request
+from swapfill.planning.size.sizing import size_scenario
+from swapfill.sim.running.workers import Where, Workers
+from swapfill.validation.shared.options import DEFAULT_SEED, ArgumentError
+from swapfill.validation.stress.cases import Case, chosen_cases
+from swapfill.validation.stress.stressing import stress
+
+_ABOUT_SPARES_ALONE = "No number of spares"  # a note of the forecast's, which the sizing overtakes
+
+
+@with_log_arguments
+def plan(
+    log: Source | Log,
+    have: Source | Inventory | None = None,
+    *,
+    target: float | str | None = None,
+    battery_cost: float | str | None = None,
+    charger_cost: float | str | None = None,
+    bay_cost: float | str | None = None,
+    cases: Iterable[str | Case] | Mapping[str, Mapping[str, Any]] | None = None,
+    customers: int | str | None = None,
+    have_columns: Mapping[str, str] | None = None,
+    have_sheet: str | None = None,
+    have_encoding: str | None = None,
+    seed: int = DEFAULT_SEED,
+    **options: Any,
+) -> Plan:
+    """Find what to buy and move for the time after a log, and what could go wrong.
+
+    It forecasts each station's demand, finds the least purchase with which every station reaches the target, and
+    stress-tests the result.
+
+    Parameters
+    ----------
+    log : str, path, DataFrame or Log
+        A file or table of arrivals or counts, or the result of `read_log`.
+    have : str, path, DataFrame or Inventory, optional
+        A sheet with a row for each station: its spares, chargers and bays, and any rules, power and bounds of its
+        own. Or the result of `read_inventory`. With none, nothing is owned.
+    battery_cost, charger_cost, bay_cost : float, optional
+        The price of one spare, charger or bay. With no price at all, the spares alone are planned.
+    cases : iterable of str or Case, or mapping, optional
+        The worries, as for `stress`. By default a planner's usual ones.
+    customers : int or str, optional
+        At each station, behind a simulated design, as for `size`. A worry gets a quarter as many.
+    have_columns, have_sheet, have_encoding : optional
+        How to read `have`: the `columns`, `sheet` and `encoding` of `read_inventory`.
+    {forecast_arguments}
+    backtest : bool, default True
+        Whether to test the forecast at earlier dates of the log.
+    {log_arguments}
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> hours = pd.date_range("2024-03-04", periods=4 * 168, freq="h")
+    >>> log = pd.DataFrame({"time": hours, "Quay": 12, "Mill": 3})
+    >>> sheet = pd.DataFrame({"station": ["Quay", "Mill"], "spares": [5, 30]})
+    >>> result = plan(log, have=sheet, count="Quay,Mill", cases=["bursty"])
+    >>> result.network.buy.spares, result.moves[0].source, result.moves[0].destination
+    (0, 'Mill', 'Quay')
+    """
+    _check_keywords(options)
+    prices = (battery_cost, charger_cost, bay_cost)
+    request = Request.of(TARGET if target is None else target, prices, owned=True, customers=customers, seed=seed)
+    worries = None if cases is None else chosen_cases(cases)
+    where: Any = {key: options.pop(key) for key in Where.__annotations__ if key in options}
+    equipment = {key: options.pop(key, None) for key in ("chargers", "bays")}
+    usual = _usual_times(options)
+
+    arrivals, reading = read(log, options)
+    if have is None or isinstance(have, Inventory):
+        sheet = have
+    else:
+        sheet = read_inventory(
+            have, columns=have_columns, names=arrivals.names, sheet=have_sheet, encoding=have_encoding
+        )
+    estate = Estate.of(arrivals, sheet, usual, equipment, request.prices)
+    rules = estate.rules_to_forecast(request.prices, options)
+    ahead = forecast(
+        arrivals, target=request.target, station_rules=rules, seed=seed, **options, **_in_step(where, 1, "forecast")
+    )
+
+    with Workers(**_in_step(where, 2, "sizing")) as workers:
+        sizing = size_scenario(estate.equipped(ahead.scenario), request, workers, estate.have)
+    planned = sizing.sized
+
+    worries = usual_cases(planned) if worries is None else worries
+    stations = sum(bool(station.mean_rate) for station in planned.stations)
+    in_a_case = max(round(PART_OF_THE_CUSTOMERS * request.customers * stations), 1000)
+    last_step = _in_step(where, 3, "worries")
+    stressed = stress(
+        planned, worries, target=request.target, reallocate=False, customers=in_a_case, seed=seed, **last_step
+    )
+    with Workers(**last_step) as workers:
+        remedies = mends(stressed, worries, request, workers)
+
+    of_the_sheet = [f"{sheet.source}: {note}" for note in sheet.notes] if sheet else []
+    notes = [estate.mismatch, *of_the_sheet, *_weighty(ahead), *sizing.warnings, *ahead.routine]
+    return Plan(
+        scenario=planned,
+        network=sizing.network,
+        stations=sizing.stations,
+        moves=sizing.moves,
+        first_day=ahead.first_day,
+        mends=remedies,
+        forecast=ahead,
+        sizing=sizing,
+        stress=stressed,
+        warnings=tuple(dict.fromkeys(filter(None, notes))),
+        routine=ahead.routine,
+        mismatch=bool(estate.mismatch),
+        seed=request.seed,
+        options={
+            **ahead.options,
+            **reading,
+            **sizing.options,
+            "have": sheet.source if sheet else None,
+            "cases": stressed.options["cases"],
+        },
+    )
+
+
+def _check_keywords(options: Mapping[str, Any]) -> None:
+    studies = (plan, forecast, read_log)
+    known = {name for study in studies for name in inspect.signature(study).parameters} | Where.__annotations__.keys()
+    known -= {"options", "source", "station_rules"}
+    for key in options:
+        if key not in known:
+            raise ArgumentError(f"plan() has no argument {key!r}; {suggest(key, sorted(known))}")
+
+
+def _usual_times(options: Mapping[str, Any]) -> Settings:
+    """The window and the times that hold wherever the sheet gives none."""
+    laws = Rules(
+        recharge=options.get("recharge"), removal=options.get("removal"), installation=options.get("installation")
+    )
+    return Settings.of(options.get("swap_time"), options.get("window"), None, laws)
+
+
+def _in_step(where: Where, number: int, name: str) -> Where:
+    """The same, with its progress shown as part of a step."""
+    progress = where.get("progress")
+    if progress is None:
+        return where
+    return {**where, "progress": lambda label, done, total: progress(f"{number}/3, {name}: {label}", done, total)}
+
+
+def _weighty(ahead: Forecast) -> list[str]:
+    return [note for note in ahead.warnings if note not in ahead.routine and not note.startswith(_ABOUT_SPARES_ALONE)]
