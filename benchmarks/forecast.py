@@ -1,13 +1,14 @@
 """How well `forecast` plans for the weeks after a log.
 
-With no argument, on simulated logs of five kinds. With a log, at its days 56, 112, 168, ..., beside `fit`:
+With no argument, on simulated logs of five kinds. With a log, at its days 56, 112, 168, ..., beside `fit` and
+a replay of the last month:
 `python -m benchmarks.forecast LOG [--timezone ZONE]`.
 """
 
 import argparse
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -19,13 +20,12 @@ from benchmarks.timing import ratio, seconds
 from swapfill.analytic.curve import value_at
 from swapfill.model.arrays import Floats
 from swapfill.model.log import Log
-from swapfill.planning.forecast.plan import Aim, make_plan
+from swapfill.planning.forecast.backtest import largest_gap
 from swapfill.planning.shared.replay import replay, to_replay
-from swapfill.planning.shared.settings import Settings, spares_for
-from swapfill.sim.running.workers import Workers
+from swapfill.planning.shared.settings import spares_for
 
 _AHEAD = 28
-_AIM = Aim(Settings(), _AHEAD, 0.8)
+_TARGET = 0.95
 _RUNS = 100
 _DAY = np.array(sf.COMMUTER_DAY) / np.mean(sf.COMMUTER_DAY)
 _WEEK = np.array([1.1, 1.05, 1.05, 1.1, 1.15, 0.85, 0.7])
@@ -58,18 +58,17 @@ def _made(kind: str, rng: np.random.Generator) -> tuple[Log, float]:
 def simulated() -> None:
     rng, held = np.random.default_rng(0), []
     print(f"  Share of {_RUNS} simulated logs whose 80% range holds the rate of the next {_AHEAD} days")
-    with Workers(workers=1) as workers:
-        for kind in ("flat", "growing", "falling", "stepped", "interrupted"):
-            spares = np.zeros(2)
-            for _ in range(_RUNS):
-                log, follows = _made(kind, rng)
-                plan = make_plan(log, _AIM, 0, workers)
-                held.append(plan.demand.network.quantile(0.1) <= follows <= plan.demand.network.quantile(0.9))
-                if kind == "flat":
-                    spares += plan.spares[0], sf.fit(log, workers=1).network.spares
-            ratio(kind, float(np.mean(held[-_RUNS:])), at_least=0.7)
+    for kind in ("flat", "growing", "falling", "stepped", "interrupted"):
+        spares = np.zeros(2)
+        for _ in range(_RUNS):
+            log, follows = _made(kind, rng)
+            row = sf.forecast(log, backtest=False, workers=1).network
+            held.append(row.rate_low <= follows <= row.rate_high)
             if kind == "flat":
-                ratio("  its spares over those of fit", spares[0] / spares[1], at_most=1.1)
+                spares += row.spares, sf.fit(log, workers=1).network.spares
+        ratio(kind, float(np.mean(held[-_RUNS:])), at_least=0.7)
+        if kind == "flat":
+            ratio("  its spares over those of fit", spares[0] / spares[1], at_most=1.1)
     ratio("all", float(np.mean(held)), at_most=0.92)
 
 
@@ -80,36 +79,50 @@ def cost() -> None:
     ratio("forecast's time over fit's, on 1,000,000 rows", forecast / fit, at_most=3)
 
 
+def _replayed(log: Log) -> Floats:
+    station = sf.load_scenario("paper").stations[0]
+    return replay(station, 10, to_replay(log)[0], 100, 0).value
+
+
+def _by_plan(past: Log) -> tuple[Floats, int]:
+    """The curve that is promised, and the spares."""
+    row = sf.forecast(past, backtest=False).network
+    return np.array(row.curve), row.spares
+
+
+def _by_fit(past: Log) -> tuple[Floats, int]:
+    row = sf.fit(past).network
+    return np.array(row.fitted), row.spares
+
+
+def _by_last_month(past: Log) -> tuple[Floats, int]:
+    end = int(past.days[-1]) + 1
+    curve = _replayed(past.between(end - _AHEAD, end))
+    return curve, spares_for(curve, _TARGET)
+
+
 def out_of_sample(log: Log) -> None:
     """At each date with 100 arrivals in the four weeks before it and 200 in the four after."""
-
-    def by_fit(past: Log) -> tuple[Floats, int]:
-        row = sf.fit(past).network
-        return np.array(row.fitted), row.spares
-
-    def by_forecast(past: Log) -> tuple[Floats, int]:
-        with Workers() as workers:
-            plan = make_plan(past, _AIM, 0, workers)
-        return plan.curves.values[0], plan.spares[0]
-
-    first, station = int(log.days[0]), sf.load_scenario("paper").stations[0]
+    first = int(log.days[0])
     dates = [
         day
         for day in range(first + 56, int(log.days[-1]) + 2 - _AHEAD, 56)
         if len(log.between(day - _AHEAD, day)) >= 100 and len(log.between(day, day + _AHEAD)) >= 200
     ]
-    replays = [replay(station, 10, to_replay(log.between(day, day + _AHEAD))[0], 100, 0).value for day in dates]
-    planners: dict[str, Callable[[Log], tuple[Floats, int]]] = {"fit": by_fit, "forecast": by_forecast}
     print(f"{log.name}: {len(dates)} dates, pooled, with the paper's times and a target of 95%")
-    for name, planner in planners.items() if dates else ():
+    if not dates:
+        return
+    replays = [_replayed(log.between(day, day + _AHEAD)) for day in dates]
+    hindsight = sum(spares_for(seen, _TARGET) for seen in replays)
+    for name, planner in (("plan", _by_plan), ("last month", _by_last_month), ("fit", _by_fit)):
         errors, met, spares = [], 0, 0
         for day, seen in zip(dates, replays, strict=True):
             curve, count = planner(log.between(first, day))
-            errors.append(max(abs(value_at(curve, b) - value_at(seen, b)) for b in range(max(len(curve), len(seen)))))
-            met, spares = met + (value_at(seen, count) >= 0.95), spares + count
-        hindsight = sum(spares_for(seen, 0.95) for seen in replays)
+            errors.append(largest_gap(curve, seen))
+            met += value_at(seen, count) >= _TARGET
+            spares += count
         print(
-            f"  {name:<9} median error {100 * np.median(errors):.1f} points, met on {met}, "
+            f"  {name:<11} median error {100 * np.median(errors):.1f} points, met on {met}, "
             f"{spares / hindsight:.2f} times the spares that hindsight needs"
         )
 

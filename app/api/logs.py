@@ -4,6 +4,7 @@ import inspect
 import textwrap
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime, tzinfo
 from typing import Any, TypeVar
 
 from swapfill.files.logs import Source, read_log
@@ -13,7 +14,7 @@ from swapfill.model.log import DAY_TICKS, Log
 from swapfill.model.stretch import Day, Stretch
 from swapfill.planning.fit import Fit, fit_log
 from swapfill.planning.forecast import Forecast, forecast_log
-from swapfill.planning.forecast.forecasting import aim_of
+from swapfill.planning.forecast.aim import Aim
 from swapfill.planning.shared.settings import Rules, Settings, StationRules
 from swapfill.sim.running.workers import Where
 from swapfill.validation.shared.options import DEFAULT_SEED
@@ -191,7 +192,7 @@ def forecast(
         grid_kw=grid_kw,
         tariff=tariff,
     )
-    aim = aim_of(Settings.of(swap_time, window, target, rules, station_rules), horizon, confidence)
+    aim = Aim.of(Settings.of(swap_time, window, target, rules, station_rules), horizon, confidence)
     where = _where("forecast", options)
     arrivals, given = read(log, {**options, "since": since, "until": until})
     aim.settings.check_names(arrivals)
@@ -203,7 +204,7 @@ def read(log: Source | Log, options: dict[str, Any]) -> tuple[Log, dict[str, Any
     """Takes the options of `read_log` out of `options`. Gives the log, and those of them that a result stores."""
     reading = {key: options.pop(key) for key in _READING if key in options}
     stretch = {key: reading.pop(key, None) for key in ("since", "until")}
-    given = {key: value for key, value in reading.items() if value}
+    given = {key: _storable(value) for key, value in reading.items() if value}
     days = {key: str(day) for key, day in stretch.items() if day is not None}
     if not isinstance(log, Log):
         return read_log(log, **stretch, **reading), given | days
@@ -214,6 +215,16 @@ def read(log: Source | Log, options: dict[str, Any]) -> tuple[Log, dict[str, Any
         kept = log.clock[within] // DAY_TICKS
         log = log.between(int(kept.min()), int(kept.max()) + 1).without_idle_stations()
     return log, days
+
+
+def _storable(value: Any) -> Any:
+    """As JSON holds it, and `read_log` takes it again. A time zone goes by its name, or by its offset."""
+    if not isinstance(value, tzinfo):
+        return value
+    offset = value.utcoffset(None)
+    if offset is None:
+        return str(getattr(value, "key", value))
+    return datetime(2000, 1, 1, tzinfo=value).isoformat()[len("2000-01-01T00:00:00") :]
 
 
 def _where(study: str, options: dict[str, Any]) -> Any:

@@ -1,14 +1,18 @@
 """The report of `fit`."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from swapfill.files.scenario_text import scenario_toml
 from swapfill.planning.fit import Fit, Fitted
 from swapfill.planning.fit.diagnosis import p_value
 from swapfill.planning.shared.settings import spares_for
 from swapfill.reports import fit_pictures, logs, stations
-from swapfill.reports.parts import Report, ReportTable, Section, Tone, short
+from swapfill.reports.parts import Part, Report, ReportTable, Section, Tone, short
 from swapfill.validation.shared.wording import counted, percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
 _ANSWERS = {True: "yes", False: "no", None: "untested"}
@@ -16,27 +20,30 @@ _ROWS_SHOWN = 6
 
 
 def report(result: Fit) -> Report:
-    network, rows = result.network, result.stations
+    by_station: list[Part] = [*_station_tables(result)]
+    if len(result.stations) > 1:
+        by_station.insert(0, fit_pictures.by_station(result))
     sections = [
         Section("Replay against the formulas", [fit_pictures.curves(result), _method(result)]),
         Section("Demand", fit_pictures.demand(result)),
-        Section(
-            "By station",
-            [*([fit_pictures.by_station(result)] if len(rows) > 1 else []), *_station_tables(result)],
-        ),
+        Section("By station", by_station),
         stations.scenario_section(result.scenario),
     ]
     return Report(
         title=f"Fit: {result.log.name}",
         headline=f"Are the arrivals Poisson? {result.answer}",
-        tone=_TONES[network.tests.poisson],
-        summary=[logs.overview(result.log), " ".join(result.findings), _curve_table(result), _outcome(result)],
+        tone=_TONES[result.network.tests.poisson],
+        summary=[" ".join(result.findings), _curve_table(result), _outcome(result), logs.overview(result.log)],
         warnings=result.warnings,
         routine=result.routine,
         sections=sections,
         tables={"stations": result.to_frame, "curves": result.curves_frame},
         files={"scenario.toml": lambda: scenario_toml(result.scenario)},
     )
+
+
+def plot(result: Fit, axes: "Axes") -> None:
+    fit_pictures.draw_network(result, axes)
 
 
 def _curve_table(result: Fit) -> ReportTable:
@@ -49,25 +56,27 @@ def _curve_table(result: Fit) -> ReportTable:
             f"{spares:,}",
             f"{percent(network.replay[spares])} ({100 * network.replay_low[spares]:.2f} to "
             f"{100 * network.replay_high[spares]:.2f})",
-            percent(network.proposition1[spares]),
             percent(network.fitted[spares]),
+            percent(network.proposition1[spares]),
         )
         for spares in picked
     ]
-    title = f"Fill rate: {logs.settings(result.scenario, result.options['recharge'])}"
+    title = f"The share of customers served within {result.scenario.window:g} minutes"
     spares = "spares" if len(result.stations) == 1 else "spares each"
-    return ReportTable(title, (spares, "replay (95% interval)", "Proposition 1", "fitted model"), rows, words=())
+    columns = (spares, "log replayed (95% interval)", "fitted model", "paper's formula")
+    return ReportTable(title, columns, rows, words=())
 
 
 def _outcome(result: Fit) -> str:
     network = result.network
     where = "" if len(result.stations) == 1 else " at every station"
     return (
-        f"Proposition 1 at the mean rate misses the replay by up to {_points(network.proposition1_error)} "
-        f"points, the fitted model by {_points(network.fitted_error)}, on the very data that it was fitted to. For "
-        f"{100 * result.options['target']:g}%{where}, Proposition 1 asks for "
-        f"{counted(network.spares_proposition1, 'spare')}, the fitted model for {network.spares:,} and the "
-        f"replay for {network.spares_replay:,}."
+        f"To serve {100 * result.options['target']:g}% in time{where}, the log's own arrivals take "
+        f"{counted(network.spares_replay, 'spare')}. The fitted model says {network.spares:,}, and is up to "
+        f"{_points(network.fitted_error)} points off on the log that it was fitted to. The paper's formula "
+        f"(Proposition 1) says {network.spares_proposition1:,}, and is up to {_points(network.proposition1_error)} "
+        f"points off; it assumes steady arrivals. All three assume "
+        f"{logs.settings(result.scenario, result.options['recharge'])}."
     )
 
 

@@ -34,14 +34,18 @@ def _draw_curves(axes: "Axes", row: Fitted, *, less_replay: bool = False) -> Non
         style.as_percent(axes.yaxis)
 
 
+def draw_network(result: Fit, axes: "Axes") -> None:
+    _draw_curves(axes, result.network)
+    spares = "spares" if len(result.stations) == 1 else "spares at each station"
+    axes.set(xlabel=spares, ylabel="window fill rate")
+
+
 def curves(result: Fit) -> Picture:
     def draw(figure: "Figure") -> None:
         left, right = figure.subplots(1, 2)
-        _draw_curves(left, result.network)
+        draw_network(result, left)
         _draw_curves(right, result.network, less_replay=True)
-        spares = "spares" if len(result.stations) == 1 else "spares at each station"
-        left.set(xlabel=spares, ylabel="window fill rate")
-        right.set(xlabel=spares, ylabel="formula less replay, points")
+        right.set(xlabel=left.get_xlabel(), ylabel="formula less replay, points")
         left.legend(loc="lower right")
 
     return Picture("replay", "The fill rate against spares, and how far each formula is from the replay.", draw)

@@ -9,8 +9,9 @@ import numpy as np
 
 from swapfill.files.scenario_text import scenario_toml
 from swapfill.planning.forecast.result import Backtest, Forecast, Foreseen
+from swapfill.planning.shared.settings import OUT_OF_REACH
 from swapfill.reports import logs, stations, style
-from swapfill.reports.parts import Part, Picture, Report, Section, short, told_apart
+from swapfill.reports.parts import Part, Picture, Report, ReportTable, Section, Tone, short, told_apart
 from swapfill.validation.shared.results import frame
 from swapfill.validation.shared.wording import counted, percent
 
@@ -19,45 +20,88 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PANELS = 9
+_MARGIN = (
+    "“On recent weeks” is the fill rate that these spares give when the log's latest weeks are replayed at the "
+    "forecast rate. The expected fill rate is never above it. Each station is sized for more customers than are "
+    "forecast, to allow for higher demand, for unlucky weeks and for what that replay showed. The scenario keeps this "
+    "margin, so size, allocate and plan allow for it too."
+)
 
 
 def report(result: Forecast) -> Report:
-    rows, record = result.stations, result.backtest
-    columns: stations.Columns = {
+    record = result.backtest
+    pictures: list[Part] = [demand_picture(result)]
+    if len(result.stations) > 1:
+        pictures.append(_by_station(result))
+    sections = [Section("Demand", pictures)]
+    tables = {"stations": result.to_frame, "curves": result.curves_frame}
+    if record is not None:
+        sections.append(Section("How such plans did in the past", _backtest_parts(result, record)))
+        tables["backtest"] = partial(frame, record.trials)
+    detail: list[Part] = [_detail_table(result), _MARGIN]
+    sections += [Section("By station", detail), stations.scenario_section(result.scenario)]
+    return Report(
+        title=f"Forecast: {result.log.name}",
+        headline=_headline(result),
+        tone=_tone(result),
+        summary=[
+            _summary_table(result),
+            _aim_in_words(result),
+            backtest_in_words(result),
+            f"The plan assumes {logs.settings(result.scenario, result.options['recharge'])}.",
+            logs.overview(result.log),
+        ],
+        warnings=result.warnings,
+        routine=result.routine,
+        sections=sections,
+        tables=tables,
+        files={"scenario.toml": lambda: scenario_toml(result.scenario)},
+    )
+
+
+def _columns() -> stations.Columns:
+    return {
         "station": lambda row: short(row.name, 200),
         "customers a day": lambda row: "closed" if row.closed else _daily(row.rate),
         "80% range": lambda row: f"{_daily(row.rate_low)} to {_daily(row.rate_high)}" if row.rate else "",
         "spares": lambda row: f"{row.spares:,}",
         "expected fill rate": lambda row: percent(row.fill_rate, 1),
     }
-    busiest = sorted(rows, key=lambda row: -row.rate)[: stations.SHOWN] if len(rows) > stations.SHOWN else rows
-    title = "" if len(busiest) == len(rows) else "The busiest stations"
-    pictures: list[Part] = [demand_picture(result)]
-    if len(rows) > 1:
-        pictures.append(_by_station(result))
-    detail = columns | {"rate /h": lambda row: f"{row.rate:,.4g}", "day_cv": lambda row: f"{row.day_cv:.2f}"}
-    return Report(
-        title=f"Forecast: {result.log.name}",
-        headline=_headline(result),
-        tone="unsure" if record is None or record.met < (result.options["confidence"] - 0.2) * record.dates else "good",
-        summary=[
-            backtest_in_words(result),
-            replace(stations.table(title, busiest, columns), excerpt=len(busiest) < len(rows)),
-            f"Planned for: {logs.settings(result.scenario, result.options['recharge'])}.",
-            logs.overview(result.log),
-        ],
-        warnings=result.warnings,
-        routine=result.routine,
-        sections=[
-            Section("Demand", pictures),
-            *([Section("Backtest", _backtest_parts(result, record))] if record else []),
-            Section("By station", [stations.table("All stations", rows, detail)]),
-            stations.scenario_section(result.scenario),
-        ],
-        tables={"stations": result.to_frame, "curves": result.curves_frame}
-        | ({"backtest": partial(frame, record.trials)} if record else {}),
-        files={"scenario.toml": lambda: scenario_toml(result.scenario)},
-    )
+
+
+def _summary_table(result: Forecast) -> ReportTable:
+    if len(result.stations) <= stations.SHOWN:
+        return stations.table("", result.stations, _columns())
+    busiest = sorted(result.stations, key=lambda row: -row.rate)[: stations.SHOWN]
+    return replace(stations.table("The busiest stations", busiest, _columns()), excerpt=True)
+
+
+def _detail_table(result: Forecast) -> ReportTable:
+    margins = {station.name: station.forecast for station in result.scenario.stations}
+
+    def planned_for(row: Foreseen) -> str:
+        margin = margins[row.name]
+        return "" if margin is None else _daily(row.rate * margin.rate_factor)
+
+    more: stations.Columns = {
+        "on recent weeks": lambda row: percent(row.replay_fill_rate, 1),
+        "sized for, a day": planned_for,
+        "days differ by": lambda row: f"{row.day_cv:.0%}",
+    }
+    return stations.table("All stations", result.stations, {**_columns(), **more})
+
+
+def _tone(result: Forecast) -> Tone:
+    record = result.backtest
+    if _out_of_reach(result):
+        return "bad"
+    if record is None or record.met < (result.options["confidence"] - 0.2) * record.dates:
+        return "unsure"
+    return "good"
+
+
+def _out_of_reach(result: Forecast) -> bool:
+    return any(warning.startswith(OUT_OF_REACH) for warning in result.warnings)
 
 
 def _daily(rate: float) -> str:
@@ -65,27 +109,34 @@ def _daily(rate: float) -> str:
 
 
 def _headline(result: Forecast) -> str:
-    options, several = result.options, len(result.stations) > 1
-    spares = counted(result.network.spares, "spare") + " in all" * several
-    start = f" from {result.first_day}" if result.log.dated else " after the log"
-    span = f"the {options['horizon_days']:g} days{start}"
-    aim = f"{100 * options['target']:g}% in time" + " at each station" * several
-    if result.warnings and result.warnings[0].startswith("No number of spares"):
-        return f"No stock gives {aim} over {span}. The nearest takes {spares}."
-    confidence = f"{100 * options['confidence']:g}% confidence"
-    return f"Stock {spares} for {aim} over {span}, with {confidence}."
+    spares = counted(result.network.spares, "spare")
+    if len(result.stations) > 1:
+        spares += " in all"
+    start = f"from {result.first_day}" if result.log.dated else "after the log"
+    span = f"the {result.options['horizon_days']:g} days {start}"
+    if _out_of_reach(result):
+        target = f"{100 * result.options['target']:g}%"
+        return f"No number of spares serves {target} in time over {span}. You come nearest with {spares}."
+    return f"Stock {spares} for {span}."
+
+
+def _aim_in_words(result: Forecast) -> str:
+    target, confidence = (f"{100 * result.options[key]:g}%" for key in ("target", "confidence"))
+    window = f"{result.scenario.window:g} minutes"
+    promise = f"serve {target} of its customers within {window}, with {confidence} confidence."
+    if len(result.stations) == 1:
+        return f"The aim is for the station to {promise}"
+    return f"The aim is for each station to {promise} (`allocate` aims at the network as a whole, which takes fewer.)"
 
 
 def backtest_in_words(result: Forecast) -> str:
-    if (record := result.backtest) is None:
-        return "The log is too short for a backtest, so the plan is untested."
-    text = f"Planned this way at {counted(record.dates, 'earlier date')}, the target was met on {record.met}"
+    record = result.backtest
+    if record is None:
+        return "The plan has not been tested on the log's own past."
+    text = f"Plans made this way at {counted(record.dates, 'earlier date')} met the target on {record.met}"
     if len(result.stations) > 1:
-        text += f" by the network, and in {record.station_plans_met:,} of {record.station_plans:,} plans for a station"
-    return (
-        f"{text}. The planned fill rates were off by {100 * record.error:.1f} points at the median, and the plans took "
-        f"{record.spares_over_hindsight:.2f} times the spares that hindsight needs."
-    )
+        text += f", and single stations in {record.station_plans_met:,} of {record.station_plans:,} cases"
+    return f"{text}. They took {record.spares_over_hindsight:.2f} times the spares that turned out to be needed."
 
 
 def _backtest_parts(result: Forecast, record: Backtest) -> list[Part]:
@@ -104,8 +155,9 @@ def _backtest_parts(result: Forecast, record: Backtest) -> list[Part]:
     return [
         Picture("backtest", caption, partial(_draw_backtest, result, record), (9, 3.2)),
         "Each plan used only the log before its date. It was then replayed on the arrivals that followed. “Points "
-        "off” is the largest distance between its curve and that replay, over all numbers of spares. The range held "
-        f"the demand on {record.in_range} of the {counted(record.dates, 'date')}.",
+        "off” is the largest distance between its curve and that replay, over all numbers of spares; its median is "
+        f"{100 * record.error:.1f}. The range held the demand on {record.in_range} of the "
+        f"{counted(record.dates, 'date')}.",
         stations.table("", record.trials, columns),
     ]
 

@@ -22,7 +22,7 @@ Values = tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Curves:
+class ThreeCurves:
     """Fill rates, indexed by spares from 0, and the largest distance of each formula from the replay.
 
     Where nobody came, the replay's lists are empty and the distances None.
@@ -39,11 +39,12 @@ class Curves:
 
 def compare(
     log: Log, scenario: Scenario, planned: Sequence[Floats], target: float, replays: int, seed: int, workers: Workers
-) -> tuple[Curves, list[Curves]]:
+) -> tuple[ThreeCurves, list[ThreeCurves]]:
     """The curves of the network, with as many spares at every station, and those of each station."""
     sizes = [float(log.sizes[entries].sum()) for entries in log.by_station]
     task = partial(_replayed, window=scenario.window, replays=replays, seed=seed)
-    tasks = list(zip(scenario.stations, to_replay(log), strict=True))
+    by_clock = any(station.powered for station in scenario.stations)
+    tasks = list(zip(scenario.stations, to_replay(log, by_clock=by_clock), strict=True))
     replayed = list(workers.map(task, tasks, label="Replaying the log", sizes=sizes))
     simple = [proposition1(station, scenario.window).values for station in scenario.stations]
     full = max(_FULL, target)
@@ -58,7 +59,7 @@ def _replayed(task: tuple[Station, Arrivals], *, window: float, replays: int, se
     return replay(task[0], window, task[1], replays, seed)
 
 
-def _tabulated(replayed: Ratios, simple: Floats, fitted: Floats, full: float) -> Curves:
+def _tabulated(replayed: Ratios, simple: Floats, fitted: Floats, full: float) -> ThreeCurves:
     ends = [int(np.searchsorted(values, min(full, values[-1]))) for values in (replayed.value, simple, fitted)]
 
     def listed(values: Floats) -> Values:
@@ -70,7 +71,7 @@ def _tabulated(replayed: Ratios, simple: Floats, fitted: Floats, full: float) ->
     seen, low, high = (
         listed(values) if replayed.customers[0] else () for values in (replayed.value, *replayed.share_interval())
     )
-    return Curves(
+    return ThreeCurves(
         replay=seen,
         replay_low=low,
         replay_high=high,

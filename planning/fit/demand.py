@@ -13,7 +13,7 @@ from swapfill.sim.sampling.streams import Streams
 
 
 @dataclass(frozen=True)
-class Demand:
+class StationDemand:
     """`rate` is per hour over the `days` on which the station was at work. A profile may be `borrowed`."""
 
     arrivals: int
@@ -32,7 +32,7 @@ class NetworkDemand:
     profile: Profile
     day_cv: float  # of a typical station
     tests: PoissonTests
-    stations: tuple[Demand, ...]
+    stations: tuple[StationDemand, ...]
 
 
 def fit_demand(log: Log, seed: int) -> NetworkDemand:
@@ -54,7 +54,7 @@ def fit_demand(log: Log, seed: int) -> NetworkDemand:
     busiest = [float(counts.totals.max(initial=0)) for _, counts, _, _ in parts]
     total = Spread.typical(spreads, [part[0] for part in parts], busiest)
     stations = tuple(
-        Demand(
+        StationDemand(
             arrivals=arrivals,
             days=len(counts.days),
             rate=counts.rate,

@@ -7,7 +7,7 @@ import numpy as np
 
 from swapfill.model.arrays import Floats
 from swapfill.model.log import Log
-from swapfill.planning.fit.demand import Demand
+from swapfill.planning.fit.demand import StationDemand
 from swapfill.validation.shared.wording import named
 
 _LATEST = 28  # days
@@ -16,7 +16,7 @@ _WELL_OFF = 0.1
 _BEYOND_CHANCE = 3.3  # standard errors
 
 
-def drift_notes(log: Log, stations: Sequence[Demand]) -> list[str]:
+def drift_notes(log: Log, stations: Sequence[StationDemand]) -> list[str]:
     span = int(np.ptp(log.days)) + 1
     if span < _SHORTEST_LOG:
         return []

@@ -8,8 +8,8 @@ import numpy as np
 from swapfill.model import Batch, Poisson, limits
 from swapfill.model.log import DAY_TICKS, Log
 from swapfill.planning.fit import diagnosis
-from swapfill.planning.fit.curves import Curves, compare
-from swapfill.planning.fit.demand import Demand, NetworkDemand, fit_demand
+from swapfill.planning.fit.curves import ThreeCurves, compare
+from swapfill.planning.fit.demand import NetworkDemand, StationDemand, fit_demand
 from swapfill.planning.fit.drift import drift_notes
 from swapfill.planning.fit.result import Fit, Fitted
 from swapfill.planning.shared.curves import planned_curves
@@ -58,7 +58,7 @@ def fit_log(log: Log, settings: Settings = _PAPERS, *, seed: int = options.DEFAU
     )
 
 
-def _station(name: str, demand: Demand, curves: Curves, target: float) -> Fitted:
+def _station(name: str, demand: StationDemand, curves: ThreeCurves, target: float) -> Fitted:
     process: Poisson | Batch = demand.process
     needed = [
         spares_for(curve, target) if demand.arrivals else 0
@@ -81,7 +81,7 @@ def _station(name: str, demand: Demand, curves: Curves, target: float) -> Fitted
     )
 
 
-def _network(log: Log, demand: NetworkDemand, curves: Curves, rows: Sequence[Fitted]) -> Fitted:
+def _network(log: Log, demand: NetworkDemand, curves: ThreeCurves, rows: Sequence[Fitted]) -> Fitted:
     return Fitted(
         **vars(curves),
         name="network",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from swapfill.planning.fit.curves import Curves
+from swapfill.planning.fit.curves import ThreeCurves
 from swapfill.planning.fit.poisson import PoissonTests
 from swapfill.planning.shared.result import FromLog
 from swapfill.validation.shared.results import frame
@@ -30,7 +30,7 @@ class _Figures:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fitted(Curves, _Figures):
+class Fitted(ThreeCurves, _Figures):
     """A station, or the network with as many spares at every station.
 
     `rate` is per hour over `days`. `profile` has 1, 24 or 168 relative rates, and is `borrowed` if it is the

@@ -18,6 +18,7 @@ class Foreseen:
     """A station, or the network, whose `curve` gives every station as many spares.
 
     `curve` is the fill rate by spares from 0 at the forecast `rate`, and `fill_rate` that with these `spares`.
+    Neither is above the replay of the log's recent weeks at that rate, in which they give `replay_fill_rate`.
     `weekly_rates` are the log's, oldest first, and None for a week out of service.
     """
 
@@ -27,11 +28,36 @@ class Foreseen:
     rate_high: float
     spares: int
     fill_rate: float | None
+    replay_fill_rate: float | None = None
     day_cv: float
     closed: bool = False
     borrowed: bool = False
     curve: tuple[float, ...] = field(repr=False)
     weekly_rates: tuple[float | None, ...] = field(repr=False)
+
+
+DoubtKind = Literal["part-day", "spike", "change", "closure"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Doubt:
+    """So many `days` decide the plan for these `stations`: so many customers `came` a day, where so many are `usual`.
+
+    The plan has this `rate` and these `spares`. The figures `otherwise` are those without the days; or for a part-day,
+    which is left out, with it.
+    """
+
+    kind: DoubtKind
+    stations: tuple[str, ...]
+    days: int
+    first_day: str
+    last_day: str
+    came: float
+    usual: float
+    rate: float
+    spares: int
+    rate_otherwise: float
+    spares_otherwise: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,11 +99,16 @@ class Forecast(FromLog[Foreseen]):
     Attributes
     ----------
     scenario : Scenario
-        The forecast rates and patterns, with the planned spares.
+        The forecast rates and patterns, with the planned spares. Each station carries its margin as `forecast`,
+        which `size`, `allocate` and `plan` keep.
     network, stations : row, tuple of rows
         Each has the `rate` per hour over the horizon, its 80% range from `rate_low` to `rate_high`, the `curve` of
         fill rates by spares from 0 at that rate, the `spares` that reach the target with the confidence, their
         `fill_rate`, `day_cv`, the log's `weekly_rates`, and whether it has `closed` or `borrowed` its pattern.
+        No fill rate is above the replay of the log's recent weeks, in which the spares give `replay_fill_rate`.
+    rests_on : tuple of records
+        A few days that decide the plan: a "part-day", "spike", recent "change" or "closure". Each has its `kind`, its
+        `stations`, and the `rate_otherwise` and `spares_otherwise`.
     backtest : record or None
         Planned the same way at so many earlier `dates`, the target was `met` on so many. `error` is the median of
         the largest distance between the planned curve and the replay, and `trials` has each date. None if the log
@@ -95,6 +126,7 @@ class Forecast(FromLog[Foreseen]):
 
     first_day: str
     curves: Literal["exact", "simulated"]
+    rests_on: tuple[Doubt, ...] = ()
     backtest: Backtest | None
 
     def curves_frame(self) -> "pd.DataFrame":

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swapfill.model.arrays import Floats
+from swapfill.model.arrays import Floats, Ints
 from swapfill.model.log import UNLIKELY_SILENCE
 from swapfill.planning.shared.counts import Counts
 
@@ -30,23 +30,38 @@ class Service:
 
 def in_service(counts: Counts) -> Service:
     """From a station's counts on every day of the log."""
-    totals, active = counts.totals, np.flatnonzero(counts.totals)
+    active = np.flatnonzero(counts.totals)
     if not len(active):
         return Service(counts)
-    working, silent = np.ones(len(totals), dtype=bool), 0
-    running = np.append(0.0, np.cumsum(totals))
-    ends = np.append(active, len(totals))
-    for start, end in ((a + 1, b) for a, b in zip(np.append(-1, active), ends, strict=True) if b - a > 1):
-        sides = [(max(start - _BEFORE, active[0]), start), (end, min(end + _BEFORE, active[-1] + 1))]
-        # The quieter side decides. Its nearest arrival is there by definition, so it is no evidence.
-        daily = min((running[high] - running[low] - 1) / max(high - low, 7) for low, high in sides if high > low)
-        due = daily * counts.watched[start:end].sum() / 24
-        if due >= (UNLIKELY_SILENCE if end - start > 2 else _WITHIN_A_DAY) or (end - start >= _BEFORE and due >= 6):
-            working[start:end] = False
-            silent = int(counts.days[-1] - counts.days[start - 1]) if end == len(totals) else silent
-    kept = _without_silent_hours(counts.only(working))
-    inside = working[active[0] : active[-1]]
-    return Service(kept, silent, not inside.all() or bool((kept.watched < counts.watched[working]).any()))
+    starts, ends = _outages(counts, active)
+    working = np.ones(len(counts.days), dtype=bool)
+    for start, end in zip(starts, ends, strict=True):
+        working[start:end] = False
+    silent = 0 if working[-1] else int(counts.days[-1] - counts.days[active[-1]])
+    whole_days = counts.only(working)
+    kept = _without_silent_hours(whole_days)
+    interrupted = not working[active[0] : active[-1]].all() or kept is not whole_days
+    return Service(kept, silent, interrupted)
+
+
+def _outages(counts: Counts, active: Ints) -> tuple[Ints, Ints]:
+    """Where the runs of empty days start and end in which too many arrivals were due for chance to explain them."""
+    starts, ends = np.append(0, active + 1), np.append(active, len(counts.days))
+    starts, ends = starts[ends > starts], ends[ends > starts]
+    running = np.append(0.0, np.cumsum(counts.totals))
+
+    def daily(low: Ints, high: Ints) -> Floats:
+        """The nearest arrival is there by definition, so it is no evidence."""
+        rate = (running[high] - running[low] - 1) / np.maximum(high - low, 7)
+        return np.where(high > low, rate, np.inf)
+
+    before = daily(np.maximum(starts - _BEFORE, active[0]), starts)
+    after = daily(ends, np.minimum(ends + _BEFORE, active[-1] + 1))
+    on_record = np.append(0.0, np.cumsum(counts.watched.mean(axis=1)))
+    due = np.minimum(before, after) * (on_record[ends] - on_record[starts])  # the quieter side decides
+    length = ends - starts
+    needed = np.select([length >= _BEFORE, length > 2], [UNLIKELY_SILENCE / 2, UNLIKELY_SILENCE], _WITHIN_A_DAY)
+    return starts[due >= needed], ends[due >= needed]
 
 
 def nearby_level(counts: Counts) -> Floats:

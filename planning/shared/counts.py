@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,12 +23,12 @@ class Counts:
     watched: Floats
     has_blanks: bool = False  # then an hour that was never watched is unknown, and not closed
 
-    @property
+    @cached_property
     def weekday(self) -> Ints:
         """Monday is 0."""
         return (self.days + 3) % 7
 
-    @property
+    @cached_property
     def totals(self) -> Floats:
         return np.asarray(self.arrivals.sum(axis=1))
 
@@ -46,7 +47,13 @@ class Counts:
         return float(self.hourly.mean())
 
     def only(self, days: NDArray[np.bool_]) -> "Counts":
+        if days.all():
+            return self
         return Counts(self.days[days], self.arrivals[days], self.watched[days], self.has_blanks)
+
+    def has(self, dates: Ints) -> NDArray[np.bool_]:
+        """Which of these dates are among the days."""
+        return np.asarray(self.days.searchsorted(dates, "right") > self.days.searchsorted(dates))
 
     def whole_days(self) -> "Counts":
         return self.only(np.asarray(self.watched.min(axis=1) == 1))

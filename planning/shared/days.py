@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from swapfill.model import limits
+from swapfill.model.arrays import Ints
 from swapfill.planning.shared.counts import Counts
 from swapfill.planning.shared.profile import Profile
 
@@ -28,7 +29,8 @@ class Spread:
 
     @classmethod
     def total(cls, spreads: Iterable["Spread"]) -> "Spread":
-        return cls(*map(math.fsum, zip(*map(astuple, spreads), strict=True)))
+        sums = ((spread.pearson, spread.freedom, spread.chance, spread.means) for spread in spreads)
+        return cls(*map(math.fsum, zip(*sums, strict=True)))
 
     @classmethod
     def typical(cls, spreads: Sequence["Spread"], arrivals: Sequence[float], busiest: Sequence[float]) -> "Spread":
@@ -60,10 +62,18 @@ def day_spread(counts: Counts, profile: Profile, clumping: float, *, own_levels:
     """`clumping` is φ, the variance over the mean that groups alone give a count."""
     whole = counts.whole_days()
     levels = profile.levels[whole.weekday]
-    totals, levels = whole.totals[levels > 0], levels[levels > 0]
-    freedom = len(totals) - (len(np.unique(levels)) if own_levels else 1)
-    if freedom < 1 or totals.sum() < 2:
-        return Spread()
-    means = levels * totals.sum() / levels.sum()
-    pearson = float((np.square(totals - means) / means).sum())
-    return Spread(pearson, freedom, clumping * freedom, float(means.mean()) * freedom)
+    fitted = len(np.unique(levels[levels > 0])) if own_levels else 1
+    return Spread.total(block_spreads(whole, profile, clumping, np.zeros_like(whole.days), fitted))
+
+
+def block_spreads(whole: Counts, profile: Profile, clumping: float, block: Ints, fitted: int = 1) -> list[Spread]:
+    """Of whole days about the level of their own `block`, in which so many levels were `fitted`."""
+    levels = profile.levels[whole.weekday]
+    used = levels > 0
+    totals, levels, block = whole.totals[used], levels[used], block[used]
+    days, arrivals = np.bincount(block), np.bincount(block, totals)
+    means = levels * arrivals[block] / np.bincount(block, levels)[block]
+    pearson = np.bincount(block, np.square(totals - means) / np.maximum(means, 1e-300))
+    freedom = days - fitted
+    sums = np.column_stack([pearson, freedom, clumping * freedom, arrivals / np.maximum(days, 1) * freedom])
+    return [Spread(*own) for own in sums[(freedom >= 1) & (arrivals >= 2)].tolist()]

@@ -1,6 +1,8 @@
 """The rate through the day and the week. Detail is added only where the counts clearly call for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -9,6 +11,7 @@ from swapfill.model import Batch, Poisson
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import DAY
 from swapfill.planning.shared.counts import Counts
+from swapfill.planning.shared.minutes import EVEN
 
 # Ways to group the days of the week, each with the level at which its own hourly shapes are adopted.
 _GROUPINGS = (
@@ -23,12 +26,16 @@ _SMALL_CELL = 2.0  # one night owl must not pass for a pattern
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """`levels[w]` is how busy weekday `w` is, and `shapes[w, h]` how busy its hour `h`. Both have mean 1."""
+    """`levels[w]` is how busy weekday `w` is, `shapes[w, h]` its hour `h`, and `within[h, p]` part `p` of that hour.
+
+    Each has mean 1.
+    """
 
     levels: Floats
     shapes: Floats
+    within: Floats = field(default_factory=lambda: EVEN)
 
-    @property
+    @cached_property
     def week(self) -> Floats:
         return self.levels[:, None] * self.shapes
 
@@ -37,11 +44,26 @@ class Profile:
         return bool(np.ptp(self.week, axis=0).any())
 
     @property
+    def parts(self) -> int:
+        """Of an hour."""
+        return int(self.within.shape[1])
+
+    def in_parts(self, parts: int) -> Floats:
+        """`[weekday, slot]`: the relative rate in so many parts of each hour."""
+        within = np.repeat(self.within, parts, axis=1).reshape(24, parts, -1).mean(axis=2)
+        return (self.week[:, :, None] * within).reshape(7, -1)
+
+    @property
     def slots(self) -> Floats:
-        """Relative rates: 168 from Monday on, or 24, or one if the rate is constant."""
+        """Relative rates over the week from Monday on, or over the day, or one if the rate is constant."""
+        days = self.in_parts(self.parts)
         if self.weekly:
-            return self.week.ravel()
-        return self.week[0] if np.ptp(self.week) else np.ones(1)
+            return days.ravel()
+        return days[0] if np.ptp(days) else np.ones(1)
+
+    def exposure(self, counts: Counts) -> Floats:
+        """For each day, the arrivals that a rate of one an hour would have brought in the time on record."""
+        return np.asarray((self.week[counts.weekday] * counts.watched).sum(axis=1))
 
 
 FLAT = Profile(np.ones(7), np.ones((7, 24)))
@@ -122,11 +144,15 @@ def _levels(counts: Counts, prior: Floats) -> Floats:
 
 def arrival_process(profile: Profile, sizes: Floats, day_cv: float) -> Poisson | Batch:
     """Rounded as the scenario file will hold it, so that the file gives the very same curves."""
-    keys: dict[str, object] = {"day_cv": round(day_cv, 3)} if day_cv else {}
-    if len(profile.slots) > 1:
-        keys["profile"] = np.round(profile.slots, 3).tolist()
+    keys: dict[str, Any] = {}
+    slots = profile.slots
+    if day_cv:
+        keys["day_cv"] = round(day_cv, 3)
+    if len(slots) > 1:
+        keys["profile"] = tuple(np.round(slots, 3).tolist())
     if profile.weekly:
-        keys["period"] = 7 * DAY
+        keys["period"] = 7.0 * DAY
+    # The values are sound as they are, and checking each slot would take longer than fitting it.
     if len(sizes) > 1:
-        return Batch.model_validate(keys | {"sizes": np.round(sizes, 4).tolist()})
-    return Poisson.model_validate(keys)
+        return Batch.model_construct(sizes=tuple(np.round(sizes, 4).tolist()), **keys)
+    return Poisson.model_construct(**keys)

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from pydantic import ValidationError
 
-from swapfill.model import Batch, InputError, Law, Normal, Poisson, Scenario
+from swapfill.model import Batch, InputError, Law, Normal, Poisson, Scenario, Station
 from swapfill.model.arrays import Floats
 from swapfill.model.errors import brief, explain, suggest
 from swapfill.model.log import Log
@@ -20,6 +20,7 @@ PAPER_RECHARGE = Normal(mean=40, sd=10)
 PAPER_STEP = 1.0  # minutes, for the removal and for the installation
 PAPER_WINDOW = 10.0
 TARGET = 0.95
+OUT_OF_REACH = "No number of spares"  # how that note begins
 
 _FROM_THE_LOG = ("name", "rate", "arrivals", "forecast")
 _AS_GOOD = 0.001  # of the most that any number of spares gives
@@ -74,8 +75,17 @@ class Settings:
             station_rules=_checked_station_rules(station_rules),
         )
         if not settings.station_rules:  # which may be what makes a shared rule valid
-            settings._validated("log", PAPER_RECHARGE, [{"rate": 1e-3}])
+            settings._stand_in()
         return settings
+
+    @property
+    def by_formula(self) -> bool:
+        """Whether the rules are the paper's, whose plans are quick to make."""
+        return not self.station_rules and not self._stand_in().rules
+
+    def _stand_in(self) -> Station:
+        """A station with the shared rules, and next to no customers."""
+        return self._validated("log", PAPER_RECHARGE, [{"rate": 1e-3}]).stations[0]
 
     def check_names(self, log: Log) -> None:
         for name in self.station_rules:
@@ -137,10 +147,11 @@ def out_of_reach(ceilings: Mapping[str, float], target: float, when: str = "") -
     short = sorted((name for name, most in ceilings.items() if most < target), key=ceilings.__getitem__)
     if not short:
         return []
+    most = "as little as" if len(short) > 1 else "at most"
     return [
-        f"No number of spares reaches {100 * target:g}%{when} at {named(short)}: the chargers or bays allow "
-        f"{'as little as' if len(short) > 1 else 'at most'} {percent(ceilings[short[0]], 1)}. The spares shown come as "
-        "near as any; `swapfill size` finds the chargers and bays that would do."
+        f"{OUT_OF_REACH} reaches {100 * target:g}%{when} at {named(short)}: the chargers, power, bays or swap times "
+        f"allow {most} {percent(ceilings[short[0]], 1)}. The spares shown come as near as any; `swapfill size` finds "
+        "the chargers and bays that would do."
     ]
 
 

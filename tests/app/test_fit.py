@@ -56,7 +56,7 @@ def test_json_has_the_log_and_three_curves_for_each_station(cli_json, log):
 def test_the_terminal_gives_the_answer_and_the_columns_chosen(cli, log):
     text = " ".join(cli("fit", log).stdout.split())
     assert text.startswith("Are the arrivals Poisson?")
-    assert "time 'Start', station 'Station'" in text and "mean recharge 40 min (the paper's)" in text
+    assert "time 'Start', station 'Station'" in text and "mean recharge of 40 min (the paper's)" in text
 
 
 def test_other_commands_take_the_scenario_as_it_is(cli_json, log):

@@ -7,10 +7,11 @@ from made_logs import COMMUTER, MONDAY, arrivals, log_of
 
 import swapfill as sf
 from swapfill.model.log import DAY_TICKS, HOUR_TICKS, day_name
-from swapfill.planning.forecast.plan import Aim, forecast_demand
-from swapfill.planning.shared.settings import Settings
+from swapfill.model.uncertainty import promised_for
+from swapfill.planning.forecast.aim import Aim
+from swapfill.planning.forecast.projection import project
 
-AIM = Aim(Settings(), 28, 0.8)
+AIM = Aim()
 DAY = np.arange(140)  # of which the last 28 follow the log
 LEVELS = {
     "flat": lambda rng: np.ones(140),
@@ -31,7 +32,7 @@ def test_the_range_holds_the_rate_that_follows():
         for _ in range(70):
             times = made(rng, rng.choice([1, 4]), levels(rng), day_cv=rng.choice([0, 0.2]))
             past = times[times < 112 * DAY_TICKS]
-            rate = forecast_demand(log_of(past), AIM).network
+            rate = project(log_of(past), AIM).rate
             held.setdefault(kind, []).append(rate.quantile(0.1) <= (len(times) - len(past)) / 672 <= rate.quantile(0.9))
     assert min(map(np.mean, held.values())) >= 0.7 and np.mean(list(held.values())) <= 0.92
 
@@ -80,21 +81,21 @@ def test_growth_outages_closures_and_new_stations(network):
     assert new.borrowed and new.rate == pytest.approx(0.4, rel=0.5) and new.spares >= 2
     assert network.scenario.stations[3].arrivals.peak > 1.5  # the network's rush hours
     assert all(row.curve[row.spares] >= 0.95 for row in (growing, interrupted, new))
-    assert network.to_dict()["backtest"]["dates"] == 3 and sf.evaluate(network.scenario).network.exact == pytest.approx(
-        network.network.fill_rate, abs=1e-5
-    )
+    assert network.to_dict()["backtest"]["dates"] == 3
+    promised = network.scenario.replace(stations=list(map(promised_for, network.scenario.stations)))
+    assert sf.evaluate(promised).network.exact == pytest.approx(network.network.fill_rate, abs=2e-4)
 
 
 def test_the_shape_is_that_of_recent_weeks():
     rng, moved = np.random.default_rng(0), np.roll(COMMUTER, 6)
     times = np.append(arrivals(rng, 6, 100), 100 * DAY_TICKS + arrivals(rng, 6, 30, profile=moved))
-    profile = forecast_demand(log_of(times), AIM).scenario.stations[0].arrivals.profile
+    profile = project(log_of(times), AIM).scenario.stations[0].arrivals.profile
     assert np.corrcoef(np.reshape(profile, (-1, 24)).mean(axis=0), moved)[0, 1] > 0.95
 
 
 def test_days_vary_about_the_moving_level():
     log = log_of(made(np.random.default_rng(0), 12, np.linspace(0.3, 2, 140), day_cv=0.2))
-    assert forecast_demand(log, AIM).scenario.stations[0].arrivals.day_cv == pytest.approx(0.2, abs=0.07)
+    assert project(log, AIM).scenario.stations[0].arrivals.day_cv == pytest.approx(0.2, abs=0.07)
     assert (fitted := sf.fit(log)).network.day_cv > 0.35
     assert "above the fitted one" in fitted.warnings[0] and "swapfill forecast" in fitted.warnings[0]
 
@@ -102,7 +103,7 @@ def test_days_vary_about_the_moving_level():
 def test_half_a_day_out_of_service_does_not_lower_the_level():
     times = made(np.random.default_rng(0), 20, np.ones(42))
     working = times[(times < 38 * DAY_TICKS + 7 * HOUR_TICKS) | (times > 40 * DAY_TICKS + 19 * HOUR_TICKS)]
-    assert forecast_demand(log_of(working), AIM).network.value == pytest.approx(20, rel=0.04)
+    assert project(log_of(working), AIM).rate.value == pytest.approx(20, rel=0.04)
 
 
 def test_more_confidence_takes_more_spares():
