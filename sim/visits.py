@@ -20,7 +20,7 @@ Spells = tuple[Ints, Ints]  # when each starts, and when it ends
 Meter = Callable[[Ints, Ints], None]  # is told of the spells in which batteries draw power, in any order
 
 _NOBODY = np.empty(0, dtype=np.int64)
-_COLUMNS = ("arrivals", "departures", "needs", "begins", "removal", "installation")
+_COLUMNS = ("arrivals", "departures", "needs", "begins", "removal", "installation", "groups")
 
 
 def _nobody() -> Ints:
@@ -49,8 +49,8 @@ class Visits:
     def joined(cls, blocks: Iterable["Visits"]) -> "Visits":
         """The blocks of one replication."""
         parts = [cls(_NOBODY), *blocks]
-        columns = [np.concatenate([getattr(part, name) for part in parts]) for name in (*_COLUMNS, "groups")]
-        return cls(*columns, group_names=parts[-1].group_names)  # type: ignore[misc]
+        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS}
+        return cls(**columns, group_names=parts[-1].group_names)
 
     def __len__(self) -> int:
         return len(self.arrivals)
@@ -58,8 +58,8 @@ class Visits:
     def __getitem__(self, part: slice) -> "Visits":
         if len(self.needs):
             return Visits(self.arrivals[part], needs=self.needs[part])
-        columns = [getattr(self, name)[part] for name in (*_COLUMNS, "groups")]
-        return Visits(*columns, group_names=self.group_names)  # type: ignore[misc]
+        columns = {name: getattr(self, name)[part] for name in _COLUMNS}
+        return Visits(**columns, group_names=self.group_names)
 
     def in_time(self, window: int, spares: int) -> Flags:
         return self.needs <= spares if len(self.needs) else self.stays <= window

@@ -6,6 +6,7 @@ earliest of all is at `_EARLIEST`. Unlike a heap, it is updated without a branch
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from swapfill.model.arrays import Ints
 from swapfill.model.compiler import compiled, inlined
@@ -22,61 +23,76 @@ Pools = tuple[Ints, Ints, Ints, Ints]  # the trees of batteries, chargers, bays 
 np.empty(2**21)
 
 
-@compiled
-def count_needs(arrivals: Ints, useful: Ints, before: int, need: Ints) -> int:
-    """Fill `need` for `arrivals`, given the need `before` them.
+def count_needs(arrivals: Ints, useful: Ints, before: int) -> tuple[Ints, Ints]:
+    """The need at each of `arrivals`, given the need `before` them; and what is left of `useful`, which is used up.
 
-    A battery is charged in time for every customer who arrives at its `useful` time or later. Those too
-    late for all of these are moved to the front of `useful`, and their count is returned.
+    A battery is charged in time for every customer who arrives at its `useful` time or later. Those too late for all
+    of these customers are left.
     """
-    count, first, last = len(arrivals), arrivals[0], arrivals[-1]
-    # Equal buckets of time, about one for each customer, find a battery's place without a sort.
-    shift = 0
-    while (last - first) >> shift >= 2 * count:
-        shift += 1
-    starts = np.zeros(((last - first) >> shift) + 2, dtype=np.uint32)
-    for i in range(count):
-        starts[np.uint64((arrivals[i] - first) >> shift) + np.uint64(1)] = i + 1
-        need[i] = 1
-    running = starts[0]
+    # Equal buckets of time, one or two for each customer, find a battery's place without a sort.
+    span = int(arrivals[-1] - arrivals[0])
+    shift = (span // (2 * len(arrivals))).bit_length()
+    starts = np.zeros((span >> shift) + 2, dtype=np.uint32)
+    need = np.ones(len(arrivals), dtype=np.int64)
+    left = _count_needs(arrivals, useful, before, shift, starts, need)
+    return need, useful[:left]
+
+
+@compiled
+def _count_needs(arrivals: Ints, useful: Ints, before: int, shift: int, starts: NDArray[np.uint32], need: Ints) -> int:
+    """Its arrays are made outside, as NumPy's functions are slow to compile."""
+    one, first, last = np.uint64(1), arrivals[0], arrivals[-1]
+    for i in range(len(arrivals)):
+        starts[np.uint64((arrivals[i] - first) >> shift) + one] += 1
+    earlier = 0
     for bucket in range(len(starts)):
-        running = max(running, starts[bucket])
-        starts[bucket] = running
-    kept = 0
+        earlier += starts[bucket]
+        starts[bucket] = earlier
+    left = 0
     for j in range(len(useful)):
-        time = max(useful[j], first)
+        time = useful[j] if useful[j] > first else first
         if time > last:
-            useful[kept] = time
-            kept += 1
+            useful[left] = time
+            left += 1
             continue
         home = np.uint64((time - first) >> shift)
         place = np.uint64(starts[home])
-        # Two steps without a branch settle nearly every battery.
+        # Two steps without a branch settle nearly every battery; the rest bisect their bucket.
         place += np.uint64(arrivals[place] < time)
         place += np.uint64(arrivals[place] < time)
         if arrivals[place] < time:
-            place += np.uint64(np.searchsorted(arrivals[place : starts[home + np.uint64(1)]], time))
+            beyond = np.uint64(starts[home + one])
+            while place < beyond:
+                middle = (place + beyond) >> one
+                if arrivals[middle] < time:
+                    place = middle + one
+                else:
+                    beyond = middle
         need[place] -= 1
-    for i in range(count):
+    for i in range(len(arrivals)):
         before += need[i]
         need[i] = before
-    return kept
+    return left
+
+
+def tree_of(busy: Ints, free: int) -> Ints:
+    """The tree of things that are busy until these times, and of so many more that are free."""
+    leaves = 1 << max(len(busy) + free - 1, 0).bit_length()
+    nodes = np.empty((2 * leaves, 2), dtype=np.int64)
+    nodes[leaves:, 0] = NEVER
+    nodes[leaves : leaves + len(busy) + free, 0] = LONG_AGO
+    nodes[leaves : leaves + len(busy), 0] = busy
+    nodes[leaves:, 1] = np.arange(leaves, 2 * leaves)
+    tree = nodes.ravel()
+    _play_off(tree)
+    return tree
 
 
 @compiled
-def tree_of(busy: Ints, free: int) -> Ints:
-    """The tree of things that are busy until these times, and of so many more that are free."""
-    leaves = 1
-    while leaves < len(busy) + free:
-        leaves *= 2
-    tree = np.empty(4 * leaves, dtype=np.int64)
-    for i in range(leaves):
-        tree[2 * (leaves + i)] = busy[i] if i < len(busy) else LONG_AGO if i < len(busy) + free else NEVER
-        tree[2 * (leaves + i) + 1] = leaves + i
-    for node in range(leaves - 1, 0, -1):
+def _play_off(tree: Ints) -> None:
+    for node in range(len(tree) // 4 - 1, 0, -1):
         child = 2 * node + (tree[4 * node + 2] < tree[4 * node])
         tree[2 * node], tree[2 * node + 1] = tree[2 * child], tree[2 * child + 1]
-    return tree
 
 
 @inlined
@@ -116,12 +132,10 @@ def _loss(arrival: int, begins: int, gives_up: int, places: Ints) -> int:
 
 
 @compiled
-def finish_times(removed: Ints, recharge: Ints, chargers: Ints) -> Ints:
-    """When each battery is charged."""
-    finished = np.empty_like(removed)
+def finish_times(removed: Ints, recharge: Ints, chargers: Ints, finished: Ints) -> None:
+    """Fill in when each battery is charged."""
     for i in range(len(removed)):
         finished[i] = _charged(chargers, removed[i], recharge[i])
-    return finished
 
 
 @inlined

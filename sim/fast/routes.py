@@ -21,7 +21,11 @@ _NONE = np.empty(0, dtype=np.int64)
 def charged(block: Block, chargers: Pool) -> Ints:
     """When each battery is charged if it comes out on arrival. Removal delays all alike, and is left out."""
     tree = chargers.tree(len(block), int(block.arrivals[0]))
-    return kernels.finish_times(block.arrivals, block.recharge, tree) if len(tree) else block.arrivals + block.recharge
+    if not len(tree):
+        return block.arrivals + block.recharge
+    finished = np.empty_like(block.arrivals)
+    kernels.finish_times(block.arrivals, block.recharge, tree, finished)
+    return finished
 
 
 def _charging(station: Station, meter: Meter | None) -> Callable[[Block], Ints]:
@@ -50,10 +54,11 @@ def by_need(station: Station, window: float, blocks: Iterable[Block], until: int
 
     def settle(count: int) -> Visits:
         nonlocal arrivals, useful, before
-        settled, arrivals, need = arrivals[:count], arrivals[count:], np.empty(count, dtype=np.int64)
-        if count:
-            useful = useful[: kernels.count_needs(settled, useful, before, need)]
-            before = int(need[-1])
+        if not count:
+            return Visits(_NONE)
+        settled, arrivals = arrivals[:count], arrivals[count:]
+        need, useful = kernels.count_needs(settled, useful, before)
+        before = int(need[-1])
         return Visits(settled, needs=need)
 
     for block in blocks:
