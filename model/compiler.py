@@ -16,9 +16,18 @@ def inlined(function: _Function) -> _Function:
 
 def compiled(function: _Function) -> _Function:
     """For a kernel that Python calls. It releases the GIL."""
-    uncached: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    return _kernel(function)
+
+
+def compiled_in_place(function: _Function) -> _Function:
+    """For a kernel that makes no array. It need not count references, which can cost more than the loop's own work."""
+    return _kernel(function, _nrt=False)
+
+
+def _kernel(function: _Function, **options: Any) -> _Function:
+    uncached: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
     try:
-        cached: Any = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
+        cached: Any = numba.njit(nogil=True, error_model="numpy", cache=True, **options)(function)
     except (RuntimeError, OSError):  # nowhere to write a cache
         return cast(_Function, uncached)
     cache_works = True

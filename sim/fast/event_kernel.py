@@ -13,17 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from swapfill.model.arrays import Ints
-from swapfill.model.compiler import compiled, inlined
+from swapfill.model.compiler import compiled_in_place, inlined
 from swapfill.model.units import DAY, ticks
 from swapfill.sim.visits import GAVE_UP, TURNED_AWAY
 
 LONG_AGO, NEVER = -(2**62), 2**62 + 2
 NO_LIMIT = 2**60  # as a count
+DONE = -1
 
 _DAY = ticks(DAY)
 
 # The places in `Power.state` and in `Line.marks`.
-BROUGHT, LAST_START, SLOT, SLOT_END = range(4)
+BROUGHT, LAST_START, SLOT, SLOT_END, WRITTEN = range(5)
 SERVED, REMOVED, BEGUN = range(3)
 
 
@@ -34,8 +35,8 @@ class Power(NamedTuple):
     counts: Ints
     most: int  # the largest of `counts` that is a limit
     only_pauses: bool
-    metered: bool
     finishes: Ints  # of the batteries brought so far; the last `most` are the latest, and in order
+    spells: Ints  # the start and the end of each spell of charging; empty if nobody asks
     state: Ints
 
 
@@ -101,51 +102,72 @@ def _take(heap: Ints, now: int) -> None:
 
 
 @inlined
-def _charge(power: Power, removed: int, recharge: int, spells: list[int]) -> int:
-    """When a battery is charged. It has power whenever fewer earlier ones are unfinished than chargers have power."""
-    ends, counts, most, only_pauses, metered, finishes, state = power
-    if only_pauses and not recharge:
+def _find_slot(power: Power, time: int) -> None:
+    time_of_day, slot = time % _DAY, 0
+    while power.ends[slot] <= time_of_day:
+        slot += 1
+    power.state[SLOT] = slot
+    power.state[SLOT_END] = time - time_of_day + power.ends[slot]
+
+
+@inlined
+def _remember(power: Power, finish: int) -> None:
+    finishes, brought, one = power.finishes, power.state[BROUGHT], np.uint64(1)
+    place, lowest = np.uint64(brought), np.uint64(max(brought - power.most, 0))
+    while place > lowest and finishes[place - one] > finish:
+        finishes[place] = finishes[place - one]
+        place -= one
+    finishes[place] = finish
+    power.state[BROUGHT] += 1
+
+
+@inlined
+def _charge(power: Power, removed: int, recharge: int) -> int:
+    """When a battery is charged, or `NEVER` if its spells must be given more room first.
+
+    It has power whenever fewer earlier batteries are unfinished than there are chargers with power.
+    """
+    ends, state, spells = power.ends, power.state, power.spells
+    if power.only_pauses and not recharge:
         return removed
     time = max(removed, state[LAST_START])
     if time >= state[SLOT_END]:
-        state[SLOT] = np.searchsorted(ends, time % _DAY, side="right")
-        state[SLOT_END] = time - time % _DAY + ends[state[SLOT]]
-    brought, slot, slot_end, left = state[BROUGHT], state[SLOT], state[SLOT_END], recharge
+        _find_slot(power, time)
+    brought, slot, slot_end, written, left = state[BROUGHT], state[SLOT], state[SLOT_END], state[WRITTEN], recharge
     while True:
-        count = counts[slot]
+        count = power.counts[slot]
         if count <= brought:
-            time = max(time, finishes[brought - count]) if count else slot_end
+            time = max(time, power.finishes[brought - count]) if count else slot_end
         if time < slot_end:
             if left == recharge:
                 state[LAST_START] = time
-            if metered:
-                spells.append(time)
-                spells.append(min(time + left, slot_end))
+            if len(spells):
+                if written == len(spells):
+                    return NEVER
+                spells[written] = time
+                spells[written + 1] = min(time + left, slot_end)
+                written += 2
             if time + left <= slot_end:
                 break
             left -= slot_end - time
         time = slot_end
         slot = slot + 1 if slot + 1 < len(ends) else 0
         slot_end += ends[slot] - (ends[slot - 1] if slot else 0)
+    state[WRITTEN] = written
     finish: int = time + left
-    if most:
-        place, lowest = np.uint64(brought), np.uint64(max(brought - most, 0))
-        while place > lowest and finishes[place - np.uint64(1)] > finish:
-            finishes[place] = finishes[place - np.uint64(1)]
-            place -= np.uint64(1)
-        finishes[place] = finish
-        state[BROUGHT] += 1
+    if power.most:
+        _remember(power, finish)
     return finish
 
 
-@compiled
-def finish_times(removed: Ints, recharge: Ints, power: Power) -> tuple[Ints, Ints]:
-    """When each of these batteries is charged; and if metered, the start and the end of each spell of charging."""
-    spells = [0][:0]
-    finished = np.empty_like(removed)
-    for i in range(len(removed)):
-        finished[i] = _charge(power, removed[i], recharge[i], spells)
-    return finished, np.array(spells)
+@compiled_in_place
+def finish_times(power: Power, first: int, removed: Ints, recharge: Ints, finished: Ints) -> int:
+    """Fill in when each battery from `first` on is charged. Returns `DONE`, or where the spells ran out of room."""
+    for i in range(first, len(removed)):
+        finished[i] = _charge(power, removed[i], recharge[i])
+        if finished[i] == NEVER:
+            return i
+    return DONE
 
 
 @inlined
@@ -171,15 +193,15 @@ def _loss(places: Ints, arrival: int, begins: int, gives_up: int) -> int:
     return GAVE_UP if begins > gives_up else 0
 
 
-@compiled
+@compiled_in_place
 def serve(  # noqa: C901
-    cars: Cars, first: int, line: Line, batteries: Ints, bays: Ints, places: Ints, power: Power, when_ready: bool
-) -> Ints:
+    power: Power, first: int, cars: Cars, line: Line, heaps: tuple[Ints, Ints, Ints], when_ready: bool
+) -> int:
     """Let in the cars from `first` on, or with none to let in, see out those who are left.
 
-    An empty heap is no limit. Returns the spells of charging, as `finish_times` does.
+    An empty heap is no limit. Returns `DONE`, or the car at which the spells ran out of room.
     """
-    spells = [0][:0]
+    batteries, bays, places = heaps
     marks, count = line.marks, len(cars.arrivals)
     car = first
     while True:
@@ -200,10 +222,12 @@ def serve(  # noqa: C901
             if len(bays):
                 _give_back(bays, cars.departures[served])
         elif removal_ends <= begins and removal_ends < NEVER:
-            recharge = cars.recharge[line.cars[marks[REMOVED]]]
+            charged = _charge(power, removal_ends, cars.recharge[line.cars[marks[REMOVED]]])
+            if charged == NEVER:
+                return car
             marks[REMOVED] += 1
             marks[SERVED] += when_ready  # they took their battery when they began
-            _give_back(batteries, _charge(power, removal_ends, recharge, spells))
+            _give_back(batteries, charged)
         elif car == count:
             break
         else:
@@ -226,4 +250,4 @@ def serve(  # noqa: C901
             car += 1
             if car == count:
                 break
-    return np.array(spells)
+    return DONE

@@ -1,7 +1,7 @@
 """The route that serves any station, and what it keeps from one block of customers to the next."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -19,17 +19,22 @@ _NONE = np.empty(0, dtype=np.int64)
 def by_events(station: Station, blocks: Iterable[Block], until: int, meter: Meter | None) -> Iterator[Visits]:
     """A car is kept until it has a battery and its own is out, and so are all that came after it."""
     chargers = TimetabledChargers(station, meter)
-    heaps = [_heap(count) for count in (station.stock, station.bays, station.waiting_room)]
+    heaps = (_heap(station.stock), _heap(station.bays), _heap(station.waiting_room))
     cars = Cars(*[_NONE] * len(Cars._fields))
     line = Line(_NONE, _NONE, np.zeros(3, dtype=np.int64))
+
+    def serve(first: int) -> None:
+        nonlocal heaps
+        count = len(cars.arrivals)
+        batteries, bays, places = (_heap_with_room(heap, count) for heap in heaps)
+        heaps = (batteries, bays, places)
+        chargers.run(kernel.serve, count, first, cars, line, heaps, station.when_ready)
 
     for block in blocks:
         first = len(cars.arrivals)
         cars = _with_newcomers(cars, block, station)
         line = Line(with_room(line.cars, len(block)), with_room(line.removed, len(block)), line.marks)
-        heaps = [_heap_with_room(heap, len(cars.arrivals)) for heap in heaps]
-        power = chargers.with_room(len(cars.arrivals))
-        chargers.tell_meter(kernel.serve(cars, first, line, *heaps, power, station.when_ready))
+        serve(first)
 
         unserved = slice(line.marks[kernel.SERVED], line.marks[kernel.BEGUN])
         settled = int(line.cars[unserved].min(initial=len(cars.arrivals)))
@@ -40,9 +45,7 @@ def by_events(station: Station, blocks: Iterable[Block], until: int, meter: Mete
         cars = Cars(*(column[settled:] for column in cars))
         line = Line(line.cars[unserved] - settled, line.removed[unserved], line.marks - line.marks[kernel.SERVED])
 
-    power = chargers.with_room(len(cars.arrivals))
-    heaps = [_heap_with_room(heap, len(cars.arrivals)) for heap in heaps]
-    chargers.tell_meter(kernel.serve(cars, len(cars.arrivals), line, *heaps, power, station.when_ready))
+    serve(len(cars.arrivals))
     yield _visits(cars, int(cars.arrivals.searchsorted(until)))
 
 
@@ -58,30 +61,40 @@ class TimetabledChargers:
             counts=np.array(counts, dtype=np.int64),
             most=max(count if count < kernel.NO_LIMIT else 0 for count in counts),
             only_pauses=station.only_pauses,
-            metered=meter is not None,
             finishes=_NONE,
-            state=np.zeros(4, dtype=np.int64),
+            spells=_NONE,
+            state=np.zeros(5, dtype=np.int64),
         )
 
     def finish_times(self, removed: Ints, recharge: Ints) -> Ints:
-        finished, spells = kernel.finish_times(removed, recharge, self.with_room(len(removed)))
-        self.tell_meter(spells)
+        finished = np.empty_like(removed)
+        self.run(kernel.finish_times, len(removed), 0, removed, recharge, finished)
         return finished
 
-    def with_room(self, batteries: int) -> Power:
-        """For the kernel to charge so many more. It forgets the batteries that can delay no other."""
-        power = self._power
-        if power.most:
-            brought = power.state[kernel.BROUGHT]
-            latest = power.finishes[max(brought - power.most, 0) : brought]
-            unfinished = latest[latest > power.state[kernel.LAST_START]]
-            power.state[kernel.BROUGHT] = len(unfinished)
-            self._power = power._replace(finishes=with_room(unfinished, batteries))
-        return self._power
-
-    def tell_meter(self, spells: Ints) -> None:
+    def run(self, loop: Callable[..., int], batteries: int, first: int, *arguments: object) -> None:
+        """Run a kernel that charges so many batteries at most, and tell the meter."""
+        self._make_room(batteries)
+        first = loop(self._power, first, *arguments)
+        while first != kernel.DONE:
+            spells = self._power.spells
+            self._power = self._power._replace(spells=with_room(spells, len(spells)))
+            first = loop(self._power, first, *arguments)
         if self._meter:
+            spells = self._power.spells[: self._power.state[kernel.WRITTEN]]
             self._meter(spells[::2], spells[1::2])
+
+    def _make_room(self, batteries: int) -> None:
+        """The batteries that can delay no other are forgotten."""
+        power, state = self._power, self._power.state
+        if power.most:
+            latest = power.finishes[: state[kernel.BROUGHT]][-power.most :]
+            unfinished = latest[latest > state[kernel.LAST_START]]
+            state[kernel.BROUGHT] = len(unfinished)
+            power = power._replace(finishes=with_room(unfinished, batteries))
+        if self._meter:
+            state[kernel.WRITTEN] = 0
+            power = power._replace(spells=np.empty(2 * (batteries + batteries // 4 + 1), dtype=np.int64))
+        self._power = power
 
 
 def _heap(count: int | None) -> Ints:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swapfill.model.arrays import Ints
-from swapfill.model.compiler import compiled, inlined
+from swapfill.model.compiler import compiled_in_place, inlined
 from swapfill.sim.visits import GAVE_UP, TURNED_AWAY
 
 LONG_AGO, NEVER = -(2**62), 2**62 + 2
@@ -38,7 +38,7 @@ def count_needs(arrivals: Ints, useful: Ints, before: int) -> tuple[Ints, Ints]:
     return need, useful[:left]
 
 
-@compiled
+@compiled_in_place
 def _count_needs(arrivals: Ints, useful: Ints, before: int, shift: int, starts: NDArray[np.uint32], need: Ints) -> int:
     """Its arrays are made outside, as NumPy's functions are slow to compile."""
     one, first, last = np.uint64(1), arrivals[0], arrivals[-1]
@@ -88,7 +88,7 @@ def tree_of(busy: Ints, free: int) -> Ints:
     return tree
 
 
-@compiled
+@compiled_in_place
 def _play_off(tree: Ints) -> None:
     for node in range(len(tree) // 4 - 1, 0, -1):
         child = 2 * node + (tree[4 * node + 2] < tree[4 * node])
@@ -131,7 +131,7 @@ def _loss(arrival: int, begins: int, gives_up: int, places: Ints) -> int:
     return GAVE_UP if begins > gives_up else 0
 
 
-@compiled
+@compiled_in_place
 def finish_times(removed: Ints, recharge: Ints, chargers: Ints, finished: Ints) -> None:
     """Fill in when each battery is charged."""
     for i in range(len(removed)):
@@ -143,7 +143,7 @@ def _stops_waiting(arrival: int, begins: int, gives_up: int, loss: int) -> int:
     return arrival if loss == TURNED_AWAY else min(begins, gives_up)
 
 
-@compiled
+@compiled_in_place
 def serve_when_ready(
     customers: Customers, pools: Pools, removal: int, installation: int, outcome: tuple[Ints, Ints, Ints]
 ) -> None:
@@ -169,7 +169,7 @@ def serve_when_ready(
                 _occupy(bays, departures[i])
 
 
-@compiled
+@compiled_in_place
 def serve_in_bays(
     customers: Customers,
     pools: tuple[Ints, Ints, Ints],

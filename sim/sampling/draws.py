@@ -68,6 +68,8 @@ def length_biased(law: Law, rng: np.random.Generator) -> float:
 def recharge_ticks(law: Law, rng: np.random.Generator) -> Callable[[int], Ints]:
     if isinstance(law, Atomic):
         times = law.sorted_ticks
+        if len(times) == 1:
+            return lambda size: np.full(size, int(times[0]))
         return lambda size: times[(rng.random(size) * len(times)).astype(np.intp)].astype(np.int64)
     draw = sampler(law, rng)
     # A very short draw must not tie with a slack of 0, even one so short that it underflows.
