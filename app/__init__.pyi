@@ -8,7 +8,9 @@ from .api.animation import animate as animate
 from .api.logs import fit as fit
 from .api.logs import forecast as forecast
 from .api.paper import verify_paper as verify_paper
+from .api.plan import plan as plan
 from .files.cases import load_cases as load_cases
+from .files.inventory import read_inventory as read_inventory
 from .files.logs import read_log as read_log
 from .files.scenario_text import scenario_toml as scenario_toml
 from .files.scenarios import load_scenario as load_scenario
@@ -29,11 +31,13 @@ from .model import Scenario as Scenario
 from .model import Station as Station
 from .model import Trace as Trace
 from .model import Uniform as Uniform
+from .model.inventory import Inventory as Inventory
 from .model.margin import Uncertainty as Uncertainty
 from .model.queue import queue as queue
 from .model.version import __version__ as __version__
 from .planning.fit import Fit as Fit
 from .planning.forecast import Forecast as Forecast
+from .planning.plan import Plan as Plan
 from .planning.size import Sizing as Sizing
 from .planning.size import size as size
 from .reports import write_report as write_report

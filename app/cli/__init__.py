@@ -18,6 +18,7 @@ from swapfill.cli.init import init
 from swapfill.cli.lab import lab
 from swapfill.cli.logs import fit, forecast
 from swapfill.cli.paper import paper
+from swapfill.cli.plan import plan
 from swapfill.cli.simulate import simulate
 from swapfill.cli.size import size
 from swapfill.cli.stress import stress
@@ -33,7 +34,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 _VERIFYING = (validate, evaluate, simulate, challenge, paper)
-_PLANNING = (forecast, fit, size, allocate, stress, compare)
+_PLANNING = (plan, forecast, fit, size, allocate, stress, compare)
 for command in (*_VERIFYING, *_PLANNING, lab, init):
     app.command()(command)
 
