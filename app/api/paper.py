@@ -8,9 +8,10 @@ from typing import Any, Unpack
 from swapfill.sim.running.workers import Where
 from swapfill.validation.paper.numbers import Printed
 from swapfill.validation.paper.verification import Verification, verify
-from swapfill.validation.shared.options import DEFAULT_SEED
+from swapfill.validation.shared.options import DEFAULT_SEED, study
 
 
+@study
 def verify_paper(
     *, seed: int = DEFAULT_SEED, customers: int | str | None = None, **where: Unpack[Where]
 ) -> Verification:
@@ -18,18 +19,8 @@ def verify_paper(
 
     Parameters
     ----------
-    seed : int, default 0
-        The same seed gives the same customers.
     customers : int or str, optional
         For each of the four allocations of Table 1: 8,000,000 by default. The grid and the cold starts grow with them.
-    workers : int, optional
-        Local cores to use; all by default. No result depends on it.
-    executor : concurrent.futures.Executor or Dask client, optional
-        Runs the work in place of the local cores.
-    scheduler : str, optional
-        The address of a Dask scheduler to run on.
-    progress : callable, optional
-        Called as ``progress(label, done, total)`` while the work goes on.
 
     Returns
     -------

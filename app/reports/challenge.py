@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.collections import PathCollection
     from matplotlib.figure import Figure
 
-_ERROR = "formula less simulation, points"
+_ERROR = "simulation less formula, points"
 _PANELS_IN_A_ROW = 3
 _LISTED = 10  # settings on the page
 _CLEAR = 2  # half-widths; among hundreds of settings, a smaller error is often chance
@@ -68,8 +68,8 @@ def report(result: Challenge) -> Report:
 def _headline(result: Challenge) -> str:
     worst = result.worst
     if result.verdict == "disagrees":
-        direction = "high" if worst.error > 0 else "low"
-        return f"disagrees: {result.formula} is {100 * abs(worst.error):.2f} points too {direction} at its worst."
+        direction = "low" if worst.difference > 0 else "high"
+        return f"disagrees: {result.formula} is {100 * abs(worst.difference):.2f} points too {direction} at its worst."
     if result.verdict == "agrees":
         return f"agrees: the search found no setting at which {result.formula} is wrong."
     return f"inconclusive: the runs were too short to confirm or refute {result.formula}."
@@ -101,7 +101,7 @@ def _advice(result: Challenge) -> list[str]:
         return [
             f"Give more customers, such as --customers {5 * float(f'{result.customers:.1g}'):.0f}, or narrower ranges."
         ]
-    if abs(result.worst.error) <= result.tolerance:
+    if abs(result.worst.difference) <= result.tolerance:
         return [f"The error is real, but within the tolerance of {100 * result.tolerance:g} points."]
     return []
 
@@ -120,7 +120,7 @@ def _runners_up(result: Challenge) -> ReportTable:
     columns |= {
         "formula": lambda point: percent(point.tested),
         "simulated (95% interval)": interval,
-        "error, points": lambda point: points(point.error),
+        "difference, points": lambda point: points(point.difference),
     }
     return stations.table("The largest errors in the search, unconfirmed", result.points[:_LISTED], columns, words=())
 
@@ -160,7 +160,7 @@ def _split(result: Challenge) -> tuple[list[Probed], list[Probed]]:
     """The settings within their noise, and those clearly off, with the worst last so that they are drawn on top."""
     noisy, clear = [], []
     for point in reversed(result.points):
-        (clear if abs(point.error) > _CLEAR * point.half_width else noisy).append(point)
+        (clear if abs(point.difference) > _CLEAR * point.half_width else noisy).append(point)
     return noisy, clear
 
 
@@ -169,12 +169,12 @@ def _along(some: Sequence[Probed], key: str) -> Floats:
 
 
 def _errors(some: Sequence[Probed]) -> Floats:
-    return 100 * stations.values(some, "error")
+    return 100 * stations.values(some, "difference")
 
 
 def _worst_look(result: Challenge) -> dict[str, Any]:
     label = "counterexample" if result.verdict == "disagrees" else "most doubtful, run afresh"
-    return {"marker": "*", "ms": 15, "ls": "none", "mfc": "none", "mec": style.INK, "zorder": 5, "label": label}
+    return {"marker": "*", "ms": 15, "ls": "none", "mfc": "gold", "mec": style.INK, "zorder": 5, "label": label}
 
 
 def _against_key(result: Challenge, axes: "Axes", key: str) -> None:
@@ -183,7 +183,7 @@ def _against_key(result: Challenge, axes: "Axes", key: str) -> None:
     axes.plot(_along(noisy, key), _errors(noisy), ".", ms=4, color=style.GREY, alpha=0.6, label="within the noise")
     if clear:
         axes.plot(_along(clear, key), _errors(clear), "o", ms=3.5, color=style.RED, label="clearly off")
-    axes.plot(result.worst.keys[key], 100 * result.worst.error, **_worst_look(result))
+    axes.plot(result.worst.keys[key], 100 * result.worst.difference, **_worst_look(result))
     axes.set(xlabel=axis_label(key), xscale=_scale(result, key), ylabel=_ERROR)
 
 

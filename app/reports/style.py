@@ -130,5 +130,6 @@ def as_dates(axis: "Axis", most: int = 9) -> None:
     from matplotlib import dates
 
     untyped: Any = dates
-    axis.set_major_locator(locator := untyped.AutoDateLocator(minticks=2, maxticks=most))
+    locator = untyped.AutoDateLocator(minticks=2, maxticks=most)
+    axis.set_major_locator(locator)
     axis.set_major_formatter(untyped.ConciseDateFormatter(locator))

@@ -76,7 +76,8 @@ def plot(result: Sweep, axes: "Axes", x: str | None = None, y: str = "fill_rate"
     series = _series(result, key, place)
     for label, look in zip(series, _looks(axes, list(series)), strict=True):
         points = series[label]
-        _line(axes, np.array([place(point) for point in points]), [figure.of(p) or _NOTHING for p in points], look)
+        rows = [figure.of(point) or _NOTHING for point in points]
+        _line(axes, np.array([place(point) for point in points]), rows, look, _line_meaning(result, y)["ls"])
     _explain(result, axes, y, place)
     axes.set_ylabel(figure.label)
     if figure.share:
@@ -121,12 +122,20 @@ def _looks(axes: "Axes", labels: Sequence[str]) -> list[dict[str, Any]]:
     return looks
 
 
-def _line(axes: "Axes", x: Floats, rows: Sequence[Measured], look: dict[str, Any]) -> None:
+def _line_meaning(result: Sweep, y: str) -> dict[str, Any]:
+    """A solid line is the formula under test, and a dashed one an exact value beside it."""
+    if y == "fill_rate" or result.against == "exact":
+        return {"ls": "-", "label": result.formula.removeprefix("the ")}
+    return {"ls": "--", "label": "exact"}
+
+
+def _line(axes: "Axes", x: Floats, rows: Sequence[Measured], look: dict[str, Any], dashes: str) -> None:
     formula = stations.values(rows, "exact")
     if np.isnan(formula).all():  # a faint line then ties the dots together
         axes.plot(x, stations.values(rows, "simulated"), ":", lw=0.8, color=look["color"])
     else:
-        axes.plot(x, formula, color=look["color"], marker="_" if np.isfinite(formula).sum() == 1 else "", ms=20)
+        lone = np.isfinite(formula).sum() == 1
+        axes.plot(x, formula, ls=dashes, color=look["color"], marker="_" if lone else "", ms=20)
     stations.with_intervals(axes, x, rows, ms=4, **look)
 
 
@@ -138,7 +147,7 @@ def _explain(result: Sweep, axes: "Axes", y: str, place: Callable[[Swept], float
     if y == "error":
         axes.axhspan(-100 * result.tolerance, 100 * result.tolerance, color=style.GREY, alpha=0.3, lw=0)
     if any(row.exact is not None for _, row in drawn):
-        axes.plot([], [], color=ink, label=result.formula.removeprefix("the ") if y == "fill_rate" else "exact formula")
+        axes.plot([], [], color=ink, **_line_meaning(result, y))
     axes.plot([], [], "o", ms=4, color=ink, label="simulated, 95% interval")
     wrong = [(place(p), row.simulated) for p, row in drawn if p.verdict == "disagrees" and row.simulated is not None]
     if wrong and y in ("fill_rate", "error"):

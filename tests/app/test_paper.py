@@ -2,14 +2,14 @@
 
 import csv
 import json
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 
 import swapfill as sf
 from swapfill.api import paper as verify
-from swapfill.validation.paper import power, study
+from swapfill.validation.paper import power, verification
 from swapfill.validation.paper.verification import TABLES
 
 pytestmark = pytest.mark.xdist_group("paper and browser")
@@ -41,7 +41,7 @@ def test_table_1_is_recomputed_and_simulated(result):
 def test_the_true_optimum_stands_beside_the_greedy(result):
     assert percents(result.criteria, "optimum") == pytest.approx([73.5833, 78.6149, 88.4959, 97.9196], abs=1e-4)
     assert [row.empty for row in result.criteria] == [110, 94, 50, 0]
-    short = [row.partial and tuple(vars(row.partial).values()) for row in result.criteria]
+    short = [row.partial and astuple(row.partial) for row in result.criteria]
     assert short == [("111", 16, 43), ("95", 29, 35), ("51", 2, 19), None]
     assert [row.greedy for row in result.targets] == [9179, 9807, 10820]
     assert all(row.optimum <= row.greedy for row in result.targets)
@@ -145,7 +145,7 @@ def test_the_json_is_like_that_of_every_result(cli_json, monkeypatch, result):
 
 @pytest.mark.parametrize(("broken", "headline"), [("cells", "contradicts the formulas"), ("power", "missed a planted")])
 def test_a_contradiction_or_an_escape_is_status_1(cli, monkeypatch, result, broken, headline):
-    cells = study.cells
+    cells = verification.cells
     stand_ins = {  # the slow parts that play no role here are taken from the one full run
         "grid": lambda *_: ([], []),
         "cold_starts": lambda *_: [],
@@ -156,11 +156,11 @@ def test_a_contradiction_or_an_escape_is_status_1(cli, monkeypatch, result, brok
         "power": lambda *_: result.power,
     }
     stand_ins[broken] = {
-        "cells": lambda *given: [replace(trial, exact=trial.exact - 0.2) for trial in cells(*given)],
+        "cells": lambda *given: [replace(check, exact=check.exact - 0.2) for check in cells(*given)],
         "power": lambda *_: tuple(row for row in result.power if row.scenario == power.BASELINE),
     }[broken]
     for name, stand_in in stand_ins.items():
-        monkeypatch.setattr(study, name, stand_in)
+        monkeypatch.setattr(verification, name, stand_in)
     monkeypatch.setattr(sf, "verify_paper", lambda **given: replace(verify.verify_paper(**given), bias=result.bias))
     done = cli("paper", "--customers", 20_000, "--workers", 1)
     assert done.exit_code == 1

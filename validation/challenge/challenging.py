@@ -13,9 +13,9 @@ from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.sim.simpy_model import SwapStation
 from swapfill.validation.challenge.probing import NO_VALUE, Prober
-from swapfill.validation.challenge.result import Challenge, Skipped
+from swapfill.validation.challenge.result import Challenge, LeftOut
 from swapfill.validation.challenge.search import Finding, Search
-from swapfill.validation.challenge.space import Space, checked_ranges, usual_ranges
+from swapfill.validation.challenge.space import SearchSpace, checked_ranges, usual_ranges
 from swapfill.validation.shared import options
 from swapfill.validation.shared.run_options import EngineChoice, RunOptions
 from swapfill.validation.shared.verdict import ROOM, TOLERANCE, verdicts
@@ -95,7 +95,7 @@ def challenge(
 
     with Workers(**where) as workers:
         stocked = scenario if "spares" in ranges else _stocked(scenario, run_options, seed, workers)
-        space, rng = Space(stocked, ranges), np.random.default_rng(seed)
+        space, rng = SearchSpace(stocked, ranges), np.random.default_rng(seed)
         prober = Prober(space, tested, run_options.main, rng, workers)
         search = Search(space.ranges, prober.measure, rng)
         worst = search.worst(count, max((1 - _CONFIRMING) * total, 4 * _LEAST_IN_A_RUN * count))
@@ -168,7 +168,7 @@ def _enough(found: Finding, tolerance: float) -> float:
     return found.customers * (2 * found.noise / half_width) ** 2
 
 
-def _skip_note(skipped: Skipped, formula: FormulaUnderTest) -> str:
+def _skip_note(skipped: LeftOut, formula: FormulaUnderTest) -> str:
     settings = counted(skipped.count, "setting")
     example = in_words(skipped.example) + (f": {skipped.detail}" if skipped.detail else "")
     if skipped.reason == NO_VALUE:

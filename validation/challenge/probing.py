@@ -16,9 +16,9 @@ from swapfill.sim.running.run_plan import plan_run
 from swapfill.sim.running.warmup import estimate_warm_up, find_warm_up
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios
-from swapfill.validation.challenge.result import Probed, Skipped
+from swapfill.validation.challenge.result import LeftOut, Probed
 from swapfill.validation.challenge.search import STAGES, Finding, Values
-from swapfill.validation.challenge.space import Space
+from swapfill.validation.challenge.space import SearchSpace
 from swapfill.validation.varying.formula import FormulaUnderTest
 from swapfill.validation.varying.settings import in_words
 
@@ -42,13 +42,13 @@ class _Probe(NamedTuple):
 class Prober:
     """Measures settings for the search, and keeps all that it has seen. Only simulations go to the workers."""
 
-    space: Space
+    space: SearchSpace
     formula: FormulaUnderTest
     engine: Engine
     rng: np.random.Generator
     workers: Workers
     tested: dict[Values, Point] = field(default_factory=dict)
-    skipped: dict[str, Skipped] = field(default_factory=dict)
+    skipped: dict[str, LeftOut] = field(default_factory=dict)
     _scenarios: dict[Values, Scenario] = field(default_factory=dict)
     _runs: dict[Values, list[Ratios]] = field(default_factory=dict)
 
@@ -77,7 +77,7 @@ class Prober:
         for values, runs in self._runs.items():
             pooled = Ratios.weighted(runs, [float(ratios.customers[0]) for ratios in runs])
             points.append(self.probed(values, pooled))
-        return sorted(points, key=lambda point: abs(point.error), reverse=True)
+        return sorted(points, key=lambda point: abs(point.difference), reverse=True)
 
     def probed(self, values: Values, measured: Ratios) -> Probed:
         tested = self.tested[values].fill_rate
@@ -86,7 +86,7 @@ class Prober:
             keys=self.space.keys(values),
             station=self._scenarios[values].stations[0].name,
             tested=tested,
-            error=tested - float(measured.value[0]),
+            difference=float(measured.value[0]) - tested,
         )
 
     def _valid(self, values: Values) -> bool:
@@ -109,7 +109,7 @@ class Prober:
             return None
         self.tested[values] = tested
         self._runs.setdefault(values, []).append(outcome)
-        error = tested.fill_rate - float(outcome.value[0])
+        error = float(outcome.value[0]) - tested.fill_rate
         return Finding(error, float(outcome.margin[0]) / 2, float(outcome.customers[0]))
 
     def _formula_at(self, values: Values) -> Point | None:
@@ -120,7 +120,7 @@ class Prober:
             raise InputError(f"{error} (at {in_words(self.space.keys(values))})") from error
 
     def _skip(self, values: Values, reason: str, detail: str | None = None) -> None:
-        first = Skipped(reason=reason, count=0, example=self.space.keys(values), detail=detail)
+        first = LeftOut(reason=reason, count=0, example=self.space.keys(values), detail=detail)
         so_far = self.skipped.get(reason, first)
         self.skipped[reason] = replace(so_far, count=so_far.count + 1)
 

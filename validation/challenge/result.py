@@ -18,16 +18,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Probed(Estimate):
-    """One setting of the `keys`, at one `station`. `error` is the value `tested` less the simulated one."""
+    """One setting of the `keys`, at one `station`. `difference` is the simulated value less the one `tested`."""
 
     keys: Mapping[str, float]
     station: str
     tested: float
-    error: float
+    difference: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class Skipped:
+class LeftOut:
     """The settings that were left out for one `reason`, and the first of them."""
 
     reason: str
@@ -49,7 +49,7 @@ class Challenge(Result[Simulated]):
         Of the worst setting, on fresh random numbers. "agrees" says that the search found nothing; it is no proof.
     worst : row
         Its `keys` and `station`, the value `tested`, `simulated` with `ci_low`, `ci_high` and `customers`, and the
-        `error`, which is the formula's value less the simulated one.
+        `difference`, which is the simulated value less the formula's.
     counterexample : Scenario or None
         That station at that setting, if the verdict is "disagrees".
     tried, customers : int
@@ -73,7 +73,7 @@ class Challenge(Result[Simulated]):
     worst: Probed
     tried: int
     customers: int
-    skipped: tuple[Skipped, ...]
+    skipped: tuple[LeftOut, ...]
     over: Mapping[str, tuple[float, float]]
     against: Kind
     formula: str

@@ -14,7 +14,7 @@ from swapfill.validation.varying.settings import SPREAD_ANEW, check_keys, varied
 
 
 @dataclass(frozen=True)
-class Space:
+class SearchSpace:
     """A formula is for one station, and stations do not touch each other. So in a network the search also picks one."""
 
     stocked: Scenario

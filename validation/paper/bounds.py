@@ -11,7 +11,7 @@ from swapfill.analytic.allocation import Network, cover
 from swapfill.model import Scenario, Station
 from swapfill.model.arrays import Floats, Ints
 from swapfill.validation.paper.claims import LAWS, Claim
-from swapfill.validation.paper.figures import Line, Lines
+from swapfill.validation.paper.figures import Lines, Plotted
 from swapfill.validation.paper.plans import CRITERIA, problem, tangent_points
 
 _FULL = 0.999  # budgets are tried until the greedy reaches this
@@ -23,7 +23,7 @@ _ROUNDING = 1e-11
 _Flags = np.typing.NDArray[np.bool_]
 
 
-class _Case(NamedTuple):
+class _Budgeted(NamedTuple):
     network: str
     budget: int
 
@@ -43,9 +43,9 @@ class _Survey:
     cover: Floats
     allowance: Floats
 
-    def cases(self, holds: _Flags, among: _Flags | None = None) -> Iterator[tuple[_Case, bool]]:
+    def cases(self, holds: _Flags, among: _Flags | None = None) -> Iterator[tuple[_Budgeted, bool]]:
         for budget in range(len(holds)) if among is None else np.flatnonzero(among).tolist():
-            yield _Case(self.name, budget), bool(holds[budget])
+            yield _Budgeted(self.name, budget), bool(holds[budget])
 
 
 def best_by_budget(network: Network, most: int) -> Floats:
@@ -97,8 +97,8 @@ def bound_claims(scenario: Scenario) -> tuple[list[Claim], Lines]:
     survey, budget = own[scenario.window], scenario.budget or 0
     near = np.arange(budget - _NEAR, budget + _NEAR + 1)
     return claims, {
-        "bound of Result 3": Line.of(near, survey.allowance[near]),
-        "true loss": Line.of(near, np.maximum(survey.best - survey.greedy, 0)[near]),
+        "bound of Result 3": Plotted.of(near, survey.allowance[near]),
+        "true loss": Plotted.of(near, np.maximum(survey.best - survey.greedy, 0)[near]),
     }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from swapfill.model import Deterministic, Empirical, Exponential, Lognormal, Normal, Uniform
-from swapfill.model.station import Recharge
+from swapfill.model.keys import Recharge
 
 # All have the paper's mean of 40 minutes. Two are skewed, three are bounded, and two of those have atoms.
 LAWS: dict[str, Recharge] = {

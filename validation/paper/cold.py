@@ -9,9 +9,9 @@ from swapfill.model.units import ticks
 from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.run_plan import RunPlan
 from swapfill.sim.running.workers import Workers
+from swapfill.validation.paper.checks import Checked, FormulaCheck, simulate_each
 from swapfill.validation.paper.claims import LAWS
-from swapfill.validation.paper.figures import Line, Lines
-from swapfill.validation.paper.trials import Checked, Trial, simulate_each
+from swapfill.validation.paper.figures import Lines, Plotted
 
 SPAN, BIN = 100, 5  # minutes
 
@@ -32,21 +32,23 @@ def _case(law: str, rate: float, slack: float, spares: int) -> tuple[Station, fl
 CASES = (_case("normal", 30, 8, 16), _case("exponential", 15, 20, 6), _case("lognormal", 106, 30, 13))
 
 
-def cold_starts(starts: int, seed: int, workers: Workers) -> list[Trial[ColdStart]]:
+def cold_starts(starts: int, seed: int, workers: Workers) -> list[FormulaCheck[ColdStart]]:
     probed = [(station, Measures(window, bins=SPAN // BIN, period=SPAN)) for station, window in CASES]
     outcomes = simulate_each(probed, RunPlan(starts, 0, ticks(SPAN)), seed, workers)
-    trials = []
+    checks = []
     for (station, window), outcome in zip(CASES, outcomes, strict=True):
         measured = outcome.ratios("hours")
         for column, minute in enumerate(range(0, SPAN, BIN)):
-            row = partial(ColdStart, case=station.name, minute=minute)
-            trials.append(Trial(row, measured.column(column), after_opening(station, window, minute, minute + BIN)))
-    return trials
+            row = partial(ColdStart.of, case=station.name, minute=minute)
+            checks.append(
+                FormulaCheck(row, measured.column(column), after_opening(station, window, minute, minute + BIN))
+            )
+    return checks
 
 
 def cold_lines() -> Lines:
     minutes = range(SPAN + 1)
     return {
-        s.name: Line.of(minutes, (proposition1(s, window, opened=m).at(s.stock) for m in minutes))
+        s.name: Plotted.of(minutes, (proposition1(s, window, opened=m).at(s.stock) for m in minutes))
         for s, window in CASES
     }

@@ -13,8 +13,8 @@ from swapfill.model import Station
 from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios
+from swapfill.validation.paper.checks import Checked, FormulaCheck, simulate_each
 from swapfill.validation.paper.claims import LAWS
-from swapfill.validation.paper.trials import Checked, Trial, simulate_each
 
 RATES = (6.4, 30.0, 106.0)
 SLACKS = (0.0, 8.0, 20.0, 32.0, 40.0, 50.0)
@@ -46,7 +46,7 @@ class Bias(Checked):
     cases: int
 
 
-class Case(NamedTuple):
+class GridCase(NamedTuple):
     law: str
     rate: float
     slack: float
@@ -56,6 +56,14 @@ class Case(NamedTuple):
     @property
     def window(self) -> float:
         return self.slack + self.removal + self.installation
+
+    @property
+    def station(self) -> Station:
+        """With the spares whose fill rate is nearest to 50%, where a bias would show best."""
+        keys = {"recharge": LAWS[self.law], "removal": self.removal, "installation": self.installation}
+        # The name picks the random streams, so that the cases are independent.
+        station = Station.model_validate({"name": repr(self), "rate": self.rate, **keys})
+        return station.replace(spares=int(np.abs(proposition1(station, self.window).values - 0.5).argmin()))
 
     @property
     def levels(self) -> dict[str, str]:
@@ -70,47 +78,38 @@ class Case(NamedTuple):
 
 # The splits form a Latin square: each meets every pair of levels of the other factors.
 CASES = tuple(
-    Case(law, rate, slack, *SPLITS[(i + j + k) % len(SPLITS)])
+    GridCase(law, rate, slack, *SPLITS[(i + j + k) % len(SPLITS)])
     for (i, law), (j, rate), (k, slack) in itertools.product(enumerate(LAWS), enumerate(RATES), enumerate(SLACKS))
 )
 
 
-def grid(customers: float, seed: int, workers: Workers) -> tuple[list[Trial[GridPoint]], list[Trial[Bias]]]:
+def grid(
+    customers: float, seed: int, workers: Workers
+) -> tuple[list[FormulaCheck[GridPoint]], list[FormulaCheck[Bias]]]:
     """Every case at every spare count, with so many customers each; and the means that would show a slight bias."""
-    probed, curves = [], []
-    for case in CASES:
-        station = Station(
-            name=repr(case),
-            rate=case.rate,
-            recharge=LAWS[case.law],
-            removal=case.removal,
-            installation=case.installation,
-        )
-        values = proposition1(station, case.window).values
-        curves.append(values[: np.searchsorted(values, _LAST) + 1])
-        # A curve is simulated from the slack alone. Asking for `windows` plays out removal and installation too.
-        measures = Measures(case.window, windows=(case.window,), curve=True)
-        probed.append((station.replace(spares=int(np.abs(values - 0.5).argmin())), measures))
-    points, middles = [], {}
+    # A curve is simulated from the slack alone. Asking for `windows` plays out removal and installation too.
+    probed = [(case.station, Measures(case.window, windows=(case.window,), curve=True)) for case in CASES]
     outcomes = simulate_each(probed, customers, seed, workers)
-    for case, values, (station, _), outcome in zip(CASES, curves, probed, outcomes, strict=True):
+    points, middles = [], {}
+    for case, (station, _), outcome in zip(CASES, probed, outcomes, strict=True):
+        values = proposition1(station, case.window).values
         curve = outcome.ratios("curve")
-        for spares, value in enumerate(values.tolist()):
+        for spares, value in enumerate(values[: np.searchsorted(values, _LAST) + 1].tolist()):
             middle = spares == station.stock
             pooled = middle and value < _TELLING
-            row = partial(GridPoint, **case._asdict(), spares=spares, pooled=pooled)
-            points.append(Trial(row, outcome.ratios("windows") if middle else curve.column(spares), value))
+            row = partial(GridPoint.of, **case._asdict(), spares=spares, pooled=pooled)
+            points.append(FormulaCheck(row, outcome.ratios("windows") if middle else curve.column(spares), value))
             if pooled:
                 middles[case] = points[-1]
     means = [
-        _mean(factor, level, [trial for case, trial in middles.items() if case.levels[factor] == level])
+        _mean(factor, level, [check for case, check in middles.items() if case.levels[factor] == level])
         for factor in CASES[0].levels
         for level in dict.fromkeys(case.levels[factor] for case in CASES)
     ]
     return points, means
 
 
-def _mean(factor: str, level: str, trials: Sequence[Trial[Any]]) -> Trial[Bias]:
-    measured = Ratios.weighted([trial.measured for trial in trials], [1.0] * len(trials))
-    row = partial(Bias, factor=factor, level=level, cases=len(trials))
-    return Trial(row, measured, float(np.mean([trial.exact for trial in trials])))
+def _mean(factor: str, level: str, checks: Sequence[FormulaCheck[Any]]) -> FormulaCheck[Bias]:
+    measured = Ratios.weighted([check.measured for check in checks], [1.0] * len(checks))
+    row = partial(Bias.of, factor=factor, level=level, cases=len(checks))
+    return FormulaCheck(row, measured, float(np.mean([check.exact for check in checks])))

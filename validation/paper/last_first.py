@@ -1,17 +1,11 @@
-"""The SimPy model with a planted fault: a charged battery goes to whoever came last."""
+"""A fault planted in the simulator, written as any user's own rule is."""
 
-from collections.abc import Iterable, Iterator
 from typing import Any
 
-import numpy as np
-import simpy
+from swapfill.sim.simpy_model import Customer, SwapStation
+from swapfill.sim.simpy_model.clock import Steps
 
-from swapfill.model import Station
-from swapfill.model.units import ticks
-from swapfill.sim.running.measure import Job
-from swapfill.sim.sampling.customers import Block
-from swapfill.sim.simpy_model import SwapStation
-from swapfill.sim.visits import GAVE_UP, Visits
+FOLLOWED = 40.0  # minutes; longer than any window at which this model is tried
 
 
 class _Stack(list[Any]):
@@ -19,25 +13,15 @@ class _Stack(list[Any]):
         self.insert(0, request)
 
 
-class _LastFirstStore(simpy.Store):
-    GetQueue = _Stack
+class LastFirst(SwapStation):
+    """A charged battery goes to whoever came last."""
 
+    def setup(self) -> None:
+        self.stock.get_queue = _Stack()
 
-def departures(station: Station, blocks: Iterable[Block], until: int, run_off: int) -> Visits:
-    """When each customer who comes before `until` arrives and leaves.
+    def take_battery(self, customer: Customer) -> Steps:
+        """One at the bottom of the stack may all but never be served, so a visit is not followed for ever.
 
-    One at the bottom of the stack may all but never leave, so the run stops `run_off` ticks after `until`,
-    and those still there count as having given up.
-    """
-    env = simpy.Environment()
-    model = SwapStation(env, station, None)
-    model.stock = _LastFirstStore(env)
-    env.process(model.admit(blocks))
-    env.run(until + run_off)
-    arrivals = np.array([arrival for arrival in model.arrivals if arrival < until], dtype=np.int64)
-    return Visits(arrivals, np.array([model.departures.get(n, GAVE_UP) for n in range(len(arrivals))], dtype=np.int64))
-
-
-class LastFirstJob(Job):
-    def departures(self, station: Station, blocks: Iterable[Block]) -> Iterator[Visits]:
-        yield departures(station, blocks, self.plan.end, ticks(self.measures.window))
+        That customer is late by then. Their request stays and still takes its battery, so nobody else gains.
+        """
+        yield self.stock.get() | self.env.timeout(FOLLOWED)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 from swapfill.model import Scenario
 from swapfill.sim.statistics.estimates import Estimate
-from swapfill.validation.paper.figures import Line
+from swapfill.validation.paper.figures import Plotted
 from swapfill.validation.paper.plans import LIFETIME, OTHER_BUDGETS, exposure, problem
 from swapfill.validation.paper.table import Cell, Criterion
 from swapfill.validation.shared.results import OPTIONAL
+from swapfill.validation.shared.rows import combined
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +34,7 @@ class Quoted(Printed):
 
 
 def recompute(
-    scenario: Scenario, criteria: Sequence[Criterion], budgets: Mapping[float, Line]
+    scenario: Scenario, criteria: Sequence[Criterion], budgets: Mapping[float, Plotted]
 ) -> dict[str, float | None]:
     """All but the fill rates, by key. Nothing printed comes in here."""
     rates, network = [station.mean_rate for station in scenario.stations], problem(scenario)
@@ -68,12 +69,7 @@ def compare(
     def quoted(number: Printed) -> Quoted:
         cell = fills.get(number.key)
         value = cell.exact if cell else recomputed[number.key]
-        return Quoted(
-            **vars(number),
-            recomputed=value,
-            holds=value is not None and abs(value - number.value) <= number.step * (0.5 + 1e-9),
-            simulation=cell
-            and Estimate(simulated=cell.simulated, ci_low=cell.ci_low, ci_high=cell.ci_high, customers=cell.customers),
-        )
+        holds = value is not None and abs(value - number.value) <= number.step * (0.5 + 1e-9)
+        return combined(Quoted, number, recomputed=value, holds=holds, simulation=cell and Estimate.of(cell))
 
     return tuple(map(quoted, printed))

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 from swapfill.analytic import proposition1, terms
 from swapfill.model import Scenario, Station, as_scenario
+from swapfill.sim.running.engines import engine_of
 from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.network import NetworkRun, Simulator
 from swapfill.sim.running.run import run
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.paper.claims import LAWS
-from swapfill.validation.paper.last_first import LastFirstJob
+from swapfill.validation.paper.last_first import LastFirst
 from swapfill.validation.shared.formulas import weighted
 from swapfill.validation.shared.rows import Verdict
 from swapfill.validation.shared.verdict import TOLERANCE, overall, verdicts
@@ -61,8 +62,7 @@ def power(baseline: NetworkRun, seed: int, workers: Workers) -> tuple[Planted, .
     scenarios = {BASELINE: baseline.scenario, **SCENARIOS}
     simulators = {name: Simulator(scenario, seed, workers) for name, scenario in scenarios.items()}
     sound = {BASELINE: baseline} | {
-        name: simulators[name].run(Measures(scenario.window), "fast", _CUSTOMERS)
-        for name, scenario in SCENARIOS.items()
+        name: simulators[name].run(Measures(scenario.window), _CUSTOMERS) for name, scenario in SCENARIOS.items()
     }
     faulty = zip(scenarios, _last_first(list(simulators.values()), workers), strict=True)
     return (
@@ -78,13 +78,11 @@ def escaped(planted: Sequence[Planted], scenario: str | None = None) -> tuple[st
 
 
 def _last_first(simulators: Sequence[Simulator], workers: Workers) -> Iterator[NetworkRun]:
-    groups = [
-        [
-            LastFirstJob(**vars(job))
-            for job in simulator.jobs(simulator.plans(_SIMPY_CUSTOMERS), Measures(simulator.scenario.window), "simpy")
-        ]
-        for simulator in simulators
-    ]
+    """The order of the line does not touch the batteries, so the standard warm-ups serve. All jobs go out together."""
+    engine, groups = engine_of(LastFirst), []
+    for simulator in simulators:
+        jobs = simulator.jobs(simulator.plans(_SIMPY_CUSTOMERS), Measures(simulator.scenario.window))
+        groups.append([replace(job, engine=engine) for job in jobs])
     warm_ups = [warm_up for simulator in simulators for warm_up in simulator.warm_ups]
     outcomes = iter(run([job for jobs in groups for job in jobs], warm_ups, workers))
     for simulator, jobs in zip(simulators, groups, strict=True):
@@ -95,6 +93,5 @@ def _judged(fault: str, name: str, run: NetworkRun, formula: Formula) -> Planted
     scenario = run.scenario
     values = [formula(station, scenario.window) for station in scenario.stations]
     tested = weighted(scenario, values) or 0.0
-    judged = verdicts(run.fill_rates, [tested, *values], TOLERANCE)
-    verdict = overall(judged)
-    return Planted(**vars(run.fill_rates[0].estimate()), fault=fault, scenario=name, tested=tested, verdict=verdict)
+    verdict = overall(verdicts(list(run.fill_rates), [tested, *values], TOLERANCE))
+    return Planted.of(run.fill_rates.network.estimate(), fault=fault, scenario=name, tested=tested, verdict=verdict)

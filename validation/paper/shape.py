@@ -20,7 +20,7 @@ SWAPS = (0.0, 1.0, 2.0, 5.0, 10.0)
 _NOISE = 1e-12  # below this a step of a curve is rounding error
 
 
-class _Case(NamedTuple):
+class _Shaped(NamedTuple):
     law: str
     rate: float
     window: float
@@ -51,10 +51,10 @@ def first_tangent(values: Floats) -> int:
 
 
 def shape_claims() -> list[Claim]:
-    by_case: dict[_Case, Terms] = {}
+    by_case: dict[_Shaped, Terms] = {}
     for law, rate, swap in itertools.product(LAWS, RATES, SWAPS):
         station = Station(rate=rate, recharge=LAWS[law], removal=swap / 2, installation=swap / 2)
-        by_case |= {_Case(law, rate, window, swap): terms(station, window) for window in WINDOWS if window >= swap}
+        by_case |= {_Shaped(law, rate, window, swap): terms(station, window) for window in WINDOWS if window >= swap}
     curves = {case: own.curve().values for case, own in by_case.items()}
     shapes = {case: bends(values) for case, values in curves.items()}
     tangents = {case: tangent_point(values) for case, values in curves.items()}
@@ -95,12 +95,13 @@ def shape_claims() -> list[Claim]:
 
 
 def _moves(
-    values: Mapping[_Case, float], factor: str, levels: Sequence[float], direction: int
+    values: Mapping[_Shaped, float], factor: str, levels: Sequence[float], direction: int
 ) -> Iterator[tuple[str, bool]]:
     """Whether each step to the next level of one factor moves the value in `direction`, or not at all."""
     following: dict[float, Any] = dict(itertools.pairwise(levels))
     for case, value in values.items():
         level = following.get(getattr(case, factor), math.inf)
-        if (other := case._replace(**{factor: level})) in values:
+        other = case._replace(**{factor: level})
+        if other in values:
             change = f"{case}: {value:.4g}, but {values[other]:.4g} at {factor} {level:g}"
             yield change, direction * (values[other] - value) >= 0

@@ -55,7 +55,8 @@ def _difference() -> Slip:
 
 
 def _case(baseline: Criterion) -> list[Slip]:
-    if not (short := baseline.partial):
+    short = baseline.partial
+    if not short:
         return []
     explanation = (
         f"The text refers to case 1 of Result 3, in which no station is short of its tangent point. Station "

@@ -9,8 +9,8 @@ from swapfill.model import Scenario
 from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.network import NetworkRun, Simulator
 from swapfill.sim.running.workers import Workers
+from swapfill.validation.paper.checks import Checked, FormulaCheck
 from swapfill.validation.paper.plans import CRITERIA, TARGETS, partial_stations, problem, tangent_points
-from swapfill.validation.paper.trials import Checked, Trial
 from swapfill.validation.shared.results import OPTIONAL
 
 _LONGER = (20.0, 25.0, 30.0, 35.0, 40.0, 45.0, 50.0, 60.0)  # further windows, for Figure 3
@@ -93,15 +93,15 @@ def simulate_row(scenario: Scenario, row: Criterion, customers: int, seed: int, 
     """Each customer's departure is played out once, and then read against every window."""
     windows = CRITERIA + _LONGER if row.window == scenario.window else CRITERIA
     simulator = Simulator(scenario.with_spares(row.spares), seed, workers)
-    return simulator.run(Measures(scenario.window, windows), "fast", customers)
+    return simulator.run(Measures(scenario.window, windows=windows), customers)
 
 
-def cells(scenario: Scenario, rows: Sequence[Criterion], runs: Sequence[NetworkRun]) -> list[Trial[Cell]]:
+def cells(scenario: Scenario, rows: Sequence[Criterion], runs: Sequence[NetworkRun]) -> list[FormulaCheck[Cell]]:
     networks = {window: problem(scenario, window=window) for window in CRITERIA + _LONGER}
-    trials = []
+    checks = []
     for row, run in zip(rows, runs, strict=True):
-        measured = run.rows("windows")[0]
+        measured = run.rows("windows").network
         for column, window in enumerate(run.jobs[0].measures.windows):
-            cell = partial(Cell, criterion=row.window, window=window)
-            trials.append(Trial(cell, measured.column(column), networks[window].fill_rate(row.spares)))
-    return trials
+            cell = partial(Cell.of, criterion=row.window, window=window)
+            checks.append(FormulaCheck(cell, measured.column(column), networks[window].fill_rate(row.spares)))
+    return checks

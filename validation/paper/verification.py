@@ -9,6 +9,7 @@ from swapfill.model import limits
 from swapfill.sim.running.network import NetworkRun
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.paper.bounds import bound_claims
+from swapfill.validation.paper.checks import FormulaCheck, JointVerdicts
 from swapfill.validation.paper.claims import Claim
 from swapfill.validation.paper.cold import ColdStart, cold_lines, cold_starts
 from swapfill.validation.paper.figures import Lines, budgets_for_targets, figures
@@ -21,11 +22,10 @@ from swapfill.validation.paper.shape import shape_claims
 from swapfill.validation.paper.slips import Slip, slips
 from swapfill.validation.paper.swap import swap_claim
 from swapfill.validation.paper.table import Cell, Criterion, Needed, cells, criterion, needed, simulate_row
-from swapfill.validation.paper.trials import Family, Trial
 from swapfill.validation.shared import options
 from swapfill.validation.shared.formulas import evaluated, formulas
 from swapfill.validation.shared.results import Result, frame
-from swapfill.validation.shared.rows import Validated
+from swapfill.validation.shared.rows import Validated, combined
 from swapfill.validation.shared.verdict import TOLERANCE
 from swapfill.validation.shared.wording import counted
 
@@ -46,6 +46,8 @@ _PER_COLD_START, _LEAST_COLD_STARTS = 2000, 200
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Verification(Result[Validated]):
     """What `verify_paper` found. `to_frame` gives each table by its name.
+
+    `plot(ax, figure=)` draws one of the paper's figures by its number, by default the third; or "loss" or "bias".
 
     Attributes
     ----------
@@ -110,9 +112,9 @@ def verify(
 ) -> Verification:
     """`printed` is only ever compared against."""
     seed = options.count("seed", seed)
-    customers = options.count(
-        "customers", CUSTOMERS if customers is None else customers, least=1, most=limits.CUSTOMERS
-    )
+    if customers is None:
+        customers = CUSTOMERS
+    customers = options.count("customers", customers, least=1, most=limits.CUSTOMERS)
     scenario = paper_network()
     own = CRITERIA.index(scenario.window)
     with Workers(**where) as workers:
@@ -128,12 +130,16 @@ def verify(
         with workers.labelled("Planted faults"):
             planted = power(runs[own], seed, workers)
         stations = _stations(runs[own], workers)
+
     table = cells(scenario, criteria, runs)
-    family = Family([*stations, *table, *points, *means, *cold])
+    family = JointVerdicts([*stations, *table, *points, *means, *cold])
     network, *rows = family.rows(stations)
     table1 = tuple(cell for cell in family.rows(table) if cell.window in CRITERIA)
     opened = family.rows(cold)
-    swap, (bounds, losses), budgets = swap_claim(seed), bound_claims(scenario), budgets_for_targets(scenario)
+
+    swap = swap_claim(seed)
+    bounds, losses = bound_claims(scenario)
+    budgets = budgets_for_targets(scenario)
     contradictions = family.contradictions + swap.failures
     return Verification(
         scenario=scenario,
@@ -161,19 +167,20 @@ def verify(
     )
 
 
-def _stations(run: NetworkRun, workers: Workers) -> list[Trial[Validated]]:
+def _stations(run: NetworkRun, workers: Workers) -> list[FormulaCheck[Validated]]:
     """The network, then each station."""
     network, rows = evaluated(run.scenario, formulas(run.scenario, workers))
     return [
-        Trial(partial(Validated, **vars(row), tested=row.proposition1), measured, row.proposition1)
+        FormulaCheck(partial(combined, Validated, row, tested=row.proposition1), measured, row.proposition1)
         for row, measured in zip([network, *rows], run.fill_rates, strict=True)
     ]
 
 
 def _cautions(table1: Sequence[Cell]) -> tuple[str, ...]:
     loose = sum(cell.verdict == "inconclusive" for cell in table1)
-    note = f"Too few customers to confirm {counted(loose, 'cell')} of Table 1 within {100 * TOLERANCE:g} points."
-    return (note,) if loose else ()
+    if not loose:
+        return ()
+    return (f"Too few customers to confirm {counted(loose, 'cell')} of Table 1 within {100 * TOLERANCE:g} points.",)
 
 
 def _cold_claim(rows: Sequence[ColdStart]) -> Claim:

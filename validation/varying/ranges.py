@@ -53,8 +53,7 @@ class Range:
         elif self.whole:
             value = self.low + math.floor(share * (self.high - self.low + 1))
         else:
-            span = self.high - self.low
-            value = round(self.low + share * span, 2 - math.floor(math.log10(span or 1)))
+            value = _rounded(self.low + share * (self.high - self.low), within=(self.high - self.low) / 200)
         if not 0 < share < 1:
             value = self.low if share <= 0 else self.high
         value = min(max(value, self.low), self.high)
@@ -64,6 +63,12 @@ class Range:
         """Evenly spaced values, with both ends."""
         values = [self.low + (self.high - self.low) * step / (count - 1) for step in range(count)]
         return list(dict.fromkeys(map(round, values) if self.whole else values))
+
+
+def _rounded(value: float, within: float) -> float:
+    """To three significant digits, or to as many more as it takes to stay so near."""
+    shortened = (float(f"{value:.{digits}g}") for digits in range(3, 18))
+    return next(short for short in shortened if abs(short - value) <= within)
 
 
 def unit_of(key: str) -> str:

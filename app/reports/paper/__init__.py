@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from swapfill.reports import stations
 from swapfill.reports.paper import evidence, figures, tables
@@ -10,8 +11,19 @@ from swapfill.validation.paper import grid, shape
 from swapfill.validation.paper.claims import LAWS
 from swapfill.validation.paper.power import BASELINE, NO_FAULT, SCENARIOS, escaped
 from swapfill.validation.paper.verification import TABLES, Verification
+from swapfill.validation.shared import options
 from swapfill.validation.shared.verdict import FALSE_ALARMS
 from swapfill.validation.shared.wording import counted, percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TERMS = (
+    "The fill rate is the share of customers who leave with a charged battery within a set time, the window. "
+    "Proposition 1 is the paper's formula for it. The paper spreads spare batteries over 250 stations by a greedy "
+    "method, and its baseline has 9,000 spares and a window of 10 minutes. The slack is the window less the swap "
+    "itself, and a point is a percentage point."
+)
 
 
 def report(result: Verification) -> Report:
@@ -22,6 +34,7 @@ def report(result: Verification) -> Report:
         summary=[tables.table1(result), *_findings(result)],
         warnings=result.warnings,
         sections=[
+            Section("The words used here", [_TERMS]),
             Section("Every number that the paper quotes", [_how_numbers_hold(result), tables.numbers(result)]),
             Section("Slips", [f"{slip.where}: {slip.brief}. {slip.explanation}" for slip in result.slips]),
             Section(
@@ -38,31 +51,32 @@ def report(result: Verification) -> Report:
     )
 
 
+def plot(result: Verification, axes: "Axes", figure: int | str = 3) -> None:
+    panels = figures.panels(result)
+    panels |= {"loss": partial(evidence.draw_loss, result), "bias": partial(evidence.draw_bias, result)}
+    panels[options.choice("figure", "5a" if str(figure) == "5" else str(figure), panels)](axes)
+
+
 def _headline(result: Verification) -> str:
     if result.contradictions:
         return f"Simulation contradicts the formulas in {result.contradictions:,} of {result.comparisons:,} checks."
     if result.escaped:
         return f"The validator missed a planted fault: {', '.join(result.escaped)}."
-    return f"Simulation contradicts the paper's formulas in none of {result.comparisons:,} checks."
+    return f"The paper's formulas hold: none of {result.comparisons:,} simulated checks contradicts them."
 
 
 def _findings(result: Verification) -> list[str]:
-    numbers, claims, overall = result.numbers, result.claims, result.bias[0]
-    faults = {row.fault for row in result.power} - {NO_FAULT}
-    broken = dict.fromkeys(claim.where for claim in claims if claim.failures)
-    wrong = [f"{number.where}, {number.what}" for number in numbers if not number.holds]
-    off = tables.off_by(overall, overall.exact)
+    baseline, overall = result.baseline, result.bias[0]
+    faults = len({row.fault for row in result.power} - {NO_FAULT})
+    places = ", ".join(dict.fromkeys(slip.where for slip in result.slips))
+    numbers = f"{sum(number.holds for number in result.numbers)} of {len(result.numbers)}"
+    claims = f"{sum(not claim.failures for claim in result.claims)} of {len(result.claims)}"
     return [
-        f"Numbers: {len(numbers) - len(wrong)} of {len(numbers)} hold as printed."
-        + (f" Wrong: {'; '.join(wrong)}." if wrong else ""),
-        f"Greedy: {percent(result.baseline.greedy, 4)} at the baseline; "
-        f"the true optimum is {percent(result.baseline.optimum, 4)}.",
-        f"Claims: {sum(not claim.failures for claim in claims)} of {len(claims)} have no counter-example"
-        + (f"; {', '.join(broken)} has." if broken else "."),
-        f"Proposition 1: mean error {off} points over {overall.cases} other stations.",
-        f"Planted faults: {len(faults) - len(result.escaped)} of {len(faults)} caught; "
-        f"the baseline alone misses {len(escaped(result.power, BASELINE))}.",
-        f"Slips, explained in the report: {', '.join(dict.fromkeys(slip.where for slip in result.slips))}.",
+        f"{numbers} printed numbers are right, and {claims} general claims always held.",
+        f"The text has {counted(len(result.slips), 'slip')}: in {places}.",
+        f"The paper's plan gives {percent(baseline.greedy, 4)}; the best possible gives {percent(baseline.optimum, 4)}.",
+        f"At {overall.cases} other stations, the formula's mean error is {tables.off_by(overall, overall.exact)} points.",
+        f"The checks caught {faults - len(result.escaped)} of {faults} faults that were planted to test them.",
     ]
 
 
@@ -116,7 +130,8 @@ def _power(result: Verification) -> Section:
     key = "; ".join(f"“{name}” has {scenario.name}" for name, scenario in SCENARIOS.items())
     parts: list[Part] = [method, tables.power(result), f"All but the baseline are single stations: {key}."]
     tested = {row.fault: row.tested for row in result.power if row.scenario == BASELINE}
-    if missed := escaped(result.power, BASELINE):
+    missed = escaped(result.power, BASELINE)
+    if missed:
         shifts = "; ".join(f"{fault}, {100 * abs(tested[fault] - tested[NO_FAULT]):.3f}" for fault in missed)
         parts.append(
             "The baseline alone is too weak a test, since its slack is far below the recharge time. The faults that it "

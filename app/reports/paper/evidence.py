@@ -9,7 +9,6 @@ from swapfill.reports import stations, style
 from swapfill.reports.paper.figures import one_panel
 from swapfill.reports.parts import Picture
 from swapfill.validation.paper.cold import BIN
-from swapfill.validation.paper.figures import Lines
 from swapfill.validation.paper.verification import Verification
 
 if TYPE_CHECKING:
@@ -21,7 +20,7 @@ _OFF_BY = "simulated less formula, points"
 
 def loss(result: Verification) -> Picture:
     caption = "What the greedy loses to the true optimum, and the paper's bound on that, at budgets near the baseline."
-    return one_panel("loss", caption, partial(_loss, result.figures["loss"]))
+    return one_panel("loss", caption, partial(draw_loss, result))
 
 
 def cold_starts(result: Verification) -> Picture:
@@ -45,14 +44,15 @@ def bias(result: Verification) -> Picture:
         "The mean error of the independent points, over all cases and at each level of each factor, with 95% "
         "intervals. A bias too slight to see in one case would show here."
     )
-    return Picture("bias", caption, partial(_bias, result), (6.4, 4.8))
+    return Picture("bias", caption, lambda figure: draw_bias(result, figure.subplots()), (6.4, 4.8))
 
 
 def _look(number: int, **more: float) -> dict[str, Any]:
     return {"color": style.COLOURS[number], "marker": style.MARKERS[number], **more}
 
 
-def _loss(lines: Lines, axes: "Axes") -> None:
+def draw_loss(result: Verification, axes: "Axes") -> None:
+    lines = result.figures["loss"]
     bound, true = lines["bound of Result 3"], lines["true loss"]
     axes.fill_between(true.x, np.multiply(true.y, 100), color=style.SKY, alpha=0.6, lw=0, label="true loss")
     axes.plot(bound.x, np.multiply(bound.y, 100), color=style.INK, lw=1, label="bound of Result 3")
@@ -89,7 +89,8 @@ def _grid(result: Verification, figure: "Figure") -> None:
         x = number + np.linspace(-0.43, 0.43, len(pooled))
         less = stations.values(pooled, "exact")
         stations.with_intervals(right, x, pooled, less=less, scale=100, elinewidth=0.8, **look)
-    if wrong := [row for row in result.grid if row.verdict == "disagrees"]:
+    wrong = [row for row in result.grid if row.verdict == "disagrees"]
+    if wrong:
         exact = stations.values(wrong, "exact")
         left.plot(exact, 100 * (stations.values(wrong, "simulated") - exact), "X", color=style.RED, label="disagrees")
     for axes in (left, right):
@@ -102,8 +103,8 @@ def _grid(result: Verification, figure: "Figure") -> None:
     right.grid(False, axis="x")
 
 
-def _bias(result: Verification, figure: "Figure") -> None:
-    axes, rows = figure.subplots(), result.bias
+def draw_bias(result: Verification, axes: "Axes") -> None:
+    rows = result.bias
     factors = list(dict.fromkeys(row.factor for row in rows))
     places = [number + 0.7 * factors.index(row.factor) for number, row in enumerate(rows)]
     middle, low, high = (

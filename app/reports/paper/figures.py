@@ -26,53 +26,49 @@ def _plot(axes: "Axes", lines: Lines, **look: Any) -> None:
         axes.plot(line.x, line.y, label=label, color=style.COLOURS[number], ls=style.DASHES[number], **look)
 
 
-def pictures(result: Verification) -> list[Picture]:
+def panels(result: Verification) -> dict[str, Callable[["Axes"], None]]:
+    """What draws each figure, by its number. Figure 5 has two panels."""
     data = result.figures
-    station = result.stations[result.baseline.empty]
-    return [
-        one_panel(
-            "figure1",
-            f"Figure 1. An S-shaped station and its concave cover: station {station.name}, with {station.rate:g} "
-            "customers an hour, at the baseline.",
-            partial(_s_shape, data["1"]),
-        ),
-        one_panel(
-            "figure2",
-            "Figure 2. The baseline allocation. Circles mark the stations that the true optimum stocks otherwise.",
-            partial(_baseline, result),
-        ),
-        one_panel(
-            "figure3",
-            "Figure 3. The baseline allocation's fill rate within any window. An interval may hide behind its dot.",
-            partial(_windows, result),
-        ),
-        one_panel(
-            "figure4",
-            "Figure 4. The allocation for each criterion of Table 1.",
-            partial(_allocations, data["4"], "optimised for a window of"),
-        ),
-        Picture(
-            "figure5",
-            "Figure 5. The fill rate and the allocation for different budgets.",
-            partial(_budgets, data["5a"], data["5b"]),
-        ),
-        one_panel(
-            "figure6",
-            "Figure 6. The allocation for different swap times. The choice of times is ours.",
-            partial(_allocations, data["6"], "swap time"),
-        ),
-        one_panel(
-            "figure7",
-            "Figure 7. The budget that reaches each target. The saving is the slope from end to end.",
-            partial(_targets, data["7"]),
-        ),
-        one_panel(
-            "figure8",
-            "Figure 8. The budget of least total cost, with the three prices that the text quotes for a penalty of $1. "
-            "The other penalties are our choice.",
-            partial(_prices, result),
-        ),
-    ]
+    return {
+        "1": partial(_s_shape, data["1"]),
+        "2": partial(_baseline, result),
+        "3": partial(_windows, result),
+        "4": partial(_allocations, data["4"], "optimised for a window of"),
+        "5a": partial(_by_budget, data["5a"]),
+        "5b": partial(_allocations, data["5b"], "budget B"),
+        "6": partial(_allocations, data["6"], "swap time"),
+        "7": partial(_targets, data["7"]),
+        "8": partial(_prices, result),
+    }
+
+
+def pictures(result: Verification) -> list[Picture]:
+    station, draw = result.stations[result.baseline.empty], panels(result)
+    captions = (
+        f"An S-shaped station and its concave cover: station {station.name}, with {station.rate:g} customers an hour, "
+        "at the baseline.",
+        "The baseline allocation. Circles mark the stations that the true optimum stocks otherwise.",
+        "The baseline allocation's fill rate within any window. An interval may hide behind its dot.",
+        "The allocation for each window of Table 1.",
+        "The fill rate and the allocation for different budgets.",
+        "The allocation for different swap times. The choice of times is ours.",
+        "The budget that reaches each target. The saving is the slope from end to end.",
+        "The budget of least total cost, with the three prices that the text quotes for a penalty of $1. "
+        "The other penalties are our choice.",
+    )
+
+    def side_by_side(figure: "Figure") -> None:
+        left, right = figure.subplots(1, 2)
+        draw["5a"](left)
+        draw["5b"](right)
+
+    def picture(number: int, text: str) -> Picture:
+        name, caption = f"figure{number}", f"Figure {number}. {text}"
+        if number == 5:
+            return Picture(name, caption, side_by_side)
+        return one_panel(name, caption, draw[str(number)])
+
+    return [picture(number, text) for number, text in enumerate(captions, 1)]
 
 
 def _fill_axis(axes: "Axes") -> None:
@@ -105,7 +101,8 @@ def _baseline(result: Verification, axes: "Axes") -> None:
     axes.plot(
         *zip(*moved, strict=True), "o", mfc="none", mew=1.4, color=style.RED, label="true optimum, where it differs"
     )
-    if short := result.baseline.partial:
+    short = result.baseline.partial
+    if short:
         said, point = f"station {short.name}: {short.spares} spares", (int(short.name), short.spares)
         axes.annotate(said, point, (24, 12), textcoords="offset points", arrowprops=_POINTER)
     _station_axes(axes)
@@ -127,16 +124,14 @@ def _allocations(lines: Lines, title: str, axes: "Axes") -> None:
     _station_axes(axes, title)
 
 
-def _budgets(rates: Lines, allocations: Lines, figure: "Figure") -> None:
-    left, right = figure.subplots(1, 2)
-    left.plot(rates["greedy"].x, rates["greedy"].y, color=style.INK, lw=1.2)
+def _by_budget(rates: Lines, axes: "Axes") -> None:
+    axes.plot(rates["greedy"].x, rates["greedy"].y, color=style.INK, lw=1.2)
     for number, (budget, rate) in enumerate(zip(rates["shown"].x, rates["shown"].y, strict=True)):
-        left.plot(budget, rate, style.MARKERS[number], color=style.COLOURS[number])
-        left.annotate(f"{rate:.1%}", (budget, rate), (6, -13), textcoords="offset points")
-    left.set_xlabel("budget B, spares")
-    _fill_axis(left)
-    style.as_counts(left.xaxis)
-    _allocations(allocations, "budget B", right)
+        axes.plot(budget, rate, style.MARKERS[number], color=style.COLOURS[number])
+        axes.annotate(f"{rate:.1%}", (budget, rate), (6, -13), textcoords="offset points")
+    axes.set_xlabel("budget B, spares")
+    _fill_axis(axes)
+    style.as_counts(axes.xaxis)
 
 
 def _targets(lines: Lines, axes: "Axes") -> None:

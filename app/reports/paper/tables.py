@@ -25,12 +25,12 @@ def table1(result: Verification) -> ReportTable:
     rows = []
     for row in result.criteria:
         cells = [cell for cell in result.table1 if cell.criterion == row.window]
-        rows.append(
-            [f"F{row.window:g}", "formula", *(f"{100 * c.exact:.2f}" for c in cells), f"{100 * row.optimum:.2f}"]
-        )
-        rows.append(["", "simulated", *map(simulated, cells), ""])
-    columns = ["for", "", *(f"F{row.window:g}" for row in result.criteria), "optimum"]
-    return ReportTable("Table 1, in percent, with 95% intervals", columns, rows, words=(0, 1))
+        by_formula = [f"{100 * cell.exact:.2f}" for cell in cells]
+        rows.append([f"{row.window:g} min", "formula", *by_formula])
+        rows.append(["", "simulated", *map(simulated, cells)])
+    columns = ["planned for", "", *(f"{row.window:g} min" for row in result.criteria)]
+    title = "Table 1: the percentage of customers who are done within each time"
+    return ReportTable(title, columns, rows, words=(0, 1))
 
 
 def numbers(result: Verification) -> ReportTable:
@@ -62,7 +62,7 @@ def optimum(result: Verification) -> ReportTable:
         "The greedy and the true optimum",
         result.criteria,
         {
-            "criterion": lambda row: f"F{row.window:g}",
+            "planned for": lambda row: f"{row.window:g} min",
             "greedy": lambda row: percent(row.greedy, 4),
             "true optimum": lambda row: percent(row.optimum, 4),
             "upper bound": lambda row: percent(row.upper_bound, 4),
@@ -78,7 +78,7 @@ def baselines(result: Verification) -> ReportTable:
         "Simpler rules, with the same spares",
         result.criteria,
         {
-            "criterion": lambda row: f"F{row.window:g}",
+            "planned for": lambda row: f"{row.window:g} min",
             "in proportion to rate": lambda row: percent(row.baselines["proportional"]),
             "equal shares": lambda row: percent(row.baselines["equal"]),
             "greedy with no cover": lambda row: percent(row.baselines["plain-greedy"]),

@@ -1,6 +1,5 @@
 """The planted faults are what they say they are."""
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,9 +8,8 @@ from scipy import stats
 import swapfill as sf
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
 from swapfill.sim import simpy_model
-from swapfill.sim.sampling.customers import FOREVER, customers
-from swapfill.validation.paper import last_first
-from swapfill.validation.paper.claims import LAWS
+from swapfill.sim.sampling.customers import customers
+from swapfill.validation.paper.last_first import FOLLOWED, LastFirst
 from swapfill.validation.paper.power import FORMULAS, NO_FAULT, SCENARIOS, Planted, escaped
 
 
@@ -39,26 +37,27 @@ def test_validate_itself_catches_each_faulty_formula(fault):
     assert (result.verdict == "disagrees") == (fault != NO_FAULT)
 
 
+def leaving(station, **options):
+    visits = next(simpy_model.departures(station, customers(station, 0, 0), ticks(100), **options))
+    return (visits.departures / TICKS_PER_MINUTE).tolist()
+
+
 def test_the_last_to_come_is_served_first():
-    station = replayed([0, 1, 2], 0, sf.Deterministic(value=10))
-    leaves = last_first.departures(station, customers(station, 0, 0), ticks(5), ticks(60)).departures
-    assert (leaves / TICKS_PER_MINUTE).tolist() == [14, 13, 12]
+    assert leaving(replayed([0, 1, 2], 0, sf.Deterministic(value=10)), model=LastFirst) == [14, 13, 12]
 
 
-def test_those_still_waiting_at_the_end_are_counted_as_late():
-    station = replayed([0, 1, 2, 6], 0, sf.Deterministic(value=10))
-    visits = last_first.departures(station, customers(station, 0, 0), ticks(5), ticks(8.5))
-    assert len(visits) == 3
-    assert visits.departures.tolist() == [FOREVER, FOREVER, ticks(13)]  # the fourth took the first battery
+def test_one_who_is_no_longer_followed_is_late_and_still_takes_a_battery():
+    # The battery of minute 46 goes to the first customer's request, and not into stock for the second.
+    station = replayed([0, 50], 0, sf.Deterministic(value=45))
+    assert leaving(station, model=LastFirst) == [2 + FOLLOWED, 52 + FOLLOWED]
+    assert max(scenario.window for scenario in SCENARIOS.values()) < FOLLOWED
 
 
-@settings(max_examples=25)
-@given(st.lists(st.integers(0, 90), min_size=1, max_size=20), st.integers(0, 5), st.integers(0, 99))
-def test_the_order_changes_who_leaves_but_not_when(times, spares, seed):
-    station, end = replayed(sorted(times), spares, LAWS["exponential"]), ticks(100)
-    fair = next(simpy_model.departures(station, customers(station, seed, 0), end)).departures
-    unfair = last_first.departures(station, customers(station, seed, 0), end, ticks(10_000)).departures
-    assert np.array_equal(np.sort(unfair), fair)
+@settings(max_examples=15)
+@given(st.lists(st.integers(0, 15), min_size=1, max_size=20), st.integers(0, 5))
+def test_the_order_changes_who_leaves_but_not_when(times, spares):
+    station = replayed(sorted(times), spares, sf.Uniform(low=1, high=20))
+    assert sorted(leaving(station, model=LastFirst)) == leaving(station)
 
 
 def test_a_fault_escapes_only_if_no_scenario_catches_it():

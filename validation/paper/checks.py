@@ -22,27 +22,26 @@ class Checked(Measured):
 
 
 @dataclass(frozen=True, eq=False)
-class Trial(Generic[Row]):
-    """A row that waits for its verdict. `row` is called with the fields of `Checked`."""
+class FormulaCheck(Generic[Row]):
+    """A row that waits for its verdict. `row` is called with the estimate, and with `exact` and `verdict`."""
 
     row: Callable[..., Row]
     measured: Ratios
     exact: float
 
 
-class Family:
-    """However many trials there are, right formulas raise an alarm anywhere in at most 1% of runs."""
+class JointVerdicts:
+    """However many checks there are, right formulas raise an alarm anywhere in at most 1% of runs."""
 
-    def __init__(self, trials: Sequence[Trial[Any]]) -> None:
-        judged = verdicts([trial.measured for trial in trials], [trial.exact for trial in trials], TOLERANCE)
-        self._verdicts: dict[object, Verdict] = dict(zip(trials, judged, strict=True))
-        self.size = sum(bool(trial.measured.customers[0]) for trial in trials)
+    def __init__(self, checks: Sequence[FormulaCheck[Any]]) -> None:
+        judged = verdicts([check.measured for check in checks], [check.exact for check in checks], TOLERANCE)
+        self._verdicts: dict[object, Verdict] = dict(zip(checks, judged, strict=True))
+        self.size = sum(bool(check.measured.customers[0]) for check in checks)
         self.contradictions = judged.count("disagrees")
 
-    def rows(self, trials: Iterable[Trial[Row]]) -> tuple[Row, ...]:
+    def rows(self, checks: Iterable[FormulaCheck[Row]]) -> tuple[Row, ...]:
         return tuple(
-            trial.row(**vars(trial.measured.estimate()), exact=trial.exact, verdict=self._verdicts[trial])
-            for trial in trials
+            check.row(check.measured.estimate(), exact=check.exact, verdict=self._verdicts[check]) for check in checks
         )
 
 
@@ -51,14 +50,8 @@ def simulate_each(
 ) -> list[Outcome]:
     """Stations that have windows of their own, each for `length` customers in steady state or to a given plan."""
     warm_ups = find_warm_ups([station for station, _ in cases], seed, workers)
-    jobs = [
-        Job(
-            station,
-            length if isinstance(length, RunPlan) else plan_run(station, warm_up, length, 1.0),
-            measures,
-            seed,
-            "fast",
-        )
-        for (station, measures), warm_up in zip(cases, warm_ups, strict=True)
-    ]
+    jobs = []
+    for (station, measures), warm_up in zip(cases, warm_ups, strict=True):
+        plan = length if isinstance(length, RunPlan) else plan_run(station, warm_up, length, 1.0)
+        jobs.append(Job(station, plan, measures, seed))
     return run(jobs, warm_ups, workers)

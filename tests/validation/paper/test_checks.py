@@ -8,7 +8,7 @@ import pytest
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios
 from swapfill.validation.paper import cold, grid
-from swapfill.validation.paper.trials import Family, Trial
+from swapfill.validation.paper.checks import FormulaCheck, JointVerdicts
 
 
 @pytest.fixture(scope="module")
@@ -17,8 +17,8 @@ def points_and_means():
         return grid.grid(40_000, 1, workers)
 
 
-def shifted(trials, by):
-    return [replace(trial, exact=trial.exact + by) for trial in trials]
+def shifted(checks, by):
+    return [replace(check, exact=check.exact + by) for check in checks]
 
 
 def test_each_split_meets_every_pair_of_other_levels():
@@ -29,7 +29,7 @@ def test_each_split_meets_every_pair_of_other_levels():
 
 def test_the_grid_against_proposition_1(points_and_means):
     points, means = points_and_means
-    family = Family([*points, *means])
+    family = JointVerdicts([*points, *means])
     assert family.contradictions == 0
     pooled = [row for row in family.rows(points) if row.pooled]
     assert len(pooled) == family.rows(means)[0].cases > 90
@@ -37,8 +37,8 @@ def test_the_grid_against_proposition_1(points_and_means):
 
 
 def test_the_means_show_a_bias_that_most_cases_cannot(points_and_means):
-    points, means = (shifted(trials, 0.01) for trials in points_and_means)
-    family = Family([*points, *means])
+    points, means = (shifted(checks, 0.01) for checks in points_and_means)
+    family = JointVerdicts([*points, *means])
     assert family.rows(means)[0].verdict == "disagrees"
     assert sum(row.verdict == "disagrees" for row in family.rows(points) if row.pooled) < 20
 
@@ -47,21 +47,21 @@ def test_a_larger_family_needs_stronger_evidence(points_and_means):
     overall = points_and_means[1][0]
     (_,), (high,) = overall.measured.share_interval(0.999)
     unlucky = replace(overall, exact=float(high))
-    assert Family([unlucky]).contradictions == 1
-    assert Family([unlucky, *points_and_means[0][:200]]).contradictions == 0
+    assert JointVerdicts([unlucky]).contradictions == 1
+    assert JointVerdicts([unlucky, *points_and_means[0][:200]]).contradictions == 0
 
 
 def test_a_trial_without_customers_is_no_check():
-    family = Family([Trial(dict, Ratios.fixed(None), 0.5)])
+    family = JointVerdicts([FormulaCheck(dict, Ratios.fixed(None), 0.5)])
     assert (family.size, family.contradictions) == (0, 0)
 
 
 def test_cold_starts_against_equation_2_and_not_the_steady_state():
     with Workers(workers=1) as workers:
-        trials = cold.cold_starts(600, 1, workers)
-    assert Family(trials).contradictions == 0
+        checks = cold.cold_starts(600, 1, workers)
+    assert JointVerdicts(checks).contradictions == 0
     bins = cold.SPAN // cold.BIN
-    assert Family([replace(trial, exact=trials[bins - 1].exact) for trial in trials[:bins]]).contradictions >= 5
+    assert JointVerdicts([replace(check, exact=checks[bins - 1].exact) for check in checks[:bins]]).contradictions >= 5
 
 
 def test_the_cold_start_line_against_reference_values():

@@ -1,3 +1,0 @@
-from swapfill.validation.sweep import Sweep, sweep
-
-__all__ = ["Sweep", "sweep"]
