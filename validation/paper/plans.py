@@ -1,6 +1,7 @@
 """The paper's allocation problem, under the other windows and swap times that section 4 tries."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from swapfill.analytic import proposition1
 from swapfill.analytic.allocation import Network, tangent_point
@@ -14,6 +15,7 @@ TARGETS = (0.90, 0.95, 0.99)
 LIFETIME = 4 * 365 * 12  # hours: four years of twelve a day
 
 
+@lru_cache(maxsize=32)  # several figures and claims ask for the same windows and swap times
 def problem(scenario: Scenario, *, window: float | None = None, swap: float | None = None) -> Network:
     """Proposition 1's curves, in the order of the stations."""
     if swap is not None:

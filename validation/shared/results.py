@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
@@ -31,23 +32,34 @@ def plain(value: Any) -> Any:
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
         return value
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if is_dataclass(value):
+        return _stored_fields(value)
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, Scenario):
         return value.to_dict()
     if isinstance(value, Frozen):
         return value.model_dump(mode="json", exclude_none=True)
-    if is_dataclass(value):
-        kept = {}
-        for column in fields(value):
-            stored, item = column.metadata.get("stored"), getattr(value, column.name)
-            unset = item is None or (isinstance(item, tuple) and not item)
-            if stored is None or (stored == "if set" and not unset):
-                kept[column.name] = plain(item)
-        return kept
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
-    return [plain(item) for item in value] if isinstance(value, list | tuple) else type(value).__qualname__
+    return type(value).__qualname__
+
+
+def _stored_fields(record: Any) -> dict[str, Any]:
+    kept = {}
+    for name, stored in _storage(type(record)):
+        item = getattr(record, name)
+        unset = item is None or (isinstance(item, tuple) and not item)
+        if stored == "always" or (stored == "if set" and not unset):
+            kept[name] = plain(item)
+    return kept
+
+
+@cache
+def _storage(kind: Any) -> list[tuple[str, str]]:
+    return [(column.name, column.metadata.get("stored", "always")) for column in fields(kind)]
 
 
 def frame(rows: Iterable[Any]) -> "pd.DataFrame":

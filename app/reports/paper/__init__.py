@@ -74,8 +74,8 @@ def _findings(result: Verification) -> list[str]:
     return [
         f"{numbers} printed numbers are right, and {claims} general claims always held.",
         f"The text has {counted(len(result.slips), 'slip')}: in {places}.",
-        f"The paper's plan gives {percent(baseline.greedy, 4)}; the best possible gives {percent(baseline.optimum, 4)}.",
-        f"At {overall.cases} other stations, the formula's mean error is {tables.off_by(overall, overall.exact)} points.",
+        f"The paper's plan gives {percent(baseline.greedy, 4)}; the best gives {percent(baseline.optimum, 4)}.",
+        f"At {overall.cases} other stations, the mean error is {tables.off_by(overall, overall.exact)} points.",
         f"The checks caught {faults - len(result.escaped)} of {faults} faults that were planted to test them.",
     ]
 
