@@ -27,5 +27,5 @@ class TaxisFirst(sf.SwapStation):
 
 def guess(station: sf.Station, window: float) -> float:
     """The chance of getting the bay in time, times that of getting a battery in time, as if each had all the time."""
-    gets_the_bay = sf.md1_fill_rate(station.mean_rate, station.swap_time, window)
+    gets_the_bay = sf.md1_fill_rate(rate=station.mean_rate, swap_time=station.swap_time, window=window)
     return gets_the_bay * sf.fill_rate(station, window)

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from reference import network
 
 import swapfill as sf
-from swapfill.reports.parts import told_apart
+from swapfill.reports.page import page
+from swapfill.reports.parts import Report, Section, told_apart
+from swapfill.reports.terminal import show
 
 NAMES = [f"COMM VITALITY / {place}" for place in ("1104 SPRUCE1", "1000WALNUT", "1400 WALNUT1", "1400 WALNUT2")]
 
@@ -36,8 +38,8 @@ def test_the_stress_table_says_what_each_case_is(cli):
 
 def test_a_page_has_words_and_no_python(cli):
     cli("simulate", "highway", "--customers", 5000, "--out", "o")
-    page = Path("o/report.html").read_text(encoding="utf-8")
-    assert "normal, with mean 100 min and sd 20 min" in page and "Poisson(" not in page and "mean=" not in page
+    html = Path("o/report.html").read_text(encoding="utf-8")
+    assert "normal, with mean 100 min and sd 20 min" in html and "Poisson(" not in html and "mean=" not in html
 
 
 def test_a_pilot_run_is_named():
@@ -51,3 +53,15 @@ def test_weighty_notes_come_first_and_routine_ones_are_folded(cli):
     shown = cli("fit", "examples/swaps.csv", "--out", "o").stdout
     assert shown.index("Note: In the last 28 days") == shown.index("Note:") < shown.index("on the page")
     assert '<details class="routine">' in Path("o/report.html").read_text("utf-8")
+
+
+def test_the_terminal_shows_three_notes_and_the_page_all(capsys):
+    notes = [f"Note number {number}." for number in range(6)]
+    sections = [Section("Method", ["How."], folded=True)]
+    report = Report(
+        title="<A>", subtitle="B", headline="C", summary=[], warnings=notes, routine=notes[:1], sections=sections
+    )
+    show(report)
+    shown, html = capsys.readouterr().out, page(report, {}, 0)
+    assert [note in shown for note in notes] == [False, True, True, True, False, False] and "3 more notes" in shown
+    assert all(note in html for note in notes) and "<title>&lt;A&gt;" in html and "<summary><h2>Method" in html

@@ -10,6 +10,7 @@ import numpy as np
 
 from swapfill.model import Scenario
 from swapfill.model.frozen import Frozen
+from swapfill.model.timetable import Timetable
 from swapfill.model.version import FORMAT, VERSION
 from swapfill.validation.shared.plotting import Plottable
 
@@ -34,6 +35,8 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, Timetable):
+        return value.written()
     if is_dataclass(value):
         return _stored_fields(value)
     if isinstance(value, Mapping):
