@@ -9,6 +9,8 @@ from swapfill.model import Law, Station
 from swapfill.model.units import HOUR
 from swapfill.sim.running import capacity
 
+_LEFT_OUT = 0.005  # of the mean square of a long-tailed time
+
 
 def memory(station: Station, load: float, dispersion: float) -> float:
     """From the heavy-traffic limit; where customers leave, also from how long the line can grow."""
@@ -16,15 +18,38 @@ def memory(station: Station, load: float, dispersion: float) -> float:
         return 0.0
     if math.isinf(load):  # no battery ever comes, so the line only has to fill
         return _usual_line(station, 100.0)
-    variability = max(dispersion, 1.0) + max(_squared_cv(station.recharge), 1.0)
+    variability = max(dispersion, 1.0) + max(*map(_squared_cv, _service_laws(station)), 1.0)
     unbounded = 2 * load * variability / (1 - load) ** 2 if load != 1 else math.inf
     if not station.loses_customers:
         return unbounded
     # Short of chargers, the stock has to run down before anybody waits.
     short_of_chargers = capacity.equipment_loads(station)[0] > 0.9 * load
-    backlog = max(station.stock - (station.chargers or 0), 0) if short_of_chargers else 0
+    backlog = max(station.stock - (station.charger_limit or 0), 0) if short_of_chargers else 0
     filling = (backlog + _usual_line(station, load)) * load / (load - 1) if load > 1 else 0.0
     return min(unbounded + filling, _line_memory(station, backlog))
+
+
+def longest_hold_up(station: Station, load: float) -> float:
+    """The minutes for which a very long recharge or swap is felt; 0 where no time has a long tail.
+
+    The mean wait grows with the mean square of those times. A time `x` holds the queue up for `x / (1 − load)`, so
+    the warm-up must last that long for an `x` beyond which next to none of the mean square lies.
+    """
+    longest = max((_bulk_of_the_square(law) for law in _service_laws(station) if _squared_cv(law) > 1.05), default=0.0)
+    return longest if station.loses_customers or load >= 1 else longest / (1 - load)
+
+
+def _service_laws(station: Station) -> list[Law]:
+    """Those of the times for which a charger, a bay or a battery is held."""
+    swaps = [time for time in (station.removal, station.installation) if isinstance(time, Law)]
+    return [station.recharge, *swaps]
+
+
+@lru_cache(maxsize=64)
+def _bulk_of_the_square(law: Law) -> float:
+    times, excess = law.ladder
+    square = np.cumsum(excess[:-1] * np.diff(times))
+    return float(times[int(square.searchsorted((1 - _LEFT_OUT) * square[-1]))])
 
 
 def _line_memory(station: Station, backlog: float) -> float:

@@ -49,10 +49,11 @@ class Outcome:
 
 
 def find_warm_ups(stations: Sequence[Station], seed: int, workers: Workers, engine: Engine = FAST) -> list[WarmUp]:
-    if all(station.ample for station in stations):
-        return _find_some_warm_ups(stations, seed)
+    find = partial(_find_some_warm_ups, seed=seed, engine=engine)
+    if engine.standard and all(station.ample for station in stations):
+        return find(stations)
     parts = [stations[start : start + 8] for start in range(0, len(stations), 8)]
-    done = workers.map(partial(_find_some_warm_ups, seed=seed), parts, label="Finding the warm-up")
+    done = workers.map(find, parts, label="Finding the warm-up", holds_gil=not engine.standard)
     return [warm_up for part in done for warm_up in part]
 
 
@@ -92,8 +93,8 @@ def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers, label
     return [Outcome(*pair) for pair in zip(warm_ups, sums, strict=True)]
 
 
-def _find_some_warm_ups(stations: Sequence[Station], seed: int) -> list[WarmUp]:
-    return [find_warm_up(station, seed) for station in stations]
+def _find_some_warm_ups(stations: Sequence[Station], seed: int, engine: Engine) -> list[WarmUp]:
+    return [find_warm_up(station, seed, engine) for station in stations]
 
 
 def _measure_some(pieces: list[_Piece]) -> list[dict[Quantity, Sums]]:

@@ -10,9 +10,11 @@ from swapfill.model import Station, Stream, Trace, limits
 from swapfill.model.arrays import Floats
 from swapfill.model.units import DAY, HOUR, ticks
 from swapfill.sim.fast import engine as fast
-from swapfill.sim.running import capacity, relaxation
+from swapfill.sim.running import capacity, census, relaxation
+from swapfill.sim.running.cycles import cycle
 from swapfill.sim.running.engines import FAST, Engine
 from swapfill.sim.sampling.customers import customers
+from swapfill.sim.simpy_model import SwapStation
 
 RAREST = 1e-6  # customers an hour; below this the clock would overflow
 
@@ -23,6 +25,7 @@ _PILOTS = 2
 _BINS = 60
 _HEAVY_TRAFFIC = 1500  # customers of memory, from a load of about 0.95; there the limit is close, and pilots are dear
 _WAVES = 4
+_SLOWER = 10  # a user's model gets a shorter warm-up at most, as it cannot use the fast engine
 _NO_CHANCE = 1e-6  # a replay with nothing random in it has no sampling error, but an interval must have width
 
 
@@ -34,17 +37,13 @@ class WarmUp:
     overloaded: bool = False
     settled: bool = True  # False if the warm-up had to be cut short
     wants_pilots: bool = False
-
-
-def cycle(arrivals: Stream) -> float | None:
-    """The minutes of which a measured span must be a multiple."""
-    if arrivals.periodic:
-        return arrivals.period * (math.ceil(DAY / arrivals.period) if arrivals.day_cv else 1)
-    return DAY if arrivals.day_cv else None
+    standard: bool = True  # False for a user's model, which may draw numbers or read the clock as it likes
 
 
 def find_warm_up(station: Station, seed: int, engine: Engine = FAST) -> WarmUp:
     """`estimate_warm_up`, lengthened if pilot runs show the waits still drifting after it."""
+    if engine.model is not None and not engine.standard:
+        return _of_a_users_model(station, seed, engine.model)
     warm_up = estimate_warm_up(station)
     if not warm_up.wants_pilots:
         return warm_up
@@ -57,28 +56,71 @@ def estimate_warm_up(station: Station, *, rough: bool = False) -> WarmUp:
     """With a `rough` load, which is enough where the station is only one of many that are tried."""
     arrivals, rate = station.arrivals, station.mean_rate / HOUR
     if isinstance(arrivals, Trace):
-        if capacity.clockwork(station):
-            return WarmUp(correlated=_NO_CHANCE)
-        times = arrivals.sorted_times
-        crowd = np.searchsorted(times, times + station.recharge.expectation, side="right") - np.arange(len(times))
-        return WarmUp(correlated=1.0 + float(crowd.max(initial=0)))
+        return WarmUp(correlated=_NO_CHANCE if capacity.clockwork(station) else _largest_crowd(station, arrivals))
     load = capacity.load(station, rough=rough)
     if capacity.overloaded(station, load):
         return WarmUp(load=load, overloaded=True)
     if station.mean_rate < RAREST:
         return WarmUp(load=load)
-    dispersion = arrivals.dispersion(station.mean_rate) + arrivals.day_cv**2 * rate * DAY
-    correlated = max(dispersion, 1.0) + arrivals.peak * station.on_charge
-    minutes = station.recharge.horizon(_MISSING / max(rate * arrivals.peak, 1e-2))
+    dispersion = _dispersion(station, arrivals)
+    minutes, correlated = _with_no_queue(station, arrivals)
     longest, wants_pilots = _longest(station), False
+    if station.powered is not None:
+        # Batteries charge only while there is power, and the first day lacks the backlog of the day before.
+        powered = station.powered.mapped(bool).mean
+        minutes = minutes / powered + DAY
+        correlated += rate * DAY * (1 - powered)
     if load is not None:
         memory = relaxation.memory(station, load, dispersion)
         correlated += memory / 2
-        minutes += 3 * memory / rate + 2 * (cycle(arrivals) or 0.0)
+        minutes += max(3 * memory / rate, relaxation.longest_hold_up(station, load))
+        minutes += 2 * (cycle(station) or 0.0)
         if station.loses_customers:  # the batteries that all went out at the start come back in waves
-            minutes += _WAVES * station.recharge.expectation
+            minutes += _WAVES * _round_trip(station)
         wants_pilots = minutes < longest and memory < _HEAVY_TRAFFIC
     return WarmUp(min(minutes, longest), correlated, load, settled=minutes <= longest, wants_pilots=wants_pilots)
+
+
+def _of_a_users_model(station: Station, seed: int, model: type[SwapStation]) -> WarmUp:
+    """No load and no formula of queueing holds here, so all beyond the recharge times comes from pilot runs."""
+    arrivals = station.arrivals
+    if isinstance(arrivals, Trace):
+        return WarmUp(correlated=_largest_crowd(station, arrivals), standard=False)
+    if station.mean_rate < RAREST:
+        return WarmUp(standard=False)
+    least, correlated = _with_no_queue(station, arrivals)
+    longest = _longest(station) / _SLOWER
+    if least > longest:
+        return WarmUp(longest, correlated, settled=False, standard=False)
+    found = census.settling(station, seed, model, least)
+    correlated = max(correlated, found.memory * station.mean_rate / HOUR)
+    return WarmUp(found.warm_up, correlated, overloaded=found.grows, settled=found.settled, standard=False)
+
+
+def _with_no_queue(station: Station, arrivals: Stream) -> tuple[float, float]:
+    """The warm-up and the correlated customers where nothing is limited: the longest recharge and swap must pass."""
+    missing = _MISSING / max(station.mean_rate / HOUR * arrivals.peak, 1e-2)
+    swap = station.swap_time
+    if station.swap_varies:
+        swap = station.removal_law.horizon(missing) + station.installation_law.horizon(missing)
+    correlated = max(_dispersion(station, arrivals), 1.0) + arrivals.peak * station.on_charge
+    return station.recharge.horizon(missing) + swap, correlated
+
+
+def _dispersion(station: Station, arrivals: Stream) -> float:
+    """The variance over the mean of the arrivals in a long span."""
+    return arrivals.dispersion(station.mean_rate) + arrivals.day_cv**2 * station.mean_rate / HOUR * DAY
+
+
+def _largest_crowd(station: Station, trace: Trace) -> float:
+    """The most arrivals within one battery's round trip."""
+    times = trace.sorted_times
+    crowd = np.searchsorted(times, times + _round_trip(station), side="right") - np.arange(len(times))
+    return 1.0 + float(crowd.max(initial=0))
+
+
+def _round_trip(station: Station) -> float:
+    return station.recharge.expectation + station.swap_time
 
 
 def plenty_of_spares(station: Station) -> int:
@@ -91,32 +133,38 @@ def plenty_of_spares(station: Station) -> int:
     if isinstance(arrivals, Trace) or load < 1 or not station.loses_customers:
         return limits.SPARES
     rate = station.mean_rate / HOUR
-    variability = 1 + arrivals.dispersion(station.mean_rate) + arrivals.day_cv**2 * rate * DAY
-    lulls = rate * (cycle(arrivals) or 0.0) + 5 * variability / max(load - 1, 0.005)
+    variability = 1 + _dispersion(station, arrivals)
+    lulls = rate * (cycle(station) or 0.0) + 5 * variability / max(load - 1, 0.005)
     return math.ceil(capacity.batteries_in_use(station) + lulls)
 
 
 def _longest(station: Station) -> float:
-    return min(_MOST_CUSTOMERS * HOUR / station.mean_rate + 100 * station.recharge.expectation, _MOST_MINUTES)
+    return min(_MOST_CUSTOMERS * HOUR / station.mean_rate + 100 * _round_trip(station), _MOST_MINUTES)
 
 
 @lru_cache(maxsize=4096)  # a stress test meets many a station twice
 def _detected(station: Station, seed: int, least: float, longest: float) -> float:
-    width, period = 4 * least / _BINS, None if isinstance(station.arrivals, Trace) else cycle(station.arrivals)
+    """The warm-up after which pilots show no drift in the waits. Infinite if none up to `longest` will do."""
+    width, period = 4 * least / _BINS, cycle(station)
     if period:
         width = period * math.ceil(width / period)
-    swap, as_if_lost = ticks(station.swap_time), ticks(station.recharge.expectation)
+        if width * _BINS / 4 > longest:  # too many cycles to watch
+            return least
     while 0 < width * _BINS / 4 <= longest:
-        step, totals = max(ticks(width), 1), np.zeros(_BINS)
-        for pilot in range(1, _PILOTS + 1):
-            blocks = customers(station, seed, -pilot, about=step * _BINS)
-            for visits in fast.departures(station, blocks, step * _BINS):
-                waits = np.where(visits.lost, as_if_lost, visits.stays - swap)
-                totals += np.bincount(visits.arrivals // step, waits, _BINS)
-        if (cut := mser5(totals)) is not None:
+        cut = mser5(_waits_by_bin(station, seed, max(ticks(width), 1)))
+        if cut is not None:
             return max(least, cut * width)
         width *= 2
     return math.inf if width else least
+
+
+def _waits_by_bin(station: Station, seed: int, step: int) -> Floats:
+    as_if_lost, totals = ticks(_round_trip(station)), np.zeros(_BINS)
+    for pilot in range(1, _PILOTS + 1):
+        blocks = customers(station, seed, -pilot, about=step * _BINS)
+        for visits in fast.departures(station, blocks, step * _BINS):
+            totals += np.bincount(visits.arrivals // step, np.where(visits.lost, as_if_lost, visits.waits), _BINS)
+    return totals
 
 
 def mser5(series: Floats) -> int | None:
