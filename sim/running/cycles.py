@@ -6,6 +6,8 @@ from fractions import Fraction
 from swapfill.model import Station, Trace
 from swapfill.model.units import DAY, HOUR
 
+HOURS_IN_A_DAY = 24
+
 _MOST_PERIODS = 28  # of the longer one, in a common cycle; past that the two only nearly fit
 _A_LITTLE_OVER = 0.1  # days by which a trace may outlast a whole number of them
 

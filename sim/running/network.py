@@ -3,22 +3,21 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-
-import numpy as np
 
 from swapfill.model import InputError, Scenario
 from swapfill.model.units import HOUR, ticks
 from swapfill.sim.running.engines import FAST, SIMPY, Engine, named_engine
-from swapfill.sim.running.measure import Job, Measures, Quantity
-from swapfill.sim.running.run import Outcome, find_warm_ups, run
+from swapfill.sim.running.measure import Job, Measures
+from swapfill.sim.running.outcomes import NetworkRun
+from swapfill.sim.running.pairs import Pair
+from swapfill.sim.running.run import find_warm_ups, run
 from swapfill.sim.running.run_plan import RunPlan, plan_run, share
 from swapfill.sim.running.warmup import WarmUp
 from swapfill.sim.running.workers import Workers
-from swapfill.sim.statistics.breakdown import Breakdown
-from swapfill.sim.statistics.collectors import can_lose
-from swapfill.sim.statistics.estimates import Ratios
+
+__all__ = ["LongRunWarning", "NetworkRun", "Simulator", "half_width"]
 
 _SLICE = 120_000  # customers that SimPy checks, across the network
 _LEAST_IN_A_SLICE = 40
@@ -27,47 +26,6 @@ _MOST_IN_A_SLICE = 150_000  # in one replication, warm-up included
 
 class LongRunWarning(UserWarning):
     """A run is about to simulate far more customers than were asked for."""
-
-
-@dataclass(frozen=True)
-class NetworkRun:
-    scenario: Scenario
-    jobs: Sequence[Job]
-    outcomes: Sequence[Outcome]
-
-    def weighted(self, parts: Sequence[Ratios], shares: Sequence[float] | float = 1.0) -> Ratios:
-        """`shares` of each station's customers count."""
-        # Summed in the order of the names, so that the order of the stations does not touch the last digit.
-        order = sorted(range(len(parts)), key=lambda i: self.scenario.stations[i].name)
-        return Ratios.weighted([parts[i] for i in order], (self.scenario.weights * np.asarray(shares))[order])
-
-    def rows(self, figure: Quantity) -> Breakdown[Ratios]:
-        parts = [outcome.ratios(figure) for outcome in self.outcomes]
-        return Breakdown.of(self.weighted(parts), parts)
-
-    def of_the_served(self, figure: Quantity) -> Breakdown[Ratios]:
-        """As `rows`, for a figure to which those who are lost add nothing."""
-        parts = [outcome.ratios(figure) for outcome in self.outcomes]
-        served = [1 - float(lost.value[0]) for lost in self.losses.stations] if self.losses else 1.0
-        return Breakdown.of(self.weighted(parts, served), parts)
-
-    @cached_property
-    def fill_rates(self) -> Breakdown[Ratios]:
-        return self.rows("fill")
-
-    @cached_property
-    def losses(self) -> Breakdown[Ratios] | None:
-        """None if nobody can leave any. The columns are those of `Lost`."""
-        if not any(map(can_lose, self.scenario.stations)):
-            return None
-        parts = [outcome.losses("lost") for outcome in self.outcomes]
-        return Breakdown.of(self.weighted(parts), parts)
-
-    @property
-    def unsettled(self) -> list[str]:
-        """The stations whose warm-up had to be cut short."""
-        pairs = zip(self.scenario.stations, self.outcomes, strict=True)
-        return [station.name for station, outcome in pairs if not outcome.warm_up.settled]
 
 
 def half_width(network_run: NetworkRun) -> float:
@@ -79,37 +37,46 @@ def _rounded(customers: float) -> int:
 
 
 class Simulator:
-    """One scenario, whose stations all have their spares, on one seed. `versus` is it with other spares."""
+    """One scenario, whose stations all have their spares, on one seed and one engine.
+
+    `versus` is a second scenario with stations of the same names. It is served on the same random numbers.
+    """
 
     def __init__(
         self, scenario: Scenario, seed: int, workers: Workers, engine: Engine = FAST, *, versus: Scenario | None = None
     ) -> None:
-        self.scenario, self.seed, self.workers, self.versus = scenario, seed, workers, versus
+        self.scenario = scenario
+        self.seed = seed
+        self.workers = workers
         self.engine = engine
+        self.versus = versus
 
     @cached_property
     def warm_ups(self) -> list[WarmUp]:
-        own = find_warm_ups(self.scenario.stations, self.seed, self.workers)
+        return find_warm_ups(self.scenario.stations, self.seed, self.workers, self.engine)
+
+    @cached_property
+    def _pairs(self) -> list[Pair]:
         if self.versus is None:
-            return own
-        pairs = zip(own, find_warm_ups(self.versus.stations, self.seed, self.workers), strict=True)
-        return [max(pair, key=lambda one: (not one.overloaded, not one.settled, one.minutes)) for pair in pairs]
+            return []
+        theirs = find_warm_ups(self.versus.stations, self.seed, self.workers, self.engine)
+        sides = zip(self.scenario.stations, self.versus.stations, self.warm_ups, theirs, strict=True)
+        return [Pair(*side) for side in sides]
 
     def plans(self, customers: float, least: float = 0) -> list[RunPlan]:
         weights = self.scenario.weights
+        if self.versus is not None:
+            weights = (weights + self.versus.weights) / 2
         active = int((weights > 0).sum())
-        return [
-            plan_run(station, warm_up, max(customers * share(weight, active), least), weight)
-            for station, warm_up, weight in zip(self.scenario.stations, self.warm_ups, weights, strict=True)
-        ]
+        asked = [(max(customers * share(weight, active), least), weight) for weight in weights.tolist()]
+        if self._pairs:
+            return [pair.plan(*own) for pair, own in zip(self._pairs, asked, strict=True)]
+        stations = zip(self.scenario.stations, self.warm_ups, asked, strict=True)
+        return [plan_run(station, warm_up, *own) for station, warm_up, own in stations]
 
     def jobs(self, plans: Sequence[RunPlan], measures: Measures, engine: Engine | None = None) -> list[Job]:
-        engine = engine or self.engine
-        others = [station.stock for station in self.versus.stations] if self.versus else [None] * len(plans)
-        return [
-            Job(station, own_plan, measures if other is None else replace(measures, versus=other), self.seed, engine)
-            for station, own_plan, other in zip(self.scenario.stations, plans, others, strict=True)
-        ]
+        stations = zip(self.scenario.stations, plans, strict=True)
+        return [Job(station, own_plan, measures, self.seed, engine or self.engine) for station, own_plan in stations]
 
     def run(self, measures: Measures, customers: float, _old: float = 0) -> NetworkRun:
         if _old:
@@ -171,4 +138,11 @@ class Simulator:
         return self._run(self.jobs(plans, Measures(window, check=True), SIMPY), ", checking the fast engine")
 
     def _run(self, jobs: Sequence[Job], label: str = "") -> NetworkRun:
-        return NetworkRun(self.scenario, jobs, run(jobs, self.warm_ups, self.workers, label))
+        if self.versus is None:
+            return NetworkRun(self.scenario, jobs, run(jobs, self.warm_ups, self.workers, label))
+        joint = run(
+            [pair.job(job) for pair, job in zip(self._pairs, jobs, strict=True)], self.warm_ups, self.workers, label
+        )
+        own, theirs = zip(*(pair.parted(both) for pair, both in zip(self._pairs, joint, strict=True)), strict=True)
+        their_jobs = [replace(job, station=station) for job, station in zip(jobs, self.versus.stations, strict=True)]
+        return NetworkRun(self.scenario, jobs, own, NetworkRun(self.versus, their_jobs, theirs))

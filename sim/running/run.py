@@ -2,50 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import partial
-
-import numpy as np
+from typing import NamedTuple
 
 from swapfill.model import InputError, Station
 from swapfill.sim.running.engines import FAST, Engine
-from swapfill.sim.running.measure import Job, Quantity, measure
+from swapfill.sim.running.measure import Job, measure
+from swapfill.sim.running.outcomes import Outcome
 from swapfill.sim.running.warmup import WarmUp, find_warm_up
 from swapfill.sim.running.workers import Workers
-from swapfill.sim.statistics.estimates import Ratios, Sums
+from swapfill.sim.statistics.collectors import Key
+from swapfill.sim.statistics.estimates import Sums
+
+__all__ = ["Outcome", "find_warm_ups", "run"]
 
 _WORTH_THREADS = 12_000  # customers in a replication of the fast engine; a shorter one mostly runs Python
 
-_Piece = tuple[Job, range]
 
-
-@dataclass(frozen=True)
-class Outcome:
-    """What was measured at one station."""
-
-    warm_up: WarmUp
-    sums: dict[Quantity, Sums]
-
-    def ratios(self, figure: Quantity) -> Ratios:
-        if self.warm_up.overloaded:
-            return Ratios.fixed(0.0)  # the queue grows without end, so in the long run nobody is in time
-        return self.sums[figure].ratios(self.warm_up.correlated) if self.sums else Ratios.fixed(None)
-
-    def losses(self, figure: Quantity) -> Ratios:
-        """A figure of those lost, which is 0 for certain where nobody can leave."""
-        if figure in self.sums:
-            return self.sums[figure].ratios(self.warm_up.correlated)
-        counted = self.ratios("hours" if figure == "lost_hours" else "fill")
-        nothing = np.zeros_like(counted.value)
-        return replace(counted, value=nothing, variance=nothing, bias=nothing, correlated=nothing)
-
-    @property
-    def compared(self) -> int:
-        return int(self.sums["mismatches"].count) if self.sums else 0
-
-    @property
-    def mismatches(self) -> int:
-        return int(self.sums["mismatches"].total) if self.sums else 0
+class _Piece(NamedTuple):
+    owner: int  # the job's place among all
+    job: Job
+    replications: range
+    size: float  # customers
 
 
 def find_warm_ups(stations: Sequence[Station], seed: int, workers: Workers, engine: Engine = FAST) -> list[WarmUp]:
@@ -59,43 +37,58 @@ def find_warm_ups(stations: Sequence[Station], seed: int, workers: Workers, engi
 
 def run(jobs: Sequence[Job], warm_ups: Sequence[WarmUp], workers: Workers, label: str = "") -> list[Outcome]:
     """Run jobs that share an engine."""
-    engine: Engine = jobs[0].engine
-    costs = [(job.plan.cost + engine.start) * (1 + job.passes) / 2 for job in jobs]  # drawing is half of a pass
-    total = math.fsum(cost * job.plan.replications for cost, job in zip(costs, jobs, strict=True))
+    engine = jobs[0].engine
+    total = math.fsum(_cost(job) * job.plan.replications for job in jobs)
     if total > engine.most:
         raise InputError(
             f"customers: this run needs {total:.2g} with its warm-ups and whole periods, past the limit of "
             f"{engine.most:.0g} for the engine {engine.name!r}"
         )
-    # How a station is cut up depends on it alone, so its sums are added in the same order on any machine.
-    fill = engine.task * min(max(total / engine.task / 64, 1), 6)
-    tasks: list[list[_Piece]] = []
-    owners: list[int] = []
-    sizes: list[float] = []
-    for index, (job, cost) in enumerate(zip(jobs, costs, strict=True)):
-        step = max(1, int(engine.task / cost))
-        for first in range(0, job.plan.replications, step):
-            replications = range(first, min(first + step, job.plan.replications))
-            if not tasks or sizes[-1] >= fill:
-                tasks.append([])
-                sizes.append(0.0)
-            tasks[-1].append((job, replications))
-            sizes[-1] += cost * len(replications)
-            owners.append(index)
-    sums: list[dict[Quantity, Sums]] = [{} for _ in jobs]
-    holds_gil = not engine.is_fast or total < _WORTH_THREADS * sum(job.plan.replications for job in jobs)
-    brief = total < engine.worth_processes
+    tasks = _tasks(jobs, engine.task * min(max(total / engine.task / 64, 1), 6))
     results = workers.map(
-        _measure_some, tasks, label=engine.label + label, sizes=sizes, holds_gil=holds_gil, brief=brief
+        _measure_some,
+        tasks,
+        label=engine.label + label,
+        sizes=[sum(piece.size for piece in task) for task in tasks],
+        holds_gil=not engine.is_fast or total < _WORTH_THREADS * sum(job.plan.replications for job in jobs),
+        brief=total < engine.worth_processes,
     )
-    for index, part in zip(owners, (piece for task in results for piece in task), strict=True):
-        sums[index] = {key: sums[index][key] + value for key, value in part.items()} if sums[index] else part
+    sums: list[dict[Key, Sums]] = [{} for _ in jobs]
+    for task, parts in zip(tasks, results, strict=True):
+        for piece, part in zip(task, parts, strict=True):
+            own = sums[piece.owner]
+            own |= {key: own[key] + more if key in own else more for key, more in part.items()}
     return [Outcome(*pair) for pair in zip(warm_ups, sums, strict=True)]
+
+
+def _cost(job: Job) -> float:
+    """Of one replication, in customers. Drawing them is half of a pass."""
+    return (job.plan.cost + job.engine.start) * (1 + job.passes) / 2
+
+
+def _tasks(jobs: Sequence[Job], fill: float) -> list[list[_Piece]]:
+    """Each of about `fill` customers.
+
+    How a station is cut into pieces depends on it alone, so its sums are added in the same order on any machine.
+    """
+    tasks: list[list[_Piece]] = []
+    size = math.inf
+    for owner, job in enumerate(jobs):
+        cost, count = _cost(job), job.plan.replications
+        step = max(1, int(job.engine.task / cost))
+        for first in range(0, count, step):
+            if size >= fill:
+                tasks.append([])
+                size = 0.0
+            replications = range(first, min(first + step, count))
+            tasks[-1].append(_Piece(owner, job, replications, cost * len(replications)))
+            size += tasks[-1][-1].size
+    return tasks
 
 
 def _find_some_warm_ups(stations: Sequence[Station], seed: int, engine: Engine) -> list[WarmUp]:
     return [find_warm_up(station, seed, engine) for station in stations]
 
 
-def _measure_some(pieces: list[_Piece]) -> list[dict[Quantity, Sums]]:
-    return [measure(*piece) for piece in pieces]
+def _measure_some(pieces: list[_Piece]) -> list[dict[Key, Sums]]:
+    return [measure(piece.job, piece.replications) for piece in pieces]

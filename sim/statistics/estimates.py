@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -60,6 +60,12 @@ def padded(array: Floats, width: int) -> Floats:
     return array if array.shape[-1] == width else array[..., np.minimum(np.arange(width), array.shape[-1] - 1)]
 
 
+def products(first: tuple[Floats, Floats], second: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+    """Two ratios of the same batches, arranged so that their `Sums` hold every product that a covariance needs."""
+    (h1, n1), (h2, n2) = first, second
+    return np.hstack((h1, h1, n1, n1)), np.hstack((h2, n2, h2, n2))
+
+
 @dataclass(frozen=True)
 class Sums:
     """Sums over replications of a total `h` and a count `n`, in columns: `1, n, h, n², h·n, h²`."""
@@ -85,6 +91,20 @@ class Sums:
         """The sums for the mean count in a replication."""
         runs, n, _, nn, _, _ = self.table
         return Sums(np.array([runs, runs, n, runs, n, nn]))
+
+    def among(self, whole: "Sums") -> "Sums":
+        """The same sums over all the replications of `whole`, of which the rest had a total and a count of 0."""
+        table = self.table.copy()
+        table[0] = whole.table[0, 0]
+        return Sums(table)
+
+    def covariance(self, first: "Ratios", second: "Ratios") -> Floats:
+        """Of two ratios, if these are the sums of their `products`. It is the delta method, as in `ratios`."""
+        runs = self.table[0, 0]
+        hh, hn, nh, nn = self.table[4]
+        together = hh - second.value * hn - first.value * nh + first.value * second.value * nn
+        counts = np.maximum(first.customers, 1) * np.maximum(second.customers, 1)
+        return np.asarray(runs / max(runs - 1, 1) * together / counts)
 
     def __add__(self, other: "Sums") -> "Sums":
         width = max(self.table.shape[1], other.table.shape[1])
@@ -154,6 +174,30 @@ class Ratios:
         seen[seen == 0] = 1.0
         freedom = np.maximum(variance**2 / np.maximum(uncertainty, 1e-300), 1)  # Welch and Satterthwaite
         return cls(value / seen, variance / seen**2, freedom, bias / seen, correlated / seen, unseen, customers)
+
+    @classmethod
+    def summed(cls, parts: Sequence["Ratios"]) -> "Ratios":
+        """The sum of independent estimates."""
+        return cls.weighted(parts, np.ones(len(parts))).times(len(parts))
+
+    def times(self, factor: float) -> "Ratios":
+        return replace(self, value=self.value * factor, variance=self.variance * factor**2, bias=self.bias * factor)
+
+    def zeroed(self) -> "Ratios":
+        """A figure of the same customers that is 0 for certain."""
+        nothing = np.zeros_like(self.value)
+        return replace(self, value=nothing, variance=nothing, bias=nothing, correlated=nothing)
+
+    def less(self, other: "Ratios", covariance: Floats | float = 0.0) -> "Ratios":
+        return Ratios(
+            value=self.value - other.value,
+            variance=np.maximum(self.variance + other.variance - 2 * covariance, 0.0),
+            freedom=np.maximum(self.freedom, other.freedom),
+            bias=self.bias - other.bias,
+            correlated=np.maximum(self.correlated, other.correlated),
+            unseen=np.maximum(self.unseen, other.unseen),
+            customers=np.maximum(self.customers, other.customers),
+        )
 
     def padded(self, width: int) -> "Ratios":
         return Ratios(*(padded(field, width) for field in vars(self).values()))

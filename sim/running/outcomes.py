@@ -1,0 +1,174 @@
+"""What a run measured: at each station, and over the network."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from swapfill.model import Scenario, Station
+from swapfill.sim.running.measure import Job
+from swapfill.sim.running.warmup import WarmUp
+from swapfill.sim.statistics.breakdown import Breakdown
+from swapfill.sim.statistics.collectors import Key, Measures, Quantity, can_lose
+from swapfill.sim.statistics.estimates import Ratios, Sums
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What was measured at one station."""
+
+    warm_up: WarmUp
+    sums: dict[Key, Sums]
+
+    def ratios(self, figure: Key) -> Ratios:
+        if self.warm_up.overloaded:
+            return Ratios.fixed(0.0)  # the queue grows without end, so in the long run nobody is in time
+        return self.sums[figure].ratios(self.warm_up.correlated) if self.sums else Ratios.fixed(None)
+
+    def losses(self, figure: Quantity) -> Ratios:
+        """A figure of those lost, which is 0 for certain where nobody can leave."""
+        if figure in self.sums:
+            return self.sums[figure].ratios(self.warm_up.correlated)
+        return self.ratios("hours" if figure == "lost_hours" else "fill").zeroed()
+
+    @property
+    def groups(self) -> dict[str, Ratios]:
+        """By name, with the columns of the collector `Groups`. A batch in which a group had nobody counts too."""
+        named = {key[1]: sums for key, sums in self.sums.items() if isinstance(key, tuple) and key[0] == "group"}
+        return {name: sums.among(self.sums["fill"]).ratios(self.warm_up.correlated) for name, sums in named.items()}
+
+    @property
+    def compared(self) -> int:
+        return int(self.sums["mismatches"].count) if self.sums else 0
+
+    @property
+    def mismatches(self) -> int:
+        return int(self.sums["mismatches"].total) if self.sums else 0
+
+
+@dataclass(frozen=True)
+class NetworkRun:
+    """`other` is the run of a second scenario on the same random numbers, if one was asked for."""
+
+    scenario: Scenario
+    jobs: Sequence[Job]
+    outcomes: Sequence[Outcome]
+    other: "NetworkRun | None" = None
+
+    @property
+    def measures(self) -> Measures:
+        return self.jobs[0].measures
+
+    @property
+    def standard(self) -> bool:
+        """False under a user's model."""
+        return self.jobs[0].engine.standard
+
+    @cached_property
+    def _by_name(self) -> list[int]:
+        """Sums are taken in this order, so that the order of the stations does not touch the last digit."""
+        return sorted(range(len(self.outcomes)), key=lambda i: self.scenario.stations[i].name)
+
+    def weighted(self, parts: Sequence[Ratios], shares: Sequence[float] | float = 1.0) -> Ratios:
+        """`shares` of each station's customers count."""
+        weights = self.scenario.weights * np.asarray(shares)
+        return Ratios.weighted([parts[i] for i in self._by_name], weights[self._by_name])
+
+    def rows(self, figure: Quantity) -> Breakdown[Ratios]:
+        parts = [outcome.ratios(figure) for outcome in self.outcomes]
+        return Breakdown.of(self.weighted(parts), parts)
+
+    def of_the_served(self, figure: Quantity) -> Breakdown[Ratios]:
+        """As `rows`, for a figure to which those who are lost add nothing."""
+        parts = [outcome.ratios(figure) for outcome in self.outcomes]
+        served = [1 - float(lost.value[0]) for lost in self.losses.stations] if self.losses else 1.0
+        return Breakdown.of(self.weighted(parts, served), parts)
+
+    def totals(self, figure: Quantity) -> Breakdown[Ratios]:
+        """A figure that the network sums over the stations that have it, such as energy. Elsewhere it is unknown."""
+        parts = [outcome.ratios(figure) if figure in outcome.sums else Ratios.fixed(None) for outcome in self.outcomes]
+        return Breakdown.of(self._summed(figure, parts), parts)
+
+    def _summed(self, figure: Quantity, parts: Sequence[Ratios], also: "NetworkRun | None" = None) -> Ratios:
+        if self._lacks(figure) or (also and also._lacks(figure)):
+            return Ratios.fixed(None)
+        measured = [parts[i] for i in self._by_name if parts[i].customers[0]]
+        return Ratios.summed(measured) if measured else Ratios.fixed(None)
+
+    def _lacks(self, figure: Quantity) -> bool:
+        """Whether an overloaded station, which has no steady figure, belongs in the network's sum."""
+        pairs = zip(self.scenario.stations, self.outcomes, strict=True)
+        return any(outcome.warm_up.overloaded and _adds_to(figure, station) for station, outcome in pairs)
+
+    @cached_property
+    def fill_rates(self) -> Breakdown[Ratios]:
+        return self.rows("fill")
+
+    @cached_property
+    def loses(self) -> list[bool]:
+        """Whether customers can leave each station. Of a user's model, that is known only once some have."""
+        pairs = zip(self.scenario.stations, self.outcomes, strict=True)
+        return [can_lose(station) or bool("lost" in own.sums and own.sums["lost"].total) for station, own in pairs]
+
+    @cached_property
+    def losses(self) -> Breakdown[Ratios] | None:
+        """None if nobody can leave any station. The columns are those of the collector `Lost`."""
+        if not any(self.loses):
+            return None
+        parts = [outcome.losses("lost") for outcome in self.outcomes]
+        return Breakdown.of(self.weighted(parts), parts)
+
+    @property
+    def overloaded(self) -> list[str]:
+        """The stations whose queue grows without end."""
+        pairs = zip(self.scenario.stations, self.outcomes, strict=True)
+        return [station.name for station, outcome in pairs if outcome.warm_up.overloaded]
+
+    @property
+    def unsettled(self) -> list[str]:
+        """The stations whose warm-up had to be cut short."""
+        pairs = zip(self.scenario.stations, self.outcomes, strict=True)
+        return [station.name for station, outcome in pairs if not outcome.warm_up.settled]
+
+    def gains(self, figure: Quantity) -> Breakdown[Ratios]:
+        """The `other` run's fill rate, energy or cost less this one's, paired batch by batch."""
+        assert self.other is not None
+        other = self.other
+        first, second = (run.fill_rates if figure == "fill" else run.totals(figure) for run in (self, other))
+        parts = [
+            self._gain(i, figure, *pair) for i, pair in enumerate(zip(first.stations, second.stations, strict=True))
+        ]
+        if figure != "fill":
+            return Breakdown.of(self._summed(figure, parts, other), parts)
+        network = self.weighted(parts)
+        if not np.array_equal(self.scenario.weights, other.scenario.weights):
+            network = self._reweighted(network, first.network, second)
+        return Breakdown.of(network, parts)
+
+    def _gain(self, index: int, figure: Quantity, first: Ratios, second: Ratios) -> Ratios:
+        assert self.other is not None
+        if self.scenario.stations[index] == self.other.scenario.stations[index]:
+            return replace(first.zeroed(), unseen=0 * first.unseen)
+        sums = self.outcomes[index].sums
+        if ("products", figure) in sums:
+            return second.less(first, sums["products", figure].covariance(first, second))
+        return (
+            second.less(first)
+            if figure == "fill" or (first.customers[0] and second.customers[0])
+            else Ratios.fixed(None)
+        )
+
+    def _reweighted(self, gain: Ratios, first: Ratios, second: Breakdown[Ratios]) -> Ratios:
+        """Where the stations' shares of demand differ too, that shift adds an error of its own."""
+        assert self.other is not None
+        shift = self.other.scenario.weights - self.scenario.weights
+        of_the_shift = sum(weight**2 * part.variance for weight, part in zip(shift, second.stations, strict=True))
+        variance = (np.sqrt(gain.variance) + np.sqrt(of_the_shift)) ** 2  # however the two are correlated
+        return replace(gain, value=second.network.value - first.value, variance=variance)
+
+
+def _adds_to(figure: Quantity, station: Station) -> bool:
+    if figure in ("energy", "load", "cost"):
+        return station.charger_kw is not None and (figure != "cost" or station.tariff is not None)
+    return True
