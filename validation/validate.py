@@ -1,25 +1,28 @@
 """The main job: a formula against simulation, with a verdict."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal, Unpack
 
 from swapfill.analytic import is_papers_model
 from swapfill.model import InputError, Scenario, Station, as_scenario, limits
-from swapfill.sim.running.measure import Measures
-from swapfill.sim.running.network import Simulator
+from swapfill.sim.running.network import NetworkRun, Simulator
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.sim.simpy_model import SwapStation
-from swapfill.validation.allocate import stock
+from swapfill.sim.statistics.breakdown import Breakdown
+from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.shared import options
-from swapfill.validation.shared.formulas import Formulas, formulas, weighted
-from swapfill.validation.shared.rows import Simulated, Validated, Verdict
+from swapfill.validation.shared.formulas import Formulas, weighted
+from swapfill.validation.shared.results import OPTIONAL
+from swapfill.validation.shared.rows import Simulated, Validated, Verdict, combined
 from swapfill.validation.shared.run_options import EngineChoice, RunOptions
-from swapfill.validation.shared.verdict import ROOM, TOLERANCE, customers_needed, overall, verdicts
+from swapfill.validation.shared.verdict import ROOM, TOLERANCE, customers_needed, of_a_mean, overall, verdicts
 from swapfill.validation.shared.wording import interval, named, percent
-from swapfill.validation.simulate import Run, simulated_rows
+from swapfill.validation.simulate import Run, prepared, simulated_rows, spread_blindly, usual_measures
+from swapfill.validation.varying.formula import FormulaUnderTest
 
 Against = Literal["exact", "proposition1"] | Callable[[Station, float], float]
+Tested = Literal["exact", "proposition1", "mixed", "custom", "none"]
 
 _FAST_PRECISION = 0.0004
 
@@ -31,8 +34,11 @@ class Validation(Run[Validated]):
     Attributes
     ----------
     verdict : {"agrees", "disagrees", "inconclusive"}
-    against : {"exact", "proposition1", "mixed", "custom"}
-        What was tested. It is "mixed" where only some stations have an exact value.
+    against : {"exact", "proposition1", "mixed", "custom", "none"}
+        What was tested. It is "mixed" where only some stations have an exact value, and "none" where there was no
+        formula to test.
+    formula : str or None
+        The name of your own formula, as it stands in a sentence.
     tolerance : float
         How near counted as agreeing.
     customers_needed : int or None
@@ -47,7 +53,8 @@ class Validation(Run[Validated]):
     """
 
     verdict: Verdict
-    against: Literal["exact", "proposition1", "mixed", "custom"]
+    against: Tested
+    formula: str | None = field(default=None, metadata=OPTIONAL)
     tolerance: float
     customers_needed: int | None  # when inconclusive, and a longer run would help
 
@@ -78,30 +85,11 @@ def validate(
 
     Parameters
     ----------
-    system : Station or Scenario
-        A scenario's budget is first spread by the greedy.
-    window : float or str, optional
-        The tolerable wait, in minutes unless it carries a unit. A station needs one; a scenario has its own.
-    seed : int, default 0
-        The same seed gives the same customers.
-    engine : {"both", "fast", "simpy"}, default "both"
-        With "both", SimPy checks the fast engine customer for customer.
-    customers : int or str, optional
-        About how many to count in the whole network. With `precision` it is the cap.
     precision : float or str, optional
         Run until the network's interval has this half-width. With neither, the run is long enough to decide.
-    tolerance : float or str, default 0.005
-        How near counts as agreeing; 0.005 is half a point.
     against : {"exact", "proposition1"} or callable, default "exact"
-        Where there is no exact value, Proposition 1 is tested. Your own formula takes a station and the window.
-    workers : int, optional
-        Local cores to use; all by default. No result depends on it.
-    executor : concurrent.futures.Executor or Dask client, optional
-        Runs the work in place of the local cores.
-    scheduler : str, optional
-        The address of a Dask scheduler to run on.
-    progress : callable, optional
-        Called as ``progress(label, done, total)`` while the work goes on.
+        Your own formula takes a station and the window. Where a swap station has no exact value, Proposition 1 is
+        tested. A `model` of your own has none, and is "inconclusive" until you name a formula.
 
     Returns
     -------
@@ -118,104 +106,148 @@ def validate(
     """
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
     tolerance = options.margin("tolerance", tolerance)
-    if not callable(against):
-        options.choice("against", against, ("exact", "proposition1"))
-    if customers is None and precision is None:
-        precision = tolerance / ROOM if engine == "simpy" else min(tolerance / ROOM, _FAST_PRECISION)
+    formula = FormulaUnderTest.of("against", against or "exact", scenario, own_model=model is not None)
+    nothing_to_test = model is not None and formula.kind == "exact"
+    if customers is None and precision is None and not nothing_to_test:
+        precision = _enough_to_decide(scenario, tolerance, in_simpy=engine == "simpy" or model is not None)
     run_options = RunOptions.of(engine, customers, precision, model)
     with Workers(**where) as workers:
-        known = formulas(scenario, workers)
-        stocked = stock(scenario, known, seed, workers)
-        values, errors = zip(*map(_tested(against, scenario.window), stocked.stations, known), strict=True)
-        simulator = Simulator(stocked, seed, workers)
-        run = run_options.run(simulator, Measures(scenario.window))
-        rows, notes = simulated_rows(run, known, run_options, simulator)
-    tested, errors = ((weighted(stocked, column) or 0.0, *column) for column in (values, errors))
-    # The share lost is tested wherever it has an exact value, within the same share of false alarms.
-    losing = [i for i, row in enumerate(rows) if against == "exact" and row.lost and row.lost.exact is not None]
-    judged = verdicts(
-        [*run.fill_rates, *(run.losses[i].column(0) for i in losing)],
-        [*tested, *(rows[i].exact_lost or 0.0 for i in losing)],
-        tolerance,
-        [*errors, *(errors[i] for i in losing)],
-    )
-    of_losses = dict(zip(losing, judged[len(rows) :], strict=True))
-    unsettled = [bool(run.unsettled), *(not outcome.warm_up.settled for outcome in run.outcomes)]
-    own = [_verdict(row, judged[i], of_losses.get(i), unsettled[i]) for i, row in enumerate(rows)]
-    verdict = own[0] = overall(own)
-    outside = [_outside(*pair, against) for pair in zip(stocked.stations, known, strict=True)]
-    network, *stations = (
-        Validated(
-            **vars(row), tested=tested[i], verdict=own[i], lost_verdict=of_losses.get(i), outside_assumptions=flag
-        )
-        for i, (row, flag) in enumerate(zip(rows, [any(outside), *outside], strict=True))
-    )
-    lacking = [row.name for row in stations if row.outside_assumptions] if against == "exact" else []
-    if lacking:
-        notes.append(f"There is no exact value for {named(lacking)}, so Proposition 1 was tested there.")
-    needed = None
-    if verdict == "inconclusive" and not run.unsettled:
-        widest = max(filter(None, (network, network.lost if 0 in of_losses else None)), key=lambda e: e.half_width)
-        needed = _enough_to_decide(simulator, customers_needed(widest, tolerance))
+        known, stocked = prepared(scenario, run_options, seed, workers)
+        claims = _claims(formula, stocked, known)
+        simulator = run_options.simulator(stocked, seed, workers)
+        run = run_options.run(simulator, usual_measures(scenario))
+        simulated, notes = simulated_rows(run, known, run_options, simulator)
+    rows = _judged(run, simulated, claims, tolerance, also_losses=formula.kind == "exact")
     return Validation(
         scenario=scenario,
         allocated=stocked,
-        network=network,
-        stations=tuple(stations),
-        warnings=tuple(notes),
+        network=rows.network,
+        stations=rows.stations,
+        warnings=(*notes, *_stand_ins(formula, rows), *spread_blindly(scenario, run_options)),
         seed=seed,
-        options={
-            **run_options.stored,
-            "tolerance": tolerance,
-            "against": "custom" if callable(against) else against,
-        },
-        verdict=verdict,
-        against=_label(against, lacking, stations),
+        options=run_options.stored | {"tolerance": tolerance, "against": formula.kind},
+        verdict=rows.network.verdict,
+        against=_label(formula, rows),
+        formula=formula.name if formula.kind == "custom" else None,
         tolerance=tolerance,
-        customers_needed=needed,
+        customers_needed=_customers_needed(rows.network, run, simulator, tolerance),
     )
 
 
-def _verdict(row: Simulated, of_fill_rate: Verdict, of_lost: Verdict | None, unsettled: bool) -> Verdict:
-    if row.overloaded or (row.simpy and row.simpy.mismatches):
+def _enough_to_decide(scenario: Scenario, tolerance: float, *, in_simpy: bool) -> float:
+    """A half-width at which a right formula agrees. Where customers come cheap it is narrower still."""
+    if in_simpy or usual_measures(scenario).waits:
+        return tolerance / ROOM
+    return min(tolerance / ROOM, _FAST_PRECISION)
+
+
+@dataclass(frozen=True)
+class _Claim:
+    """What the formula says of a fill rate; None where it says nothing."""
+
+    value: float | None
+    error: float = 0.0  # numerical
+    outside_assumptions: bool = False  # it is Proposition 1, of a station that is not the paper's
+
+
+def _claims(formula: FormulaUnderTest, scenario: Scenario, known: Sequence[Formulas]) -> Breakdown[_Claim]:
+    stations = [_claim(formula, *pair) for pair in zip(scenario.stations, known, strict=True)]
+    network = _Claim(
+        weighted(scenario, [claim.value for claim in stations]),
+        weighted(scenario, [claim.error for claim in stations]) or 0.0,
+        any(claim.outside_assumptions for claim in stations),
+    )
+    return Breakdown.of(network, stations)
+
+
+def _claim(formula: FormulaUnderTest, station: Station, known: Formulas) -> _Claim:
+    if formula.kind == "custom":
+        point = formula.at(station, known.window)
+        if point is None or not -1e-9 <= point.fill_rate <= 1 + 1e-9:
+            given = "no number" if point is None else point.fill_rate
+            raise InputError(f"against: {formula.name} gave {given} for {named([station.name])}, which is no fill rate")
+        return _Claim(point.fill_rate)
+    if formula.kind == "exact":
+        point = known.point(station)
+        if point is not None:
+            return _Claim(point.fill_rate, point.error)
+        if station.is_queue or not known.standard:  # Proposition 1 is no stand-in there
+            return _Claim(None)
+    point = known.proposition1.point(station.stock)
+    as_in_the_paper = known.standard and is_papers_model(station)
+    return _Claim(point.fill_rate, point.error, bool(station.mean_rate) and not as_in_the_paper)
+
+
+def _judged(
+    run: NetworkRun, rows: Breakdown[Simulated], claims: Breakdown[_Claim], tolerance: float, *, also_losses: bool
+) -> Breakdown[Validated]:
+    """The fill rates, and the shares lost that have an exact value, are one family of tests."""
+    tests = {}
+    for place, (ratios, claim) in enumerate(zip(run.fill_rates, claims, strict=True)):
+        if claim.value is not None:
+            tests["fill", place] = ratios, claim.value, claim.error
+    if run.losses and also_losses:
+        for place, (ratios, row, claim) in enumerate(zip(run.losses, rows, claims, strict=True)):
+            if row.lost and row.lost.exact is not None:
+                tests["lost", place] = ratios.column(0), row.lost.exact, claim.error
+    found: dict[tuple[str, int], Verdict] = {}
+    if tests:
+        measured, values, errors = zip(*tests.values(), strict=True)
+        found = dict(zip(tests, verdicts(measured, values, tolerance, errors), strict=True))
+
+    def validated(place: int, row: Simulated, claim: _Claim, settled: bool) -> Validated:
+        of_lost = found.get(("lost", place))
+        of_wait = of_a_mean(row.mean_wait) if claim.value is None else None
+        return combined(
+            Validated,
+            row,
+            tested=claim.value,
+            verdict=_verdict(row, claim, [found.get(("fill", place)), of_lost, of_wait], settled),
+            lost_verdict=of_lost,
+            wait_verdict=of_wait,
+            outside_assumptions=claim.outside_assumptions,
+        )
+
+    places = Breakdown.of(0, range(1, 1 + len(rows.stations)))
+    settled = Breakdown.of(not run.unsettled, [outcome.warm_up.settled for outcome in run.outcomes])
+    each = places.map(validated, rows, claims, settled)
+    verdict = overall([row.verdict for row in each])
+    return Breakdown(replace(each.network, verdict=verdict), each.stations)
+
+
+def _verdict(row: Simulated, claim: _Claim, tests: Sequence[Verdict | None], settled: bool) -> Verdict:
+    if (row.overloaded and claim.value is not None) or (row.simpy and row.simpy.mismatches):
         return "disagrees"
-    both = {of_fill_rate, of_lost or of_fill_rate}
-    if "disagrees" in both and not unsettled:
+    found = {verdict for verdict in tests if verdict}
+    if settled and "disagrees" in found:
         return "disagrees"
-    return "agrees" if both == {"agrees"} and not unsettled else "inconclusive"
+    return "agrees" if settled and found == {"agrees"} else "inconclusive"
 
 
-def _outside(station: Station, known: Formulas, against: Against) -> bool:
-    """Whether Proposition 1 was tested on a station that breaks its assumptions."""
-    tested = against == "proposition1" or (against == "exact" and known.point(station) is None)
-    return tested and bool(station.mean_rate) and not is_papers_model(station)
+def _stand_ins(formula: FormulaUnderTest, rows: Breakdown[Validated]) -> list[str]:
+    lacking = [row.name for row in rows.stations if row.outside_assumptions]
+    if formula.kind != "exact" or not lacking:
+        return []
+    return [f"There is no exact value for {named(lacking)}, so Proposition 1 was tested there."]
 
 
-def _enough_to_decide(simulator: Simulator, needed: int) -> int | None:
-    """What to ask for, so that so many are counted. A short trace is replayed less often than it is asked."""
+def _label(formula: FormulaUnderTest, rows: Breakdown[Validated]) -> Tested:
+    if formula.kind != "exact":
+        return formula.kind
+    if all(row.tested is None and row.wait_verdict is None for row in rows.stations if row.rate):
+        return "none"
+    if not rows.network.outside_assumptions:
+        return "exact"
+    return "mixed" if any(row.rate and row.exact is not None for row in rows.stations) else "proposition1"
+
+
+def _customers_needed(network: Validated, run: NetworkRun, simulator: Simulator, tolerance: float) -> int | None:
+    """What to ask for, so that an inconclusive run would decide. A short trace is replayed less than is asked."""
+    if network.verdict != "inconclusive" or network.tested is None or run.unsettled:
+        return None
+    tested: list[Estimate] = [network]
+    if network.lost and network.lost_verdict:
+        tested.append(network.lost)
+    needed = customers_needed(max(tested, key=lambda estimate: estimate.half_width), tolerance)
     asked = (needed * 10**power for power in range(4))
     return next((n for n in asked if n <= limits.CUSTOMERS and simulator.counted(n) >= 0.8 * needed), None)
-
-
-def _tested(against: Against, window: float) -> Callable[[Station, Formulas], tuple[float, float]]:
-    """The value to test at a station, and its numerical error."""
-
-    def value(station: Station, known: Formulas) -> tuple[float, float]:
-        if callable(against):
-            if not -1e-9 <= (own := float(against(station, window))) <= 1 + 1e-9:
-                raise InputError(f"against: gave {own} for station {station.name!r}, which is no fill rate")
-            return own, 0.0
-        point = (known.point(station) if against == "exact" else None) or known.proposition1.point(station.stock)
-        return point.fill_rate, point.error
-
-    return value
-
-
-def _label(
-    against: Against, lacking: Sequence[str], stations: Sequence[Validated]
-) -> Literal["exact", "proposition1", "mixed", "custom"]:
-    if callable(against):
-        return "custom"
-    if not lacking:
-        return against
-    return "mixed" if any(row.rate and row.exact is not None for row in stations) else "proposition1"

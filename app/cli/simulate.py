@@ -1,23 +1,27 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 import swapfill as sf
-from swapfill.cli import options
+from swapfill.cli import code, options
 from swapfill.cli.common import DISAGREES, deliver, guarded, working
 from swapfill.cli.messages import say
+
+if TYPE_CHECKING:
+    from swapfill.validation.shared.run_options import EngineChoice
 
 
 def simulate(
     scenario: options.Source = "paper",
     window: options.Window = None,
     engine: options.EngineOption = "fast",
+    model: code.Model = None,
     customers: options.Customers = None,
     precision: options.Precision = None,
     windows: Annotated[str, typer.Option(metavar="T1,T2,...", help="Further windows, from the same run.")] = "",
     waits: Annotated[
-        bool | None, typer.Option(help="The mean and quantiles of the wait; on up to 5 million customers.")
+        bool | None, typer.Option(help="The wait, the queue and utilisation; on up to 5 million customers.")
     ] = None,
     curve: Annotated[bool, typer.Option("--curve", help="The fill rate at every number of spares.")] = False,
     by_time: Annotated[bool, typer.Option("--by-time", help="The fill rate by time of day.")] = False,
@@ -49,21 +53,28 @@ def simulate(
             from swapfill.api.animation import choose
 
             index, _ = choose(system, station, minutes)
-        asked: dict[str, Any] = {
-            "engine": engine,
-            "customers": customers,
-            "precision": precision,
-            "seed": seed,
-        }
-        asked |= {"waits": waits, "curve": curve, "by_time": by_time, "records": records is not None}
+        rules = code.load_model(model)
         with working(workers, scheduler) as where:
-            further = windows.split(",") if windows else ()
-            result = sf.simulate(system, windows=further, **asked, **where)
+            result = sf.simulate(
+                system,
+                seed=seed,
+                engine=cast("EngineChoice", engine),  # the study checks it
+                model=rules,
+                customers=customers,
+                precision=precision,
+                windows=windows.split(",") if windows else (),
+                waits=waits,
+                curve=curve,
+                by_time=by_time,
+                records=records is not None,
+                **where,
+            )
         files: dict[Path, str | bytes] = {}
         if records and result.records is not None:
             files[records] = csv_bytes(result.records)
         if animate:
-            files[animate] = sf.animate(result.allocated, station=station, minutes=minutes, seed=seed).html
+            own = {} if rules is None else {"model": rules}
+            files[animate] = sf.animate(result.allocated, station=station, minutes=minutes, seed=seed, **own).html
         deliver(result, as_json, out, files)
         if animate and station is None and len(system.stations) > 1:
             say(f"It shows the busiest station, {system.stations[index].name!r}; --station NAME picks another.")

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 import swapfill as sf
-from swapfill.cli import options
+from swapfill.cli import code, options
 from swapfill.cli.common import DISAGREES, INCONCLUSIVE, deliver, guarded, working
 
 
@@ -11,6 +11,7 @@ def validate(
     scenario: options.Source = "paper",
     window: options.Window = None,
     engine: options.EngineOption = "both",
+    model: code.Model = None,
     customers: options.Customers = None,
     precision: options.Precision = None,
     tolerance: options.Tolerance = "0.005",
@@ -18,6 +19,7 @@ def validate(
         str,
         typer.Option(metavar="exact|proposition1", help="Where there is no exact value, Proposition 1 is tested."),
     ] = "exact",
+    formula: code.Formula = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -30,11 +32,14 @@ def validate(
     enough to decide.
     """
     with guarded(out, "validation"):
+        if formula is not None and against != "exact":
+            raise sf.InputError("--formula and --against both name what to test; give one of them")
         asked: dict[str, Any] = {
             "engine": engine,
             "customers": customers,
             "precision": precision,
-            "against": against,
+            "against": code.load_formula(formula) or against,
+            "model": code.load_model(model),
         }
         with working(workers, scheduler) as where:
             result = sf.validate(sf.load_scenario(scenario), window, seed=seed, tolerance=tolerance, **asked, **where)

@@ -10,7 +10,7 @@ from swapfill.model import InputError, Scenario
 from swapfill.model.units import HOUR, ticks
 from swapfill.sim.running.engines import FAST, SIMPY, Engine, named_engine
 from swapfill.sim.running.measure import Job, Measures
-from swapfill.sim.running.outcomes import NetworkRun
+from swapfill.sim.running.outcomes import NetworkRun, Versus
 from swapfill.sim.running.pairs import Pair
 from swapfill.sim.running.run import find_warm_ups, run
 from swapfill.sim.running.run_plan import RunPlan, plan_run, share
@@ -145,4 +145,6 @@ class Simulator:
         )
         own, theirs = zip(*(pair.parted(both) for pair, both in zip(self._pairs, joint, strict=True)), strict=True)
         their_jobs = [replace(job, station=station) for job, station in zip(jobs, self.versus.stations, strict=True)]
-        return NetworkRun(self.scenario, jobs, own, NetworkRun(self.versus, their_jobs, theirs))
+        paired = NetworkRun(self.scenario, jobs, own, NetworkRun(self.versus, their_jobs, theirs))
+        sides = zip(own, theirs, paired.gains("fill").stations, strict=True)
+        return replace(paired, outcomes=[Versus(a.warm_up, a.sums, b, gain) for a, b, gain in sides])

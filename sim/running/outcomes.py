@@ -48,6 +48,18 @@ class Outcome:
 
 
 @dataclass(frozen=True)
+class Versus(Outcome):
+    theirs: Outcome
+    gain: Ratios
+
+    def ratios(self, figure: Key) -> Ratios:
+        return {"gain": self.gain, "versus": self.theirs.ratios("fill")}.get(str(figure)) or super().ratios(figure)
+
+    def losses(self, figure: Quantity) -> Ratios:
+        return self.theirs.losses("lost") if str(figure) == "lost_versus" else super().losses(figure)
+
+
+@dataclass(frozen=True)
 class NetworkRun:
     """`other` is the run of a second scenario on the same random numbers, if one was asked for."""
 
@@ -66,14 +78,14 @@ class NetworkRun:
         return self.jobs[0].engine.standard
 
     @cached_property
-    def _by_name(self) -> list[int]:
+    def by_name(self) -> list[int]:
         """Sums are taken in this order, so that the order of the stations does not touch the last digit."""
         return sorted(range(len(self.outcomes)), key=lambda i: self.scenario.stations[i].name)
 
     def weighted(self, parts: Sequence[Ratios], shares: Sequence[float] | float = 1.0) -> Ratios:
         """`shares` of each station's customers count."""
         weights = self.scenario.weights * np.asarray(shares)
-        return Ratios.weighted([parts[i] for i in self._by_name], weights[self._by_name])
+        return Ratios.weighted([parts[i] for i in self.by_name], weights[self.by_name])
 
     def rows(self, figure: Quantity) -> Breakdown[Ratios]:
         parts = [outcome.ratios(figure) for outcome in self.outcomes]
@@ -93,7 +105,7 @@ class NetworkRun:
     def _summed(self, figure: Quantity, parts: Sequence[Ratios], also: "NetworkRun | None" = None) -> Ratios:
         if self._lacks(figure) or (also and also._lacks(figure)):
             return Ratios.fixed(None)
-        measured = [parts[i] for i in self._by_name if parts[i].customers[0]]
+        measured = [parts[i] for i in self.by_name if parts[i].customers[0]]
         return Ratios.summed(measured) if measured else Ratios.fixed(None)
 
     def _lacks(self, figure: Quantity) -> bool:

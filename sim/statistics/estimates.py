@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -142,8 +142,15 @@ class Ratios:
     @classmethod
     def fixed(cls, value: float | None) -> "Ratios":
         """A value known without simulation, or with None, one not known at all."""
-        fields = (value or 0.0, 0.0, 1.0, 0.0, 0.0, float(value is None), 0.0)
-        return cls(*(np.array([field]) for field in fields))
+        return cls(
+            value=np.array([value or 0.0]),
+            variance=np.zeros(1),
+            freedom=np.ones(1),
+            bias=np.zeros(1),
+            correlated=np.zeros(1),
+            unseen=np.array([float(value is None)]),
+            customers=np.zeros(1),
+        )
 
     @classmethod
     def weighted(cls, parts: Sequence["Ratios"], weights: Sequence[float] | Floats) -> "Ratios":
@@ -236,6 +243,17 @@ class Ratios:
         centre = self.value - self.bias
         return np.minimum(centre - half, self.value), np.maximum(centre + half, self.value)
 
+    def positive_mean(self, unit: float) -> Estimate:
+        """For a mean of values that are never negative, such as waits. `unit` is as for `mean_interval`.
+
+        A run that missed the rare long queues shows both a low mean and a low variance. So the interval is
+        stretched upwards, to where it would end if it were symmetric in the logarithm.
+        """
+        low, high = self.mean_interval(unit)
+        relative = np.minimum((high - self.value) / np.maximum(self.value, 1e-300), 1.0)
+        high = np.maximum(high, self.value * np.exp(relative))
+        return self.estimates((low.clip(0), high))[0]
+
     def estimates(self, interval: tuple[Floats, Floats] | None = None) -> list[Estimate]:
         """One for each column, as a share unless another `interval` is given."""
         low, high = interval or self.share_interval()
@@ -246,3 +264,12 @@ class Ratios:
 
     def estimate(self, index: int = 0) -> Estimate:
         return self.column(index).estimates()[0]
+
+
+def side_by_side(parts: Sequence[Ratios]) -> Ratios:
+    """The first column of each, as the columns of one. Their intervals then cost no more than a single one."""
+    return Ratios(*(np.array([getattr(part, field.name)[0] for part in parts]) for field in fields(Ratios)))
+
+
+def each_estimate(parts: Sequence[Ratios]) -> list[Estimate]:
+    return side_by_side(parts).estimates()

@@ -1,4 +1,7 @@
-"""The collectors' inner loops. They are compiled, so importing this imports numba."""
+"""The collectors' inner loops. They are compiled, so importing this imports numba.
+
+Their callers make every array that they need: compiling NumPy's functions would slow the first run.
+"""
 
 import numpy as np
 
@@ -8,20 +11,18 @@ from swapfill.model.units import DAY, HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.sim.statistics.waits import DROPPED_BITS, OFFSET, SHORTEST
 from swapfill.sim.visits import GAVE_UP
 
-_CHUNK = 512
 _DAY, _HOUR = ticks(DAY), ticks(HOUR)
 
 
 @compiled
-def add_waits(waits: Ints, departures: Ints, histogram: Floats) -> float:
+def add_waits(waits: Ints, departures: Ints, minutes: Floats, bits: Ints, histogram: Floats) -> float:
     """Count the served in the bins of `waits.py`, and return the ticks that they waited in all.
 
-    A bin includes its upper edge.
+    A bin includes its upper edge. `minutes` is room to work in, and `bits` is a view of it.
     """
-    total, minutes = 0.0, np.empty(_CHUNK)
-    bits = minutes.view(np.int64)
-    for start in range(0, len(waits), _CHUNK):
-        waited, left = waits[start : start + _CHUNK], departures[start : start + _CHUNK]
+    total, chunk = 0.0, len(minutes)
+    for start in range(0, len(waits), chunk):
+        waited, left = waits[start : start + chunk], departures[start : start + chunk]
         for i in range(len(waited)):
             minutes[i] = max(waited[i] / TICKS_PER_MINUTE, SHORTEST)
         for i in range(len(waited)):
@@ -55,14 +56,14 @@ def add_spells(starts: Ints, ends: Ints, edges: Ints, totals: Floats) -> None:
 
 
 @compiled
-def add_spells_by_slot(starts: Ints, ends: Ints, edges: Ints, slots: Ints, hours: Ints, totals: Floats) -> None:
-    """As `add_spells`, with a column for each slot of the day. `hours` holds the first slot of each hour.
+def tally_spells(
+    starts: Ints, ends: Ints, edges: Ints, slots: Ints, hours: Ints, days: Floats, ending: Floats, rest: Floats
+) -> None:
+    """Tally spells by batch and by slot of the day. `hours` holds the first slot of each hour.
 
-    A spell is the time up to its end less the time up to its start. Each of those is so many whole days, then whole
-    slots, then a part of one. So only the two ends are tallied, and a spell costs the same however long it is.
+    A spell is the time up to its end less the time up to its start. Each of those is so many whole `days`, then the
+    slots before the one it is `ending` in, then the `rest`. So a spell costs the same however long it is.
     """
-    days = np.zeros(len(totals))
-    ending = np.zeros(totals.shape)  # spells that end in each slot, less those that start there
     batch = 0
     for i in range(len(starts)):
         start, end = max(starts[i], edges[0]), min(ends[i], edges[-1])
@@ -70,16 +71,12 @@ def add_spells_by_slot(starts: Ints, ends: Ints, edges: Ints, slots: Ints, hours
             batch = _batch_of(start, edges, batch)
             stop = min(end, edges[batch + 1])
             for tick, sign in ((start, -1), (stop, 1)):
-                day, time = divmod(tick, _DAY)
+                day = tick // _DAY
+                time = tick - day * _DAY
                 slot = hours[time // _HOUR]
                 while time >= slots[slot + 1]:
                     slot += 1
                 days[batch] += sign * day
                 ending[batch, slot] += sign
-                totals[batch, slot] += sign * (time - slots[slot])
+                rest[batch, slot] += sign * (time - slots[slot])
             start = stop
-    for batch in range(len(totals)):
-        passes = days[batch]
-        for slot in range(len(slots) - 2, -1, -1):
-            totals[batch, slot] += passes * (slots[slot + 1] - slots[slot])
-            passes += ending[batch, slot]

@@ -68,19 +68,25 @@ class RunOptions:
         return simulator.engine_check(simulator.scenario.window, self.customers) if self.engine == "both" else None
 
     def cautions(self, run: NetworkRun, width: float) -> list[str]:
+        """What a reader must be told of how the run went, the weightiest first."""
         notes = []
+        if run.overloaded and not run.standard:
+            notes.append(
+                f"Under {self.main.label}, {named(run.overloaded)} cannot keep up: the queue kept growing in a trial "
+                "run. There is no long-run figure, so nobody there counts as in time."
+            )
+        if run.unsettled:
+            notes.append(
+                f"Too short to trust: {named(run.unsettled)} had not settled down after the longest warm-up allowed, "
+                "so the figures may be too good. The load is very near 1, or some times have a very long tail."
+            )
+        stations = run.scenario.stations
+        rare = [s.name for s in stations if 0 < s.mean_rate < RAREST and not isinstance(s.arrivals, Trace)]
+        if rare:
+            notes.append(f"Not simulated: the rate at {named(rare)} is under the floor of 1e-6 an hour.")
         if self.precision is not None and self.precision < width < 1:
             notes.append(
                 f"The interval is ±{100 * width:.3g} points, not the ±{100 * self.precision:.3g} aimed for: the run "
                 f"is capped at {self.customers:,} customers. Give `customers` beside `precision` to raise the cap."
-            )
-        if rare := [
-            s.name for s in run.scenario.stations if 0 < s.mean_rate < RAREST and not isinstance(s.arrivals, Trace)
-        ]:
-            notes.append(f"Not simulated: the rate at {named(rare)} is under the floor of 1e-6 an hour.")
-        if unsettled := run.unsettled:
-            notes.append(
-                f"Too short to trust: {named(unsettled)} had not forgotten the start after the longest warm-up "
-                "allowed, so the estimate may be too high. The load is near 1, or recharge has a very long tail."
             )
         return notes

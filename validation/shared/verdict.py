@@ -3,11 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from swapfill.sim.statistics.estimates import Estimate, Ratios
-from swapfill.validation.shared.rows import Verdict
+import numpy as np
+
+from swapfill.sim.statistics.estimates import Estimate, Ratios, side_by_side
+from swapfill.validation.shared.rows import Measured, Verdict
 
 FALSE_ALARMS = 0.01  # over the network and all its stations together
 TOLERANCE = 0.005
+TOLERANCE_OF_A_MEAN = 0.1  # as a share of it
 ROOM = 2.5  # a right formula nearly always agrees once the tolerance is this many half-widths
 
 _ROUNDING = 1e-9
@@ -20,16 +23,25 @@ def verdicts(
     errors: Sequence[float] | None = None,
 ) -> list[Verdict]:
     """One for each of a family of tests, taken alone. `errors` are the numerical errors of the formulas."""
-    confidence = 1 - FALSE_ALARMS / max(sum(bool(ratios.customers[0]) for ratios in measured), 1)  # Bonferroni
-    judged: list[Verdict] = []
-    for ratios, value, error in zip(measured, tested, errors or [0.0] * len(tested), strict=True):
-        (low,), (high,) = ratios.share_interval(confidence)
-        if not low - error - _ROUNDING <= value <= high + error + _ROUNDING:
-            judged.append("disagrees")
-            continue
-        (low,), (high,) = ratios.share_interval()
-        judged.append("agrees" if value - tolerance <= low and high <= value + tolerance else "inconclusive")
+    family = side_by_side(measured)
+    confidence = 1 - FALSE_ALARMS / max(np.count_nonzero(family.customers), 1)  # Bonferroni
+    values = np.array(tested)
+    margin = np.array(errors or 0.0) + _ROUNDING
+    low, high = family.share_interval(confidence)
+    refuted = (values < low - margin) | (values > high + margin)
+    low, high = family.share_interval()
+    confirmed = (values - tolerance <= low) & (high <= values + tolerance)
+    judged: list[Verdict] = np.select([refuted, confirmed], ["disagrees", "agrees"], "inconclusive").tolist()
     return judged
+
+
+def of_a_mean(mean: Measured | None) -> Verdict | None:
+    """For a mean wait with an exact value. Waits are skewed, so it must lie well outside the interval to disagree."""
+    if mean is None or mean.exact is None or mean.simulated is None:
+        return None
+    if abs(mean.simulated - mean.exact) > 2 * mean.half_width:
+        return "disagrees"
+    return "agrees" if ROOM * mean.half_width <= TOLERANCE_OF_A_MEAN * mean.exact else "inconclusive"
 
 
 def overall(own: Sequence[Verdict]) -> Verdict:

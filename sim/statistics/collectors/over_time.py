@@ -102,7 +102,8 @@ class Load(Collector):
         self.slots = np.array(sorted(minutes))
         self.slot_ticks = np.rint(self.slots * TICKS_PER_MINUTE).astype(np.int64)
         self.hours = self.slots.searchsorted(HOUR * np.arange(HOURS_IN_A_DAY))  # the first slot of each
-        self.charging = np.zeros((self.batches, len(self.slots) - 1))  # ticks
+        self.days = np.zeros(self.batches)
+        self.ending, self.rest = np.zeros((2, self.batches, len(self.slots) - 1))
         self.meter = self.add_spells
 
     @staticmethod
@@ -113,17 +114,23 @@ class Load(Collector):
         """The meter hears all that is needed."""
 
     def add_spells(self, starts: Ints, ends: Ints) -> None:
-        from swapfill.sim.statistics.kernels import add_spells_by_slot
+        from swapfill.sim.statistics.kernels import tally_spells
 
         starts, ends = np.ascontiguousarray(starts), np.ascontiguousarray(ends)
-        add_spells_by_slot(starts, ends, self.subject.edges, self.slot_ticks, self.hours, self.charging)
+        tally_spells(starts, ends, self.subject.edges, self.slot_ticks, self.hours, self.days, self.ending, self.rest)
+
+    def _hours_of_charging(self) -> Floats:
+        """In each batch and slot. A slot is passed whole once each day, and by what ends in a later one."""
+        ending_later = self.ending.sum(axis=1, keepdims=True) - self.ending.cumsum(axis=1)
+        passes = self.days[:, None] + ending_later
+        return np.asarray((passes * np.diff(self.slot_ticks) + self.rest) / ticks(HOUR))
 
     def totals(self, customers: Floats) -> Totals:
         station, edges = self.station, self.subject.edges
         days = (edges[1] - edges[0]) / ticks(DAY)
         if isinstance(station.arrivals, Trace):
             days = trace_days(station, station.arrivals)
-        kwh = self.charging / ticks(HOUR) * (station.charger_kw or 0.0) / days
+        kwh = self._hours_of_charging() * (station.charger_kw or 0.0) / days
         means: dict[Quantity, Floats] = {
             "energy": kwh.sum(axis=1, keepdims=True),
             "load": np.add.reduceat(kwh, self.hours, axis=1),

@@ -8,6 +8,8 @@ from swapfill.sim.statistics.batches import Batched
 from swapfill.sim.statistics.collectors.base import Collector, Subject, Totals
 from swapfill.sim.statistics.waits import BINS
 
+_CHUNK = 512  # waits, which stay in the fastest cache
+
 
 class Waits(Collector):
     """`wait` is the mean, and `within` the share within each bin."""
@@ -27,8 +29,11 @@ class Waits(Collector):
         from swapfill.sim.statistics.kernels import add_waits
 
         waits, departures = batched.visits.waits, batched.visits.departures
+        room = np.empty(_CHUNK)
         for batch, part in batched.parts():
-            self.waited[batch] += add_waits(waits[part], departures[part], self.histogram[batch])
+            self.waited[batch] += add_waits(
+                waits[part], departures[part], room, room.view(np.int64), self.histogram[batch]
+            )
 
     def totals(self, customers: Floats) -> Totals:
         used = int(np.flatnonzero(self.histogram.any(axis=0)).max(initial=0)) + 1

@@ -1,0 +1,1 @@
+"""Turning what a run measured into the fields of its rows: a file for each kind of figure."""
