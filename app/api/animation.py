@@ -13,12 +13,13 @@ from swapfill.files.output import write_outputs
 from swapfill.files.text import warn_of
 from swapfill.model import InputError, Scenario, Station, Trace, as_scenario, limits
 from swapfill.model.errors import brief, suggest
-from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
+from swapfill.model.units import DAY, HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.reports.page import render
 from swapfill.reports.parts import short
-from swapfill.reports.words import rules_in_words
+from swapfill.reports.words import law_in_words, rules_in_words
 from swapfill.sim.running.history import KINDS
 from swapfill.sim.running.workers import Workers
+from swapfill.sim.simpy_model import SwapStation
 from swapfill.validation.allocate import stock
 from swapfill.validation.inside.checks import check_customers, duration
 from swapfill.validation.inside.history import History, history, opening
@@ -29,7 +30,7 @@ from swapfill.validation.shared.wording import counted
 MOST_CUSTOMERS = 50_000  # in a page
 _USUAL_MOST = 20_000  # when no length is asked for
 _USUAL_LEAST = 60
-_RECHARGES = 6  # mean recharge times shown
+_RECHARGES = 6  # mean recharge times, or services, shown
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,17 +59,14 @@ class Animation:
     @property
     def html(self) -> str:
         """A page that needs no server and no network."""
-        run, station = self.history, self.history.station
-        point = Formulas.of(station, run.window, whole=False).point(station)
+        run = self.history
         return render(
             "animation.html",
-            title=short(station.name, 80),
-            facts=_facts(station, run.window),
-            exact=None if point is None else point.fill_rate,
+            title=short(run.station.name, 80),
+            facts=_facts(run),
             data=_data(run),
             stage=self.stage,
-            terms=station.bays is None and not station.when_ready,  # elsewhere they do not decide
-            loses=station.loses_customers,
+            source=f"the model {run.model.__name__}" if run.model else "the SimPy model",
             seed=run.seed,
         )
 
@@ -79,12 +77,13 @@ class Animation:
 
     def _repr_html_(self) -> str:
         size = f"width: 100%; height: {1250 if self.stage else 520}px; border: 0"
-        return f'<iframe title="The station, animated" style="{size}" srcdoc="{html.escape(self.html)}"></iframe>'
+        return f'<iframe title="Animation" style="{size}" srcdoc="{html.escape(self.html)}"></iframe>'
 
     def __repr__(self) -> str:
         return f"Animation of {self.history!r}"
 
 
+@options.study
 def animate(
     system: Station | Scenario,
     window: float | str | None = None,
@@ -92,20 +91,18 @@ def animate(
     station: str | None = None,
     minutes: float | str | None = None,
     seed: int = options.DEFAULT_SEED,
+    model: type[SwapStation] | None = None,
 ) -> Animation:
-    """Replay a station from its opening.
+    """Replay a station or a textbook queue from its opening.
 
     Parameters
     ----------
     system : Station or Scenario
-        A scenario's budget is first spread by the greedy.
-    window : float or str, optional
-        The tolerable wait, in minutes unless it carries a unit. A station needs one; a scenario has its own.
+        A scenario's budget is first spread, under the standard rules.
     station : str, optional
         The name of the one to show; the busiest by default.
     minutes : float or str, optional
-        By default six recharge times, or a whole period of a profile; less at a very busy station.
-    seed : int, default 0
+        By default six recharge times, or a whole period of a profile or of the power; less at a very busy station.
 
     Returns
     -------
@@ -116,7 +113,7 @@ def animate(
     if scenario.budget is not None:
         with Workers() as workers:
             scenario = stock(scenario, formulas(scenario, workers), seed, workers)
-    return Animation(history(scenario.stations[index], scenario.window, minutes=length, seed=seed))
+    return Animation(history(scenario.stations[index], scenario.window, minutes=length, seed=seed, model=model))
 
 
 def choose(scenario: Scenario, name: str | None, minutes: float | str | None) -> tuple[int, float]:
@@ -148,13 +145,16 @@ def _customers_within(station: Station, minutes: float) -> float:
 
 
 def _usual_length(station: Station, window: float) -> float:
-    arrivals, least = station.arrivals, _RECHARGES * station.recharge.expectation + window
+    arrivals = station.arrivals
+    least = _RECHARGES * max(station.recharge.expectation, station.swap_time) + window
+    if station.powered:
+        least = max(least, DAY)
     if isinstance(arrivals, Trace):
         times = arrivals.sorted_times - opening(station)
         if not len(times):
             raise InputError(f"station {brief(station.name)}: has no customers to show")
         wanted = max(least, arrivals.day, times[:_USUAL_LEAST][-1] + 1)
-        wanted = min(wanted, times[-1] + station.recharge.expectation + window + 1)
+        wanted = min(wanted, times[-1] + station.recharge.expectation + station.swap_time + window + 1)
     else:
         wanted = max(least, _USUAL_LEAST * HOUR / station.mean_rate, arrivals.period * arrivals.periodic)
     length = min(float(math.ceil(wanted)), limits.TRACE_MINUTES)
@@ -163,32 +163,68 @@ def _usual_length(station: Station, window: float) -> float:
     return length
 
 
-def _facts(station: Station, window: float) -> str:
-    facts = [f"{station.mean_rate:,.4g} customers an hour", counted(station.stock, "spare")]
-    facts += rules_in_words(station)
-    times = f"recharge {station.recharge.expectation:.3g} min on average, swap {station.swap_time:.3g} min"
-    return f"{', '.join(facts)}; {times}, window {window:g} min."
+def _facts(run: History) -> str:
+    station = run.station
+    customers = f"{station.mean_rate:,.4g} customers an hour"
+    if station.is_queue:
+        servers = counted(station.servers, "server") if station.servers else "a server for everyone"
+        sentences = [f"{customers} and {servers}", f"The service time is {law_in_words(station.installation_law)}"]
+        if station.waiting_room is not None:
+            sentences.append(f"There is room for {station.waiting_room:,} to wait")
+        if station.patience_law:
+            sentences.append(f"Patience is {law_in_words(station.patience_law)}")
+    else:
+        swap = f"{station.swap_time:.3g} min" + (" on average" if station.swap_varies else "")
+        sentences = [
+            ", ".join([customers, counted(station.stock, "spare"), *rules_in_words(station)]),
+            f"A recharge takes {station.recharge.expectation:.3g} min on average, and a swap {swap}",
+        ]
+    sentences.append(f"The window is {run.window:g} min")
+    if run.model:
+        sentences.append(f"The rules are those of {run.model.__name__}")
+    return ". ".join(sentences) + "."
 
 
 def _data(run: History) -> dict[str, Any]:
-    """Times stay whole ticks, so that the page sees ties as the model did."""
+    """What the page's `replay` takes. Times stay whole ticks, so that it sees ties as the model did."""
     station, start = run.station, ticks(run.start)
     log = {name: (column - start if name in KINDS else column).tolist() for name, column in run.log.items()}
     return {
         "log": log,
+        "pauses": (run.pauses - [0, start, start]).tolist(),
+        "power": _power(station),
+        "groups": [short(name, 40) for name in run.groups],
         "customers": run.customers,
         "minute": TICKS_PER_MINUTE,
         "opening": run.start,
         "end": ticks(run.end) - start,
         "window": ticks(run.window),
-        "installation": ticks(station.installation),
+        "installations": run.installations.tolist(),
         "spares": station.stock,
-        "chargers": station.chargers,
+        "chargers": station.charger_limit,
         "bays": station.bays,
+        "queue": station.is_queue,
         "whenReady": station.when_ready,
-        "loses": station.loses_customers,
+        "ownModel": run.model is not None,
+        "loses": run.loses_customers,
+        "exact": _exact_fill_rate(run),
         "first": _telling_customer(run),
     }
+
+
+def _power(station: Station) -> list[tuple[float, float | None]] | None:
+    """From each minute of the day at which it changes, how many chargers have power; None for no limit."""
+    if station.powered is None:
+        return None
+    counts = [None if math.isinf(count) else count for count in station.powered.values]
+    return list(zip(station.powered.starts, counts, strict=True))
+
+
+def _exact_fill_rate(run: History) -> float | None:
+    if run.model:
+        return None
+    point = Formulas.of(run.station, run.window, whole=False).point(run.station)
+    return None if point is None else point.fill_rate
 
 
 def _telling_customer(run: History) -> int:

@@ -1,5 +1,6 @@
 """How the fill rate settles after a start with full stock."""
 
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from swapfill import analytic
@@ -15,9 +16,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@options.study
 def cold_start(
     station: Station,
-    window: float | str,
+    window: float | str | None = None,
     *,
     minutes: float | str,
     runs: int = 400,
@@ -30,11 +32,10 @@ def cold_start(
     ----------
     station : Station
         With its spares.
-    window, minutes : float or str
-        The tolerable wait and the length of a run, in minutes unless they carry a unit.
+    minutes : float or str
+        The length of a run, in minutes unless it carries a unit.
     runs : int, default 400
     parts : int, default 24
-    seed : int, default 0
 
     Returns
     -------
@@ -49,16 +50,17 @@ def cold_start(
     runs, parts = options.count("runs", runs, least=2, most=20_000), options.count("parts", parts, least=1, most=200)
     if runs * station.mean_rate / HOUR * (span + window) > 10 * limits.RECORDS:
         raise InputError(f"runs: together they have more customers than the limit of {10 * limits.RECORDS:,}")
-    job = Job(station, RunPlan(runs, 0, ticks(span)), Measures(window, bins=parts, period=span), seed, "fast")
+    job = Job(station, RunPlan(runs, 0, ticks(span)), Measures(window, bins=parts, period=span), seed)
     step = span / parts
 
     def exact(part: int) -> float | None:
-        fits = analytic.is_papers_model(station)
-        return analytic.after_opening(station, window, part * step, (part + 1) * step) if fits else None
+        if station.simplified.rules:  # the equation is for the paper's model alone
+            return None
+        return analytic.after_opening(station, window, part * step, (part + 1) * step)
 
-    correlated = 1 + station.mean_rate / HOUR * min(step, station.recharge.expectation)
+    correlated = 1 + station.mean_rate / HOUR * min(step, station.recharge.expectation + station.swap_time)
     estimates = measure(job, range(runs))["hours"].ratios(correlated).estimates()
     return frame(
-        {"minute": (part + 0.5) * step, **vars(estimate), "exact": exact(part)}
+        {"minute": (part + 0.5) * step, **asdict(estimate), "exact": exact(part)}
         for part, estimate in enumerate(estimates)
     )

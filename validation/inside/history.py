@@ -1,6 +1,6 @@
 """One run of one station from its opening, as the SimPy model logged it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,21 +8,30 @@ import numpy as np
 from swapfill.model import Station, Trace, as_scenario, limits
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
+from swapfill.sim.running.engines import engine_of
 from swapfill.sim.running.history import KINDS, LOSSES, batteries_at_deadline, customers_until, logged
-from swapfill.sim.sampling.customers import FOREVER
-from swapfill.sim.visits import OUTCOMES
+from swapfill.sim.sampling.customers import FOREVER, Block
+from swapfill.sim.simpy_model import SwapStation
+from swapfill.sim.visits import NO_GROUP, OUTCOMES, Flags, Visits
 from swapfill.validation.inside.checks import check_customers, duration
 from swapfill.validation.shared import options
+from swapfill.validation.shared.plotting import Plottable
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_CUSTOMERS = 500_000
 
+# Under these rules, batteries go to customers in order of arrival, and every customer's battery is charged.
+_TERMS_SUPPORT = frozenset({"arrivals", "chargers", "bays", "grid_kw"})
+_QUEUE_COLUMNS = ("arrives", "starts", "leaves", *LOSSES, "wait", "in_time", "outcome", "group")
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class History:
+class History(Plottable):
     """What `history` logged: the customers who arrive from minute `start` until minute `end`.
+
+    `plot` draws its `counts`.
 
     Attributes
     ----------
@@ -35,6 +44,14 @@ class History:
     log : mapping
         The tick of each event, by customer. It also holds those who come within a window after `end`, whose
         batteries may serve the others.
+    pauses : ndarray
+        A row for each pause in charging: the battery, and the ticks at which it paused and resumed.
+    installations : ndarray
+        The ticks that each customer's installation, or service, takes.
+    model : type or None
+        The user's subclass of `SwapStation` that was run, if any.
+    groups : tuple of str
+        Each customer's group, where that model sets any; empty text for none.
     """
 
     station: Station
@@ -43,52 +60,105 @@ class History:
     start: float
     end: float
     log: dict[str, Ints]
+    pauses: Ints = field(default_factory=lambda: np.empty((0, 3), dtype=np.int64))
+    installations: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    model: type[SwapStation] | None = None
+    groups: tuple[str, ...] = ()
 
     @property
     def customers(self) -> int:
         return int(self.log["arrives"].searchsorted(ticks(self.end)))
 
+    @property
+    def loses_customers(self) -> bool:
+        """Whether the station's rules let customers leave unserved, or any did."""
+        return self.station.loses_customers or bool((self._lost < FOREVER).any())
+
+    @property
+    def _lost(self) -> Ints:
+        return np.minimum(self.log["turned_away"], self.log["gives_up"])
+
     def to_frame(self) -> "pd.DataFrame":
         """A row for each customer: the minute of each event, the `battery` taken, `in_time` and the `outcome`.
 
         An event that does not befall them is NaN, as are `takes` and `leaves` for one who is still waiting a window
-        after `end`. The paper's `n2`, `n3` and `z` are there where swaps start on arrival and nobody can leave.
+        after `end`. The paper's `n2`, `n3` and `z` are there where swaps start on arrival, take a fixed time, and
+        nobody can leave. Under a power timetable, `paused` is the minutes for which their own battery was.
+
+        For a textbook queue the events are `arrives`, `starts` and `leaves`, and there is the `wait`. Under a user's
+        model there is any `group`, and the outcome of a visit that outlasts the record is "still there".
         """
         import pandas as pd
 
-        table = pd.DataFrame({name: column[: self.customers] for name, column in self.log.items()})
-        unserved = table["takes"] > ticks(self.end) + ticks(self.window)
+        table = pd.DataFrame(self.log)
         table["in_time"] = table["leaves"] - table["arrives"] <= ticks(self.window)
-        lost = [table[kind] < FOREVER for kind in LOSSES]
-        table["outcome"] = np.select([*lost, table["leaves"] == FOREVER], [*OUTCOMES[1:], OUTCOMES[2]], OUTCOMES[0])
+        table["outcome"] = self._outcomes()
         table[list(KINDS)] = table[list(KINDS)].where(table[list(KINDS)] < FOREVER) / TICKS_PER_MINUTE
-        table["battery"] = table["battery"].astype("Int64")
-        table.loc[unserved, ["takes", "leaves", "battery"]] = np.nan
-        return table if self.station.loses_customers else table.drop(columns=list(LOSSES))
+        table["battery"] = table["battery"].astype("Int64").where(table["battery"] < FOREVER)
+        table.loc[self._unfinished(), ["takes", "leaves", "battery"]] = np.nan
+        if self.station.powered:
+            batteries, starts, ends = self.pauses.T
+            table["paused"] = np.bincount(batteries, ends - starts, len(table)) / TICKS_PER_MINUTE
+        if self.groups:
+            table["group"] = self.groups
+        if not self.loses_customers:
+            table = table.drop(columns=list(LOSSES))
+        if self.station.is_queue:
+            table = table.assign(starts=table["enters"], wait=table["enters"] - table["arrives"])
+            table = table[[name for name in _QUEUE_COLUMNS if name in table]]
+        return table.iloc[: self.customers].copy()
+
+    def _unfinished(self) -> Flags:
+        """Those whose departure could depend on customers who come after the record's end."""
+        record_ends = ticks(self.end) + ticks(self.window)
+        if self.model:
+            return np.asarray(np.minimum(self.log["leaves"], self._lost) > record_ends)
+        return (self.log["takes"] > record_ends) & (not self.station.is_queue)
+
+    def _outcomes(self) -> list[str]:
+        served, turned_away, gave_up = OUTCOMES
+        outcomes = np.full(len(self._lost), gave_up, dtype=object)  # also for one who would wait for ever
+        outcomes[self.log["leaves"] < FOREVER] = served
+        outcomes[self.log["turned_away"] < FOREVER] = turned_away
+        if self.model:
+            outcomes[self._unfinished()] = "still there"
+        return list(outcomes)
 
     def counts(self, points: int = 1000) -> "pd.DataFrame":
         """At so many evenly spaced `points`: batteries `on_charge`, `queued` and in `stock`; cars `waiting`.
 
-        Where customers can leave, also those `lost` so far.
+        Under a power timetable, also the batteries `paused`. Where customers can leave, also those `lost` so far.
+        For a textbook queue, the customers `waiting` and `in_service`.
         """
         import pandas as pd
 
-        times = np.linspace(self.start, self.end, options.count("points", points, least=1, most=limits.RECORDS))
-        past = {
-            kind: np.sort(self.log[kind]).searchsorted(np.rint(times * TICKS_PER_MINUTE), "right") for kind in KINDS
-        }
-        lost = past["turned_away"] + past["gives_up"]
-        without_a_battery = 0 if self.station.when_ready else past["removed"] - past["takes"]
-        return pd.DataFrame(
-            {
-                "minute": times,
-                "on_charge": past["charging"] - past["charged"],
-                "queued": past["removed"] - past["charging"],
-                "stock": self.station.stock + past["charged"] - past["takes"],
-                "waiting": past["arrives"] - past["enters"] - lost + without_a_battery,
-                **({"lost": lost} if self.station.loses_customers else {}),
+        minutes = np.linspace(self.start, self.end, options.count("points", points, least=1, most=limits.RECORDS))
+        times, log = np.rint(minutes * TICKS_PER_MINUTE), self.log
+
+        def past(events: Ints) -> Ints:
+            return np.sort(events).searchsorted(times, side="right")
+
+        def between(starts: Ints, ends: Ints) -> Ints:
+            return past(starts) - past(np.maximum(starts, ends))
+
+        gone = np.minimum(log["leaves"], self._lost)
+        waiting = between(log["arrives"], np.minimum(log["enters"], gone))
+        waiting += between(log["removed"], np.minimum(log["takes"], gone))
+        paused = between(self.pauses[:, 1], self.pauses[:, 2])
+        if self.station.is_queue:
+            columns = {"waiting": waiting, "in_service": between(log["arrives"], gone) - waiting}
+        else:
+            columns = {
+                "on_charge": between(log["charging"], log["charged"]) - paused,
+                "queued": between(log["removed"], log["charging"]),
+                "stock": np.maximum(self.station.stock + past(log["charged"]) - past(log["takes"]), 0),
+                "waiting": waiting,
             }
-        )
+        if self.loses_customers:
+            columns["lost"] = past(self._lost)
+        if self.station.powered:
+            columns["paused"] = paused
+        return pd.DataFrame({"minute": minutes, **columns})
 
     def __repr__(self) -> str:
         return f"History({self.station.name!r}: {self.customers:,} customers in {self.end - self.start:g} minutes)"
@@ -100,8 +170,14 @@ def opening(station: Station) -> float:
     return float(trace.sorted_times[0] // HOUR * HOUR) if isinstance(trace, Trace) and trace.times else 0.0
 
 
+@options.study
 def history(
-    station: Station, window: float | str, *, minutes: float | str, seed: int = options.DEFAULT_SEED
+    station: Station,
+    window: float | str | None = None,
+    *,
+    minutes: float | str,
+    seed: int = options.DEFAULT_SEED,
+    model: type[SwapStation] | None = None,
 ) -> History:
     """Run the SimPy model for so many minutes from a start with full stock, and keep every event.
 
@@ -110,10 +186,9 @@ def history(
     Parameters
     ----------
     station : Station
-        With its spares.
-    window, minutes : float or str
-        The tolerable wait and the length of the run, in minutes unless they carry a unit.
-    seed : int, default 0
+        With its spares; or a textbook queue, which starts empty.
+    minutes : float or str
+        The length of the run, in minutes unless it carries a unit.
 
     Returns
     -------
@@ -130,15 +205,39 @@ def history(
     """
     check_customers(station)
     window, seed = as_scenario(station, window).window, options.count("seed", seed)
+    if model is not None:
+        engine_of(model)  # which refuses anything else
     start = opening(station)
     end = start + duration(minutes)
-    log = logged(station, customers_until(station, seed, 0, ticks(end) + ticks(window), MOST_CUSTOMERS))
-    if not (station.when_ready or station.loses_customers):
-        deadlines = log["arrives"] + ticks(window) - ticks(station.installation)
+    last = ticks(end) + ticks(window)
+    block = customers_until(station, seed, 0, last, MOST_CUSTOMERS)
+    log, pauses, visits = logged(station, block, last, seed, model or SwapStation)
+    if station.rules <= _TERMS_SUPPORT and not station.is_queue and model is None:
+        deadlines = log["arrives"] + ticks(window) - ticks(station.mean_installation)
         log["n2"], log["n3"], log["z"] = batteries_at_deadline(deadlines, log["charged"])
-    return History(station=station, window=window, seed=seed, start=start, end=end, log=log)
+    return History(
+        station=station,
+        window=window,
+        seed=seed,
+        start=start,
+        end=end,
+        log=log,
+        pauses=pauses,
+        installations=np.where(visits.lost, _drawn_installations(station, block), visits.installation),
+        model=model,
+        groups=_group_names(visits),
+    )
 
 
+def _drawn_installations(station: Station, block: Block) -> Ints | int:
+    return block.installation if len(block.installation) else ticks(station.mean_installation)
+
+
+def _group_names(visits: Visits) -> tuple[str, ...]:
+    return tuple("" if code == NO_GROUP else visits.group_names[code] for code in visits.groups.tolist())
+
+
+@options.study
 def arrival_times(station: Station, *, minutes: float | str, seed: int = options.DEFAULT_SEED) -> Floats:
     """The minutes at which customers arrive, in the same run as `history`.
 
@@ -147,7 +246,6 @@ def arrival_times(station: Station, *, minutes: float | str, seed: int = options
     station : Station
     minutes : float or str
         The length of the run, in minutes unless it carries a unit.
-    seed : int, default 0
 
     Returns
     -------

@@ -1,25 +1,50 @@
 // The clock and the controls.
 const SECONDS = 120; // that the whole run takes at speed 1
 const GLIDE = 0.12; // seconds
-const inTimeAmong = [0];
-for (const n of everyone) inTimeAmong.push(inTimeAmong[n] + inTime(n));
-let [now, chosen, frame] = [0, run.first, null];
+let now, chosen, inTimeAmong, late;
+let frame = null;
+
+// Show this run from its opening, in place of any other.
+function replay(data) {
+  load(data);
+  inTimeAmong = [0];
+  for (const n of everyone) inTimeAmong.push(inTimeAmong[n] + inTime(n));
+  late = everyone.slice(0, run.customers).filter((n) => !inTime(n));
+  const has = { ...run, station: !run.queue, terms: "n2" in log, nobody: !run.customers, somebody: run.customers };
+  for (const part of document.querySelectorAll("[data-with]")) part.hidden = !has[part.dataset.with];
+  byId("long-run").textContent = run.exact === null ? "" : ` (in the long run: ${(100 * run.exact).toFixed(1)}%)`;
+  byId("number").max = run.customers;
+  byId("next-late").disabled = !late.length;
+  [now, chosen] = [0, run.first];
+  fitToPage();
+}
+
+function fitToPage() {
+  layOutStage();
+  sampleStrip();
+  if (run.customers) choose(chosen, now);
+  else show(now);
+}
 
 function show(time, glide = 1) {
   now = Math.min(Math.max(time, 0), run.end);
   const decided = past("arrives", now - run.window);
-  const share = decided ? `${((100 * inTimeAmong[decided]) / decided).toFixed(1)}%` : "–";
   const texts = {
     clock: clock(now),
     waiting: whole(waitingAt(now)),
-    "on-charge": whole(between("charging", "charged", now)),
+    "being-served": whole(servedAt(now)),
+    "on-charge": whole(chargingAt(now)),
+    paused: whole(pausedAt(now)),
+    powered: run.power ? whole(poweredAt(now) ?? "all") : "",
     stock: whole(stockAt(now)),
-    fill: share,
-    decided: `${whole(inTimeAmong[decided])} of ${whole(decided)} in time`,
+    "turned-away": whole(past("turned_away", now)),
+    "gave-up": whole(past("gives_up", now)),
+    fill: decided ? `${((100 * inTimeAmong[decided]) / decided).toFixed(1)}%` : "–",
+    decided: `${whole(inTimeAmong[decided])} of ${whole(decided)}`,
   };
-  if (run.loses) Object.assign(texts, { "turned-away": whole(past("turned_away", now)), "gave-up": whole(past("gives_up", now)) });
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
   byId("scrub").value = (now / run.end) * byId("scrub").max;
+  byId("scrub").setAttribute("aria-valuetext", texts.clock);
   drawStage(now, chosen, glide);
   drawStrip(now);
 }
@@ -55,7 +80,7 @@ function choose(n, time) {
   byId("number").value = chosen + 1;
   byId("previous").disabled = chosen === 0;
   byId("next").disabled = chosen === run.customers - 1;
-  if (byId("timeline")) {
+  if ("n2" in log) {
     drawTimeline(chosen);
     explain(chosen);
   } else tell(chosen);
@@ -63,27 +88,20 @@ function choose(n, time) {
 }
 
 function pointer(event) {
-  const scale = WIDTH / event.target.clientWidth;
+  const scale = stageWidth / event.target.clientWidth;
   return [event.offsetX * scale, event.offsetY * scale];
 }
 
-const late = everyone.slice(0, run.customers).filter((n) => !inTime(n));
 byId("play").onclick = toggle;
 byId("restart").onclick = () => show(0);
 byId("scrub").oninput = ({ target }) => show((target.value / target.max) * run.end);
-byId("strip").onclick = (event) => show((pointer(event)[0] / WIDTH) * run.end);
-byId("stage").onclick = (event) => carAt(...pointer(event)) >= 0 && choose(carAt(...pointer(event)), now);
-byId("number").max = run.customers;
+byId("strip").onclick = (event) => show((pointer(event)[0] / stageWidth) * run.end);
+byId("stage").onclick = (event) => customerAt(...pointer(event)) >= 0 && choose(customerAt(...pointer(event)), now);
 byId("number").onchange = ({ target }) => choose(target.value - 1);
 byId("previous").onclick = () => choose(chosen - 1);
 byId("next").onclick = () => choose(chosen + 1);
 byId("next-late").onclick = () => choose(late.find((n) => n > chosen) ?? late[0]);
-byId("next-late").disabled = !late.length;
-if (run.customers) choose(chosen, 0);
-else {
-  byId("customer").textContent = "Nobody arrives in this stretch of time.";
-  show(0);
-}
+addEventListener("resize", () => run && fitToPage());
 
 // In a notebook, the frame takes the height of the page.
 if (window.parent !== window) document.documentElement.className = "framed";
