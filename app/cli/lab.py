@@ -17,40 +17,76 @@ _GET_MARIMO = 'it is the extra swapfill[lab]. In a checkout, pip install ".[lab]
 def lab(
     lesson: Annotated[
         str | None,
-        Argument(metavar="[LESSON]", help=f"A number, or one of {', '.join(notebook.name for notebook in NOTEBOOKS)}."),
+        Argument(
+            metavar="[LESSON]",
+            help=f"Its letter or number, or one of {', '.join(notebook.name for notebook in NOTEBOOKS)}.",
+        ),
+    ] = None,
+    export: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Write the lab here as web pages, which need no Python and no network."),
     ] = None,
     copy: Annotated[
         Path | None, Option(metavar="DIR", help="Write editable marimo and Jupyter copies here; none is overwritten.")
     ] = None,
-    answers: Annotated[bool, Option(help="Whether the copies hold the answers to the exercises.")] = True,
+    answers: Annotated[bool, Option(help="Whether pages and copies hold the answers to the exercises.")] = True,
     port: Annotated[
         int | None, Option(metavar="N", min=0, max=65535, help="2718 by default, or a free one if that is taken.")
     ] = None,
     browser: Annotated[bool, Option(help="Whether to open the lab in a browser.")] = True,
 ) -> None:
-    """Open the lessons in a browser, or hand out copies."""
+    """Open the lessons on queueing in a browser, export them as web pages, or hand out copies."""
     with guarded(copy):
         chosen = None if lesson is None else find(lesson)
-        has_marimo = importlib.util.find_spec("marimo") is not None
+        notebooks = (chosen,) if chosen else NOTEBOOKS
+        if export is not None:
+            _export(notebooks, export, answers)
         if copy is not None:
-            _hand_out((chosen,) if chosen else NOTEBOOKS, copy, answers)
-            if not has_marimo:
-                say(f"Note: the .py copies need marimo: {_GET_MARIMO}")
-            return
-        if not answers:
-            raise sf.InputError("--no-answers is for copies; give --copy DIR too")
-        if not has_marimo:
-            raise sf.InputError(f"the lab needs marimo: {_GET_MARIMO}")
-        from swapfill.lessons.server import serve
+            _hand_out(notebooks, copy, answers)
+        if export is None and copy is None:
+            if not answers:
+                raise sf.InputError("--no-answers is for what you hand out; give --export DIR or --copy DIR too")
+            _serve(chosen, port, browser)
 
-        with suppress(KeyboardInterrupt):
-            serve(chosen, port, browser=browser, announce=_announce)
-        print("The lab has stopped.", flush=True)
-        os._exit(0)  # a normal exit would wait for ever on the threads of open notebooks, which hold nothing to save
+
+def _has_marimo() -> bool:
+    return importlib.util.find_spec("marimo") is not None
+
+
+def _serve(first: Notebook | None, port: int | None, browser: bool) -> None:
+    if not _has_marimo():
+        raise sf.InputError(f"the live lab needs marimo: {_GET_MARIMO}. `swapfill lab --export DIR` works without it")
+    from swapfill.lessons.server import serve
+
+    with suppress(KeyboardInterrupt):
+        serve(first, port, browser=browser, announce=_announce)
+    print("The lab has stopped.", flush=True)
+    os._exit(0)  # a normal exit would wait for ever on the threads of open notebooks, which hold nothing to save
 
 
 def _announce(address: str) -> None:
     print(f"The lab is at {address} (this computer only). Ctrl-C stops it.", flush=True)
+
+
+def _export(notebooks: tuple[Notebook, ...], folder: Path, answers: bool) -> None:
+    from swapfill.cli.progress import progress_display
+    from swapfill.files.output import check_writable, write_outputs
+    from swapfill.lessons.export import pages
+    from swapfill.reports.parts import visible
+
+    every_page = [folder / f"{notebook.name}.html" for notebook in NOTEBOOKS]
+    check_writable(folder, folder=True)
+    for path in (folder / "index.html", *every_page):
+        check_writable(path, folder=False)
+    with progress_display() as progress:
+        files = pages(notebooks, folder, answers=answers, progress=progress)
+    for note in write_outputs(files):
+        say(f"Note: {note}")
+    earlier = [path.name for path in every_page if path not in files and path.exists()]
+    if earlier:
+        say(f"Note: These pages were there before and are unchanged, with any answers in them: {', '.join(earlier)}.")
+    print(visible(f"Wrote {len(files)} pages in {folder}. Open {folder / 'index.html'} in a browser."))
+    print("To hand the lab out, copy that folder to a USB stick or a web server.")
 
 
 def _hand_out(notebooks: tuple[Notebook, ...], folder: Path, answers: bool) -> None:
@@ -61,3 +97,5 @@ def _hand_out(notebooks: tuple[Notebook, ...], folder: Path, answers: bool) -> N
     files = copies(notebooks, folder, answers=answers)
     print(visible(write_new(files, folder)))
     print(visible(f"Open a .ipynb file in Jupyter, or run: marimo edit {next(iter(files))}"))
+    if not _has_marimo():
+        say(f"Note: the .py copies need marimo: {_GET_MARIMO}")

@@ -1,33 +1,63 @@
-"""The lab: its notebooks, the server that shows them, and copies to hand out."""
+"""The lab: its notebooks, the server that shows them, copies to hand out, and static pages."""
 
+import ast
 from pathlib import Path
 from typing import NamedTuple
 
 
 class Notebook(NamedTuple):
-    """`name` is what `swapfill lab` and the address call it. A lesson has a `number`."""
+    """`name` is what `swapfill lab` and the address call it.
+
+    A lesson has a `number`, which is a letter for those on the textbook queues. `settings` open the exported
+    playground at the lesson's own case.
+    """
 
     name: str
     title: str
     summary: str
-    number: int | None = None
+    number: str = ""
+    settings: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.number}. {self.title}" if self.number else self.title
 
     @property
     def path(self) -> Path:
         stem = f"lesson{self.number}_{self.name}" if self.number else self.name
         return Path(__file__).parent / "notebooks" / f"{stem}.py"
 
+    def source(self, answers: bool = True) -> str:
+        """Its text, with or without the cell that is named `answers`."""
+        lines = self.path.read_text(encoding="utf-8").split("\n")
+        for node in ast.parse("\n".join(lines)).body:
+            if not answers and isinstance(node, ast.FunctionDef) and node.name == "answers":
+                del lines[node.decorator_list[0].lineno - 1 : (node.end_lineno or 0) + 2]
+        return "\n".join(lines)
+
 
 NOTEBOOKS = (
     Notebook("playground", "Playground", "Move a slider; formula and simulation follow."),
     Notebook("station", "The station, animated", "Cars queue and batteries charge. Play, pause and scrub."),
-    Notebook("little", "How many batteries are on charge?", "M/G/∞, Little's law and Palm's theorem.", 1),
-    Notebook("window", "What is a little patience worth?", "From the fill rate to the window fill rate.", 2),
-    Notebook("trust", "How far can you trust a simulation?", "Coverage, correlation and warm-up.", 3),
-    Notebook("pooling", "Where should the spares go?", "S-shaped curves, why plain greedy fails, and pooling.", 4),
-    Notebook("bursts", "What if arrivals are not Poisson?", "PASTA and its failure.", 5),
-    Notebook("rush", "When is rush hour worst?", "The lag of the peak, and limited chargers.", 6),
-    Notebook("leaving", "What if drivers leave?", "Erlang B, C and A, and the price of patience.", 7),
+    Notebook("little", "How many batteries are on charge?", "M/G/∞, Little's law and Palm's theorem.", "1"),
+    Notebook(
+        "window",
+        "What is a little patience worth?",
+        "From the fill rate to the window fill rate.",
+        "2",
+        "model=station&spares=18",
+    ),
+    Notebook("trust", "How far can you trust a simulation?", "Coverage, correlation and warm-up.", "3"),
+    Notebook("pooling", "Where should the spares go?", "S-shaped curves, why plain greedy fails, and pooling.", "4"),
+    Notebook(
+        "bursts",
+        "What if arrivals are not Poisson?",
+        "PASTA and its failure.",
+        "5",
+        "model=station&spares=24&burstiness=4",
+    ),
+    Notebook("rush", "When is rush hour worst?", "The lag of the peak, and limited chargers.", "6"),
+    Notebook("leaving", "What if drivers leave?", "Erlang B, C and A, and the price of patience.", "7"),
 )
 
 
@@ -36,7 +66,7 @@ def find(name: str) -> Notebook:
     from swapfill.model.errors import InputError, brief, suggest
 
     for notebook in NOTEBOOKS:
-        number = str(notebook.number) if notebook.number else notebook.name
-        if name.lower() in (notebook.name, notebook.path.stem, notebook.path.name, number):
+        names = (notebook.name, notebook.path.stem, notebook.path.name, notebook.number or notebook.name)
+        if name.lower() in map(str.lower, names):
             return notebook
     raise InputError(f"lesson: {brief(name)} is unknown; {suggest(name, (notebook.name for notebook in NOTEBOOKS))}")

@@ -49,7 +49,7 @@ def _listener(port: int | None) -> socket.socket:
 
 
 def _site() -> ASGIApp:
-    index = HTMLResponse(render("lab.html", notebooks=NOTEBOOKS))
+    index = HTMLResponse(render("lab.html", notebooks=NOTEBOOKS, exported=False))
     routes: list[Route | Mount] = [Route("/", index)]
     for notebook in NOTEBOOKS:
         head = render("lab-head.html", notebooks=NOTEBOOKS, current=notebook)

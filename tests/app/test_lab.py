@@ -19,7 +19,7 @@ from swapfill.lessons import NOTEBOOKS, find
 
 
 def test_copy_overwrites_nothing(cli):
-    assert "Wrote 18 files" in cli("lab", "--copy", "class/week 1").stdout
+    assert f"Wrote {2 * len(NOTEBOOKS)} files" in cli("lab", "--copy", "class/week 1").stdout
     folder = Path("class/week 1")
     assert all((folder / each.path.name).read_bytes() == each.path.read_bytes() for each in NOTEBOOKS)
     (folder / "playground.py").write_text("mine")

@@ -1,1 +1,1 @@
-"""The marimo notebooks. copies.py says how to write one so that it also has a Jupyter form."""
+"""The marimo notebooks. cells.py says how to write one so that it also has a Jupyter form and a static page."""

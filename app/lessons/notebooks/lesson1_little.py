@@ -4,14 +4,12 @@ __generated_with = "0.26.1"
 app = marimo.App(width="medium", app_title="1. How many batteries are on charge?")
 
 with app.setup:
-    from typing import Any
-
     import marimo as mo
     import numpy as np
 
     import swapfill as sf
+    from swapfill.lessons import kit
 
-    SLIDER: dict[str, Any] = {"show_value": True, "debounce": True, "full_width": True}
     BASE = sf.Station(rate=12, spares=0, recharge=sf.Deterministic(value=40))
 
 
@@ -36,8 +34,8 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.radio]:
-    guess = mo.ui.radio(["swings more widely", "swings as widely", "swings less"], label="The number on charge")
-    mo.vstack([guess])
+    guess = kit.prediction("swings more widely", "swings as widely", "swings less", label="The number on charge")
+    guess
     return (guess,)
 
 
@@ -46,16 +44,17 @@ def _() -> None:
     mo.md("""
     ## Experiment
 
-    Three stations get the same customers and have the same *mean* recharge time. Only its law differs.
+    Three stations get the same customers and have the same *mean* recharge time. Only its *law*, or distribution,
+    differs.
     """)
     return
 
 
 @app.cell
 def _() -> tuple[mo.ui.slider, ...]:
-    rate = mo.ui.slider(2, 60, value=BASE.mean_rate, label="Customers an hour", **SLIDER)
-    mean = mo.ui.slider(10, 90, 5, value=BASE.recharge.expectation, label="Mean recharge, minutes", **SLIDER)
-    mo.hstack([rate, mean], widths="equal", gap=2)
+    rate = kit.slider(2, 60, value=BASE.mean_rate, label="Customers an hour", also=[3, 48])
+    mean = kit.slider(10, 90, 5, value=BASE.recharge.expectation, label="Mean recharge, minutes")
+    kit.row(rate, mean)
     return mean, rate
 
 
@@ -68,7 +67,7 @@ def _(mean: mo.ui.slider, rate: mo.ui.slider) -> tuple[sf.Station]:
     }
     one_day = sf.Chart("hour", "batteries on charge", title="One day, from an empty start", hours=True)
     long_run = sf.Chart("batteries on charge", "share of the time", title="The long run, with 95% bands", percent=True)
-    rows = ["| recharge time | mean on charge, simulated | 95% interval | rate × mean recharge |", "|--|--:|--:|--:|"]
+    means = {}
     for name, (law, colour) in laws.items():
         station = BASE.replace(rate=rate.value, recharge=law)
         if name != "exponential":
@@ -77,39 +76,23 @@ def _(mean: mo.ui.slider, rate: mo.ui.slider) -> tuple[sf.Station]:
         seen = sf.occupancy(station, customers=150_000)
         shares = seen.over_time[seen.over_time["poisson"] > 1e-4]
         long_run.band(shares["count"], shares, name, colour)
-        ends = f"{seen.mean.ci_low:.2f} to {seen.mean.ci_high:.2f}"
-        rows.append(f"| {name} | {seen.mean.simulated:.2f} | {ends} | {seen.mean.exact:.2f} |")
+        means[f"{name} recharge times"] = seen.mean
     long_run.line(shares["count"], shares["poisson"], "Poisson law", "proposition1", dashed=True)
-    mo.vstack([one_day | long_run, mo.md("\n".join(rows))])
+    mo.vstack([one_day | long_run, mo.md(kit.table(means, title="mean number on charge"))])
     return (station,)
 
 
 @app.cell(hide_code=True)
-def _() -> None:
-    mo.md("""
-    ## Explanation
-    """)
+def _(guess: mo.ui.radio) -> None:
+    mo.md(kit.explanation(guess.value))
     return
 
 
-@app.cell
-def _() -> tuple[mo.ui.checkbox]:
-    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
-    mo.vstack([unfold])
-    return (unfold,)
-
-
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
-    unfolded = guess.value is not None or unfold.value
-    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
-    return (unfolded,)
-
-
-@app.cell(hide_code=True)
-def _(guess: mo.ui.radio, station: sf.Station, unfolded: bool) -> None:
+def _(guess: mo.ui.radio, station: sf.Station) -> None:
+    kit.wait_for(guess)
     mo.md(rf"""
-    Your prediction: *{guess.value or "none yet"}*. The count **swings as widely**: the three curves on the right
+    The count **swings as widely**: the three curves on the right
     are one curve. With erratic times it only wanders more slowly.
 
     **Little's law** gives the mean. If $\lambda$ batteries come in each minute and each stays $r$ minutes on
@@ -125,7 +108,7 @@ def _(guess: mo.ui.radio, station: sf.Station, unfolded: bool) -> None:
     The shape of $R$ has dropped out. A Poisson count's variance equals its mean, so the standard deviation here is
     {np.sqrt(station.on_charge):.2f} batteries. This system is called **M/G/∞**: memoryless arrivals, a general
     service time, and a server for everyone.
-    """) if unfolded else None  # fmt: skip
+    """)
     return
 
 

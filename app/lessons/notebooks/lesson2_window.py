@@ -4,14 +4,12 @@ __generated_with = "0.26.1"
 app = marimo.App(width="medium", app_title="2. What is a little patience worth?")
 
 with app.setup:
-    from typing import Any
-
     import marimo as mo
     import numpy as np
 
     import swapfill as sf
+    from swapfill.lessons import kit
 
-    SLIDER: dict[str, Any] = {"show_value": True, "debounce": True, "full_width": True}
     BASE = sf.Station(rate=30, spares=18, recharge=sf.Normal(mean=40, sd=10), removal=1, installation=1)
     WINDOW, EXTRA = 10, 3
 
@@ -39,8 +37,8 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.radio]:
-    guess = mo.ui.radio(["the spares", "the window", "they tie"], label="Which keeps more promises?")
-    mo.vstack([guess])
+    guess = kit.prediction("the spares", "the window", "they tie", label="Which keeps more promises?")
+    guess
     return (guess,)
 
 
@@ -56,10 +54,10 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.slider, ...]:
-    spares = mo.ui.slider(0, 35, value=BASE.stock, label="Spare batteries", **SLIDER)
-    window = mo.ui.slider(2, 60, value=WINDOW, label="Window, minutes", **SLIDER)
-    seed = mo.ui.slider(0, 20, value=0, label="Seed of the simulation", **SLIDER)
-    mo.hstack([spares, window, seed], widths="equal", gap=2)
+    spares = kit.slider(0, 35, value=BASE.stock, label="Spare batteries", also=[0])
+    window = kit.slider(2, 60, value=WINDOW, label="Window, minutes", also=[20, 40])
+    seed = kit.slider(0, 20, value=0, label="Seed of the simulation")
+    kit.row(spares, window, seed)
     return seed, spares, window
 
 
@@ -86,35 +84,18 @@ def _(seed: mo.ui.slider, spares: mo.ui.slider, window: mo.ui.slider) -> None:
 
 
 @app.cell(hide_code=True)
-def _() -> None:
-    mo.md("""
-    ## Explanation
-    """)
+def _(guess: mo.ui.radio) -> None:
+    mo.md(kit.explanation(guess.value))
     return
 
 
-@app.cell
-def _() -> tuple[mo.ui.checkbox]:
-    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
-    mo.vstack([unfold])
-    return (unfold,)
-
-
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
-    unfolded = guess.value is not None or unfold.value
-    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
-    return (unfolded,)
-
-
-@app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfolded: bool) -> None:
-    by_buying, by_waiting = (
-        sf.fill_rate(BASE.replace(spares=BASE.stock + EXTRA), BASE.swap_time),
-        sf.fill_rate(BASE, WINDOW),
-    )
+def _(guess: mo.ui.radio) -> None:
+    kit.wait_for(guess)
+    by_buying = sf.fill_rate(BASE.replace(spares=BASE.stock + EXTRA), BASE.swap_time)
+    by_waiting = sf.fill_rate(BASE, WINDOW)
     mo.md(rf"""
-    Your prediction: *{guess.value or "none yet"}*. The spares give {by_buying:.0%} and the window {by_waiting:.0%},
+    The spares give {by_buying:.0%} and the window {by_waiting:.0%},
     so **{"the window wins" if by_waiting > by_buying else "the spares win"}**. While a driver waits
     {BASE.slack(WINDOW):g} minutes, about {BASE.mean_rate / 60 * BASE.slack(WINDOW):.0f} batteries finish charging.
     They are as good as spares, and cost nothing.
@@ -129,27 +110,30 @@ def _(guess: mo.ui.radio, unfolded: bool) -> None:
 
     With $b$ spares, she is in time exactly when $b + Z + N_3 \ge N_2 + 1$. Step through some drivers, and count
     the bars. The window is long here, since $N_3$ and $Z$ appear only when it nears the recharge time.
-    """) if unfolded else None  # fmt: skip
+    """)
     return
 
 
 @app.cell
-def _(unfolded: bool) -> tuple[mo.ui.slider, ...]:
-    stock = mo.ui.slider(0, 35, value=2, label="Spare batteries", **SLIDER)
-    patience = mo.ui.slider(2, 60, value=40, label="Window, minutes", **SLIDER)
-    mo.hstack([stock, patience], widths="equal", gap=2) if unfolded else None
+def _(guess: mo.ui.radio) -> tuple[mo.ui.slider, ...]:
+    kit.wait_for(guess)
+    stock = kit.slider(0, 35, value=2, label="Spare batteries", also=[0, 6])
+    patience = kit.slider(2, 60, value=40, label="Window, minutes")
+    kit.row(stock, patience)
     return patience, stock
 
 
 @app.cell
-def _(patience: mo.ui.slider, stock: mo.ui.slider, unfolded: bool) -> tuple[sf.Station]:
+def _(guess: mo.ui.radio, patience: mo.ui.slider, stock: mo.ui.slider) -> tuple[sf.Station]:
+    kit.wait_for(guess)
     watched = BASE.replace(spares=stock.value)
-    mo.vstack([sf.animate(watched, patience.value).timeline]) if unfolded else None
+    mo.vstack([sf.animate(watched, patience.value).timeline])
     return (watched,)
 
 
 @app.cell(hide_code=True)
-def _(unfolded: bool) -> None:
+def _(guess: mo.ui.radio) -> None:
+    kit.wait_for(guess)
     mo.md(r"""
     Write $w$ for the **slack**, the window less the swap time; $\lambda$ for the arrival rate; and $R(x)$ for the
     chance that a recharge takes at most $x$. By the argument of lesson 1, $N_2$ and $N_3$ are independent Poisson
@@ -161,17 +145,18 @@ def _(unfolded: bool) -> None:
     Splitting on $Z$ gives the window fill rate. This is **Proposition 1** of Dreyfuss and Giat (2017):
 
     $$F = P[N_2 - N_3 \le b - 1] + R(w)\,P[N_2 - N_3 = b].$$
-    """) if unfolded else None  # fmt: skip
+    """)
     return
 
 
 @app.cell(hide_code=True)
-def _(patience: mo.ui.slider, unfolded: bool, watched: sf.Station) -> None:
+def _(guess: mo.ui.radio, patience: mo.ui.slider, watched: sf.Station) -> None:
+    kit.wait_for(guess)
     terms = sf.proposition1_terms(watched, patience.value)
     mo.md(f"""
     For the station in the timeline, $E[N_2]$ = {terms.earlier:.3f}, $E[N_3]$ = {terms.later:.3f} and
     $R(w)$ = {terms.own:.4f}, which give $F$ = {sf.fill_rate(watched, patience.value):.2%}.
-    """) if unfolded else None  # fmt: skip
+    """)
     return
 
 
@@ -195,7 +180,7 @@ def exercises() -> tuple[int, int, float]:
 
 @app.cell(hide_code=True)
 def answers(long_window: int, slower: int, target: float) -> None:
-    slow, bare = BASE.replace(removal=BASE.removal + slower), BASE.replace(spares=0)
+    slow, bare = BASE.replace(removal=BASE.removal_law.expectation + slower), BASE.replace(spares=0)
     needed = [np.searchsorted(sf.fill_curve(BASE, wait), target) for wait in (BASE.swap_time, WINDOW)]
     fixed = bare.replace(recharge=sf.Deterministic(value=round(BASE.recharge.expectation)))
     random = bare.replace(recharge=sf.Exponential(mean=fixed.recharge.expectation))

@@ -4,14 +4,12 @@ __generated_with = "0.26.1"
 app = marimo.App(width="medium", app_title="3. How far can you trust a simulation?")
 
 with app.setup:
-    from typing import Any
-
     import marimo as mo
     import numpy as np
 
     import swapfill as sf
+    from swapfill.lessons import kit
 
-    SLIDER: dict[str, Any] = {"show_value": True, "debounce": True, "full_width": True}
     STATION = sf.Station(rate=106, spares=62, recharge=sf.Normal(mean=40, sd=10), removal=1, installation=1)
     WINDOW, RUNS = 10, 100
     TRUTH = sf.fill_rate(STATION, WINDOW)
@@ -38,8 +36,8 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.radio]:
-    guess = mo.ui.radio(["nearly all", "most", "fewer than half"], label="How many intervals hold the truth?")
-    mo.vstack([guess])
+    guess = kit.prediction("nearly all", "most", "fewer than half", label="How many intervals hold the truth?")
+    guess
     return (guess,)
 
 
@@ -48,16 +46,16 @@ def _() -> None:
     mo.md("""
     ## Experiment
 
-    Each stroke is one simulation's interval. Both sides use the same runs. Does a longer run mend the left side?
+    Each upright line is one simulation's interval. Both sides use the same runs. Do longer runs help the left?
     """)
     return
 
 
 @app.cell
 def _() -> tuple[mo.ui.slider, ...]:
-    length = mo.ui.slider(steps=[2000, 5000, 10000, 20000, 50000], value=5000, label="Customers in a run", **SLIDER)
-    batch = mo.ui.slider(0, 20, value=0, label="Batch of random numbers", **SLIDER)
-    mo.hstack([length, batch], widths="equal", gap=2)
+    length = kit.slider(steps=[2000, 5000, 10000, 20000, 50000], value=5000, label="Customers in a run", also=[20000])
+    batch = kit.slider(0, 20, value=0, label="Set of random numbers")
+    kit.row(length, batch)
     return batch, length
 
 
@@ -82,53 +80,40 @@ def _(batch: mo.ui.slider, length: mo.ui.slider) -> tuple[list[int], float]:
 
 
 @app.cell(hide_code=True)
-def _() -> None:
-    mo.md("""
-    ## Explanation
-    """)
+def _(guess: mo.ui.radio) -> None:
+    mo.md(kit.explanation(guess.value))
     return
 
 
-@app.cell
-def _() -> tuple[mo.ui.checkbox]:
-    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
-    mo.vstack([unfold])
-    return (unfold,)
-
-
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
-    unfolded = guess.value is not None or unfold.value
-    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
-    return (unfolded,)
-
-
-@app.cell(hide_code=True)
-def _(guess: mo.ui.radio, held: list[int], unfolded: bool) -> None:
+def _(guess: mo.ui.radio, held: list[int]) -> None:
+    kit.wait_for(guess)
     mo.md(f"""
-    Your prediction: *{guess.value or "none yet"}*. **{held[0]} of {RUNS}** textbook intervals held the
+    **{held[0]} of {RUNS}** textbook intervals held the
     truth. The share of intervals that do is their **coverage**, and it should be 95%.
 
     ### Customers are correlated
 
     The textbook takes each customer as a fresh toss of a coin. But when the stock runs out, it runs out
     for everyone who comes just then. Below, the same number of late customers is also dealt out at random.
-    """) if unfolded else None  # fmt: skip
+    """)
     return
 
 
 @app.cell
-def _(unfolded: bool) -> None:
+def _(guess: mo.ui.radio) -> None:
+    kit.wait_for(guess)
     day = sf.history(STATION, WINDOW, minutes="24 h").to_frame()
     late, hours = ~day["in_time"].to_numpy(), day["arrives"].to_numpy() / 60
     clumps = sf.Chart("hour", "", title="When the late customers arrived, in one day", hours=True, height=1.7)
     clumps.rows({"the station": hours[late], "if independent": hours[np.random.default_rng(0).permutation(late)]})
-    mo.vstack([clumps]) if unfolded else None
+    mo.vstack([clumps])
     return
 
 
 @app.cell(hide_code=True)
-def _(held: list[int], inflation: float, unfolded: bool) -> None:
+def _(guess: mo.ui.radio, held: list[int], inflation: float) -> None:
+    kit.wait_for(guess)
     mo.md(f"""
     Across the runs above, the variance of $p$ is about {inflation:.0f} times what the textbook assumes, so
     it takes that many customers to learn as much as from one toss. A longer run shrinks the true error
@@ -142,16 +127,17 @@ def _(held: list[int], inflation: float, unfolded: bool) -> None:
 
     A run opens with every spare in stock, so the first customers are lucky. Repeating it does not help,
     since every replication has the same **bias**. Each must drop a **warm-up**, as those above did.
-    """) if unfolded else None  # fmt: skip
+    """)
     return
 
 
 @app.cell
-def _(unfolded: bool) -> None:
+def _(guess: mo.ui.radio) -> None:
+    kit.wait_for(guess)
     opening = sf.cold_start(STATION, WINDOW, minutes=120, runs=300)
     settling = sf.Chart("minutes since opening", "fill rate", title="Customers by when they arrive", percent=True)
     settling.line(opening["minute"], opening["exact"], "exact").band(opening["minute"], opening)
-    mo.vstack([settling.level(TRUTH, "the long run")]) if unfolded else None
+    mo.vstack([settling.level(TRUTH, "the long run")])
     return
 
 

@@ -4,13 +4,11 @@ __generated_with = "0.26.1"
 app = marimo.App(width="medium", app_title="4. Where should the spares go?")
 
 with app.setup:
-    from typing import Any
-
     import marimo as mo
 
     import swapfill as sf
+    from swapfill.lessons import kit
 
-    SLIDER: dict[str, Any] = {"show_value": True, "debounce": True, "full_width": True}
     STATION = sf.Station(rate=30, recharge=sf.Normal(mean=40, sd=10), removal=1, installation=1)
     WINDOW, BUDGET = 10, 22
 
@@ -39,8 +37,8 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.radio]:
-    guess = mo.ui.radio(["half each", "about two to one", "all at one station"], label="The best split is")
-    mo.vstack([guess])
+    guess = kit.prediction("half each", "about two to one", "all at one station", label="The best split is")
+    guess
     return (guess,)
 
 
@@ -57,9 +55,9 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.slider, ...]:
-    budget = mo.ui.slider(2, 60, 2, value=BUDGET, label="Spares in all", **SLIDER)
-    window = mo.ui.slider(2, 45, value=WINDOW, label="Window, minutes", **SLIDER)
-    mo.hstack([budget, window], widths="equal", gap=2)
+    budget = kit.slider(2, 60, 2, value=BUDGET, label="Spares in all", also=[28, 40])
+    window = kit.slider(2, 45, value=WINDOW, label="Window, minutes", also=[35])
+    kit.row(budget, window)
     return budget, window
 
 
@@ -84,33 +82,18 @@ def _(budget: mo.ui.slider, window: mo.ui.slider) -> None:
 
 
 @app.cell(hide_code=True)
-def _() -> None:
-    mo.md("""
-    ## Explanation
-    """)
+def _(guess: mo.ui.radio) -> None:
+    mo.md(kit.explanation(guess.value))
     return
 
 
-@app.cell
-def _() -> tuple[mo.ui.checkbox]:
-    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
-    mo.vstack([unfold])
-    return (unfold,)
-
-
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
-    unfolded = guess.value is not None or unfold.value
-    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
-    return (unfolded,)
-
-
-@app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfolded: bool) -> tuple[sf.Scenario]:
+def _(guess: mo.ui.radio) -> None:
+    kit.wait_for(guess)
     twins, usual = network(STATION.mean_rate, STATION.mean_rate), sf.fill_curve(STATION, WINDOW)
     optimum, halves = (sf.allocate(twins, budget=BUDGET, method=rule, workers=1) for rule in ("exact", "equal"))
     mo.md(f"""
-    Your prediction: *{guess.value or "none yet"}*. The best split of {BUDGET} is **{max(optimum.spares)} and
+    The best split of {BUDGET} is **{max(optimum.spares)} and
     {min(optimum.spares)}**. It serves {optimum.fill_rate:.0%} in time, where half each serves {halves.fill_rate:.0%}.
 
     The curve is **S-shaped**. At a driver's deadline, about {sf.proposition1_terms(STATION, WINDOW).earlier:.0f}
@@ -123,16 +106,17 @@ def _(guess: mo.ui.radio, unfolded: bool) -> tuple[sf.Scenario]:
     adds less than the last, that is, on *concave* curves. On an S it looks one step ahead, sees only the flat start
     of a busy station, and goes on feeding stations that already have plenty.
 
-    The mend is to run the same greedy on the **concave cover**, the lowest concave curve above the S. It is straight
+    The cure is to run the same greedy on the **concave cover**, the lowest concave curve above the S. It is straight
     up to the **tangent point**, here {sf.tangent_point(usual)} spares, so it values the first spares at what they earn
     *as a block*. At most one station ends part of the way along its straight stretch. If none does, the result is
     optimal. This is the method of Dreyfuss and Giat (2017).
-    """) if unfolded else None  # fmt: skip
-    return (twins,)
+    """)
+    return
 
 
 @app.cell
-def _(unfolded: bool) -> None:
+def _(guess: mo.ui.radio) -> None:
+    kit.wait_for(guess)
     rates, budgets = (10, 20, 40, 60, 90), range(0, 181, 4)
     plans = [sf.allocate(network(*rates), budget=total, method="exact", workers=1) for total in budgets]
     title = f"Stations with {', '.join(map(str, rates))} customers an hour"
@@ -141,12 +125,13 @@ def _(unfolded: bool) -> None:
     methods.line(budgets, [plans[0].frontier[total] for total in budgets], "greedy on the cover")
     methods.line(budgets, [plan.baselines["proportional"] for plan in plans], "in proportion to demand", "sky")
     methods.line(budgets, [plan.baselines["plain-greedy"] for plan in plans], "plain greedy", "red")
-    mo.vstack([methods]) if unfolded else None
+    mo.vstack([methods])
     return
 
 
 @app.cell(hide_code=True)
-def _(unfolded: bool) -> tuple[int, float]:
+def _(guess: mo.ui.radio) -> tuple[int, float]:
+    kit.wait_for(guess)
     goal, demand = 0.95, 120
     mo.md(f"""
     Greedy on the cover touches the best possible whenever it has just finished a station's straight stretch. In
@@ -157,17 +142,18 @@ def _(unfolded: bool) -> tuple[int, float]:
     The same {demand} customers an hour can be served {goal:.0%} in time by many small stations or by a few large
     ones. The mean on charge is the same in all, but the safety margin grows only as the square root of a station's
     size (lesson 1). One large stock needs less margin than many small ones; the price is a longer drive.
-    """) if unfolded else None  # fmt: skip
+    """)
     return demand, goal
 
 
 @app.cell
-def _(demand: int, goal: float, unfolded: bool) -> None:
+def _(demand: int, goal: float, guess: mo.ui.radio) -> None:
+    kit.wait_for(guess)
     table = ["| stations | customers an hour at each | spares in all |", "|--:|--:|--:|"]
     for count in (12, 6, 3, 1):
         plan = sf.allocate(network(*[demand / count] * count), target=goal, workers=1)
         table.append(f"| {count} | {demand / count:g} | {sum(plan.spares)} |")
-    mo.md("\n".join(table)) if unfolded else None
+    mo.md("\n".join(table))
     return
 
 
@@ -188,10 +174,11 @@ def exercises() -> tuple[int, tuple[int, int]]:
 
 
 @app.cell(hide_code=True)
-def answers(few: int, twins: sf.Scenario, unequal: tuple[int, int]) -> None:
-    tried = (sf.allocate(twins, budget=total, method="exact", workers=1) for total in range(BUDGET, 100))
+def answers(few: int, unequal: tuple[int, int]) -> None:
+    equal = network(STATION.mean_rate, STATION.mean_rate)
+    tried = (sf.allocate(equal, budget=total, method="exact", workers=1) for total in range(BUDGET, 100))
     turning = next(plan for plan in tried if min(plan.spares))
-    plain, right = (
+    greedy, right = (
         sf.allocate(network(*unequal), budget=few, method=rule, workers=1) for rule in ("plain-greedy", "exact")
     )
     mo.accordion(
@@ -201,7 +188,7 @@ def answers(few: int, twins: sf.Scenario, unequal: tuple[int, int]) -> None:
                 {max(turning.spares)} and {min(turning.spares)}. A small change in the budget can move many batteries.
                 """),
             "Answer 2": mo.md(f"""
-                Plain greedy gives {plain.spares[0]} and {plain.spares[1]}, for {plain.fill_rate:.1%}. The best is
+                Plain greedy gives {greedy.spares[0]} and {greedy.spares[1]}, for {greedy.fill_rate:.1%}. The best is
                 **{right.spares[0]} and {right.spares[1]}**, for {right.fill_rate:.1%}.
                 """),
             "Answer 3": mo.md(f"""

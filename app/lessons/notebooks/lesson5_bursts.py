@@ -4,14 +4,12 @@ __generated_with = "0.26.1"
 app = marimo.App(width="medium", app_title="5. What if arrivals are not Poisson?")
 
 with app.setup:
-    from typing import Any
-
     import marimo as mo
     import numpy as np
 
     import swapfill as sf
+    from swapfill.lessons import kit
 
-    SLIDER: dict[str, Any] = {"show_value": True, "debounce": True, "full_width": True}
     BASE = sf.Station(rate=30, spares=24, recharge=sf.Normal(mean=40, sd=10), removal=1, installation=1)
     WINDOW = 10
 
@@ -36,12 +34,13 @@ def _() -> None:
 
 
 @app.cell
-def _() -> tuple[dict[str, float]]:
+def _() -> tuple[sf.Station, sf.Station, dict[str, float]]:
     patterns = {"even": 0.1, "Poisson": 1, "bursty": 4}
+    even, bursty = with_burstiness(patterns["even"]), with_burstiness(patterns["bursty"])
     samples = sf.Chart("minutes", "", title=f"Three ways to have {BASE.rate:g} customers an hour", height=1.9)
     samples.rows({name: sf.arrival_times(with_burstiness(scv), minutes=240) for name, scv in patterns.items()})
     mo.vstack([samples])
-    return (patterns,)
+    return bursty, even, patterns
 
 
 @app.cell(hide_code=True)
@@ -57,10 +56,10 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.radio]:
-    guess = mo.ui.radio(
-        ["fewer than the camera", "the same", "more than the camera"], label="On average, drivers count"
+    guess = kit.prediction(
+        "fewer than the camera", "the same", "more than the camera", label="On average, drivers count"
     )
-    mo.vstack([guess])
+    guess
     return (guess,)
 
 
@@ -77,9 +76,9 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.slider, ...]:
-    burstiness = mo.ui.slider(steps=[0.1, 0.25, 0.5, 1, 2, 4, 8], value=4, label="Burstiness", **SLIDER)
-    spares = mo.ui.slider(5, 45, value=BASE.stock, label="Spare batteries", **SLIDER)
-    mo.hstack([burstiness, spares], widths="equal", gap=2)
+    burstiness = kit.slider(steps=[0.1, 0.25, 0.5, 1, 2, 4, 8], value=4, label="Burstiness", also=[0.1, 1])
+    spares = kit.slider(5, 45, value=BASE.stock, label="Spare batteries")
+    kit.row(burstiness, spares)
     return burstiness, spares
 
 
@@ -88,14 +87,8 @@ def _(burstiness: mo.ui.slider, spares: mo.ui.slider) -> None:
     station = with_burstiness(burstiness.value).replace(spares=spares.value)
     seen = sf.occupancy(station, customers=400_000)
     views = sf.Chart("batteries on charge", "share", title="Who sees what, with 95% bands", percent=True)
-    rows = ["| | simulated | 95% interval | exact |", "|--|--:|--:|--:|"]
-    for who, shares, mean, colour in (
-        ("camera", seen.over_time, seen.mean, "purple"),
-        ("drivers", seen.at_arrivals, seen.found, "orange"),
-    ):
+    for who, shares, colour in (("camera", seen.over_time, "purple"), ("drivers", seen.at_arrivals, "orange")):
         views.band(shares["count"][:60], shares[:60], who, colour)
-        ends = f"{mean.ci_low:.2f} to {mean.ci_high:.2f}"
-        rows.append(f"| mean on charge, {who} | {mean.simulated:.2f} | {ends} | {mean.exact:.2f} |")
     law = seen.over_time[:60]
     views.line(law["count"], law["poisson"], "if Poisson", "proposition1", dashed=True)
     run = sf.simulate(station, WINDOW, customers=200_000, curve=True, waits=False, workers=1)
@@ -103,55 +96,39 @@ def _(burstiness: mo.ui.slider, spares: mo.ui.slider) -> None:
     service = sf.Chart("spare batteries", "", title=f"Share who leave within {WINDOW} minutes", percent=True)
     service.line(curve["spares"], curve["proposition1"], "if Poisson", "proposition1", dashed=True)
     service.line(curve["spares"], curve["exact"], "exact").band(curve["spares"], curve, "simulated").mark(spares.value)
-    ends = f"{row.ci_low:.2%} to {row.ci_high:.2%}"
-    rows.append(f"| fill rate (if Poisson: {row.proposition1:.2%}) | {row.simulated:.2%} | {ends} | {row.exact:.2%} |")
-    mo.vstack([views | service, mo.md("\n".join(rows))])
+    means = {"mean on charge, camera": seen.mean, "mean on charge, drivers": seen.found}
+    figures = kit.table(means, {f"share in time (if Poisson: {row.proposition1:.2%})": row})
+    mo.vstack([views | service, mo.md(figures)])
     return
 
 
 @app.cell(hide_code=True)
-def _() -> None:
-    mo.md("""
-    ## Explanation
-    """)
+def _(guess: mo.ui.radio) -> None:
+    mo.md(kit.explanation(guess.value))
     return
 
 
-@app.cell
-def _() -> tuple[mo.ui.checkbox]:
-    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
-    mo.vstack([unfold])
-    return (unfold,)
-
-
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
-    unfolded = guess.value is not None or unfold.value
-    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
-    return (unfolded,)
-
-
-@app.cell(hide_code=True)
-def _(guess: mo.ui.radio, patterns: dict[str, float], unfolded: bool) -> tuple[sf.Station, sf.Station]:
-    even, bursty = (with_burstiness(patterns[name]) for name in ("even", "bursty"))
+def _(bursty: sf.Station, even: sf.Station, guess: mo.ui.radio, patterns: dict[str, float]) -> None:
+    kit.wait_for(guess)
     finds = [sf.occupancy(pattern, customers=100).found.exact for pattern in (even, bursty)]
     mo.md(f"""
-    Your prediction: *{guess.value or "none yet"}*. Drivers count **more than the camera**: {finds[1]:.1f} against
+    Drivers count **more than the camera**: {finds[1]:.1f} against
     {BASE.on_charge:.0f}, at burstiness {patterns["bursty"]}.
 
     Poisson arrivals have no memory. That a driver arrives now says nothing about who came before, so her glance is
     as good as one at a random moment. This is **PASTA**: Poisson arrivals see time averages. Lesson 2 leaned on it
     when it took the earlier drivers' batteries to be a Poisson count with the usual mean.
 
-    Other arrivals do carry news. In a bursty stream, a driver is probably inside a burst, just behind others. In an
-    even stream, she probably comes after a full gap, and finds only {finds[0]:.1f}.
+    Other arrivals do say something about the past. In a bursty stream, a driver is probably inside a burst, just
+    behind others. In an even stream, she probably comes after a full gap, and finds only {finds[0]:.1f}.
 
     Bursts also **widen** the count, for camera and drivers alike, and that is the larger harm. Spares are there for
     the bad moments, which are now much worse. With {BASE.spares} spares the Poisson formula promises
     {sf.fill_rate(BASE, WINDOW):.0%}. Bursty arrivals get {sf.fill_rate(bursty, WINDOW):.0%}, and even ones
     {sf.fill_rate(even, WINDOW):.2%}. The mean rate alone cannot size a station.
-    """) if unfolded else None  # fmt: skip
-    return bursty, even
+    """)
+    return
 
 
 @app.cell(hide_code=True)

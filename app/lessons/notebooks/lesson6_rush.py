@@ -4,14 +4,12 @@ __generated_with = "0.26.1"
 app = marimo.App(width="medium", app_title="6. When is rush hour worst?")
 
 with app.setup:
-    from typing import Any
-
     import marimo as mo
     import numpy as np
 
     import swapfill as sf
+    from swapfill.lessons import kit
 
-    SLIDER: dict[str, Any] = {"show_value": True, "debounce": True, "full_width": True}
     PEAK, WINDOW = 14, 10
     # An invented day: a steady trickle, and one rush around the hour PEAK.
     DAY = sf.Poisson(profile=lambda minute: 1 + 4 * np.exp(-(((minute / 60 - PEAK) / 1.5) ** 2) / 2))
@@ -43,8 +41,8 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.radio]:
-    guess = mo.ui.radio(["before the peak", "at the peak", "after the peak"], label="Most batteries are on charge")
-    mo.vstack([guess])
+    guess = kit.prediction("before the peak", "at the peak", "after the peak", label="Most batteries are on charge")
+    guess
     return (guess,)
 
 
@@ -61,9 +59,9 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.slider, ...]:
-    mean = mo.ui.slider(30, 240, 30, value=BASE.recharge.expectation, label="Mean recharge, minutes", **SLIDER)
-    spares = mo.ui.slider(10, 120, 5, value=BASE.stock, label="Spare batteries", **SLIDER)
-    mo.hstack([mean, spares], widths="equal", gap=2)
+    mean = kit.slider(30, 240, 30, value=BASE.recharge.expectation, label="Mean recharge, minutes", also=[30, 180])
+    spares = kit.slider(10, 120, 5, value=BASE.stock, label="Spare batteries")
+    kit.row(mean, spares)
     return mean, spares
 
 
@@ -88,32 +86,17 @@ def _(mean: mo.ui.slider, spares: mo.ui.slider) -> None:
 
 
 @app.cell(hide_code=True)
-def _() -> None:
-    mo.md("""
-    ## Explanation
-    """)
+def _(guess: mo.ui.radio) -> None:
+    mo.md(kit.explanation(guess.value))
     return
 
 
-@app.cell
-def _() -> tuple[mo.ui.checkbox]:
-    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
-    mo.vstack([unfold])
-    return (unfold,)
-
-
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
-    unfolded = guess.value is not None or unfold.value
-    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
-    return (unfolded,)
-
-
-@app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfolded: bool) -> tuple[sf.Occupancy]:
+def _(guess: mo.ui.radio) -> tuple[sf.Occupancy]:
+    kit.wait_for(guess)
     usual = sf.occupancy(BASE, customers=100)
     mo.md(rf"""
-    Your prediction: *{guess.value or "none yet"}*. The count peaks **after the peak** of arrivals: near
+    The count peaks **after the peak** of arrivals: near
     {clock(usual.peak)}, for the station of the question.
 
     Batteries on charge now are those that came over the last recharge time. With $\lambda(s)$ the rate at time $s$,
@@ -132,25 +115,26 @@ def _(guess: mo.ui.radio, unfolded: bool) -> tuple[sf.Occupancy]:
     So far every battery found a charger. On average {BASE.on_charge:.0f} are in use, so a few more than that might
     seem to do. But in the rush a backlog builds, and it clears only when batteries come in more slowly than the
     chargers finish them. No formula here covers that, so we simulate the station of the question.
-    """) if unfolded else None  # fmt: skip
+    """)
     return (usual,)
 
 
 @app.cell
-def _(unfolded: bool) -> tuple[mo.ui.slider]:
-    chargers = mo.ui.slider(20, 70, 2, value=26, label="Chargers", **SLIDER)
-    mo.vstack([chargers]) if unfolded else None
+def _(guess: mo.ui.radio) -> tuple[mo.ui.slider]:
+    kit.wait_for(guess)
+    chargers = kit.slider(20, 70, 2, value=26, label="Chargers", also=[40])
+    mo.vstack([chargers])
     return (chargers,)
 
 
 @app.cell
-def _(chargers: mo.ui.slider, unfolded: bool, usual: sf.Occupancy) -> None:
+def _(chargers: mo.ui.slider, guess: mo.ui.radio, usual: sf.Occupancy) -> None:
+    kit.wait_for(guess)
     limited = BASE.replace(chargers=chargers.value)
     backlog = sf.occupancy(limited, customers=60_000).by_time
     queue = sf.Chart("hour", "mean count", title="On charge, or waiting for a charger", hours=True)
-    queue.line(backlog["minute"] / 60, usual.by_time["exact"], "ample chargers, exact").level(
-        chargers.value, "chargers"
-    )
+    queue.line(backlog["minute"] / 60, usual.by_time["exact"], "ample chargers, exact")
+    queue.level(chargers.value, "chargers")
     queue.band(backlog["minute"] / 60, backlog, "limited, simulated with 95% band", "orange")
     ample = sf.simulate(BASE, WINDOW, customers=100, by_time=True, waits=False, workers=1).to_frame("by_time")
     tight = sf.simulate(limited, WINDOW, customers=150_000, by_time=True, waits=False, workers=1)
@@ -159,7 +143,7 @@ def _(chargers: mo.ui.slider, unfolded: bool, usual: sf.Occupancy) -> None:
     served.band(ample["minute"] / 60 + 0.5, tight.to_frame("by_time"), "", "orange")
     mo.vstack(
         [queue | served, mo.md(f"Over the whole day, with {chargers.value} chargers: {sf.interval(tight.network)}.")]
-    ) if unfolded else None
+    )
     return
 
 

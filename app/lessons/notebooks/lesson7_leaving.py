@@ -4,14 +4,12 @@ __generated_with = "0.26.1"
 app = marimo.App(width="medium", app_title="7. What if drivers leave?")
 
 with app.setup:
-    from typing import Any
-
     import marimo as mo
     import numpy as np
 
     import swapfill as sf
+    from swapfill.lessons import kit
 
-    SLIDER: dict[str, Any] = {"show_value": True, "debounce": True, "full_width": True}
     BASE = sf.Station(rate=30, spares=20, recharge=sf.Exponential(mean=40), installation=2, swap_starts="when-ready")
     WINDOW = 10
 
@@ -45,8 +43,8 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.radio]:
-    guess = mo.ui.radio(["rises", "stays the same", "falls"], label="The share of drivers who are in time")
-    mo.vstack([guess])
+    guess = kit.prediction("rises", "stays the same", "falls", label="The share of drivers who are in time")
+    guess
     return (guess,)
 
 
@@ -62,9 +60,9 @@ def _() -> None:
 
 @app.cell
 def _() -> tuple[mo.ui.slider, ...]:
-    patience = mo.ui.slider(0, 120, 5, value=10, label="Mean patience, minutes", **SLIDER)
-    spares = mo.ui.slider(12, 32, value=BASE.stock, label="Spare batteries", **SLIDER)
-    mo.hstack([patience, spares], widths="equal", gap=2)
+    patience = kit.slider(0, 120, 5, value=10, label="Mean patience, minutes", also=[0, 60])
+    spares = kit.slider(12, 32, value=BASE.stock, label="Spare batteries", also=[24])
+    kit.row(patience, spares)
     return patience, spares
 
 
@@ -82,43 +80,22 @@ def _(patience: mo.ui.slider, spares: mo.ui.slider) -> None:
     gone = sf.Chart("mean patience, minutes", "", title="Share lost", percent=True)
     gone.line(waits, np.array([row.exact_lost for row in exact]))
     gone.dots(patience.value, np.array(lost.simulated), colour="simulated").between(0, 0.2)
-    table = f"""
-    | | simulated (95% interval) | exact |
-    |--|--:|--:|
-    | in time | {sf.interval(run)} | {run.exact:.2%} |
-    | lost | {sf.interval(lost)} | {lost.exact:.2%} |
-    """
-    mo.vstack([in_time | gone, mo.md(table)])
+    mo.vstack([in_time | gone, mo.md(kit.table({}, {"in time": run, "lost": lost}))])
     return
 
 
 @app.cell(hide_code=True)
-def _() -> None:
-    mo.md("""
-    ## Explanation
-    """)
+def _(guess: mo.ui.radio) -> None:
+    mo.md(kit.explanation(guess.value))
     return
 
 
-@app.cell
-def _() -> tuple[mo.ui.checkbox]:
-    unfold = mo.ui.checkbox(value=False, label="Show it without a prediction")
-    mo.vstack([unfold])
-    return (unfold,)
-
-
 @app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfold: mo.ui.checkbox) -> tuple[bool]:
-    unfolded = guess.value is not None or unfold.value
-    None if unfolded else mo.md("*The explanation is folded until you make your prediction above, or ask for it.*")
-    return (unfolded,)
-
-
-@app.cell(hide_code=True)
-def _(guess: mo.ui.radio, unfolded: bool) -> tuple[sf.Evaluation]:
+def _(guess: mo.ui.radio) -> tuple[sf.Evaluation]:
+    kit.wait_for(guess)
     hasty, patient, loss = (sf.evaluate(with_patience(minutes), WINDOW) for minutes in (10, 60, 0))
     mo.md(f"""
-    Your prediction: *{guess.value or "none yet"}*. It **falls**, from {hasty.network.exact:.0%} to
+    It **falls**, from {hasty.network.exact:.0%} to
     {patient.network.exact:.0%}, although the share lost falls too, from {hasty.network.exact_lost:.0%} to
     {patient.network.exact_lost:.0%}.
 
@@ -144,12 +121,13 @@ def _(guess: mo.ui.radio, unfolded: bool) -> tuple[sf.Evaluation]:
     law. Turning drivers away when the stock is out only cuts that Poisson law off at the number of spares: it keeps
     its shape below the cut. By PASTA, the share lost is the chance of the last count. Once drivers wait, it matters
     *when* the next battery comes, and so the law does.
-    """) if unfolded else None  # fmt: skip
+    """)
     return (loss,)
 
 
 @app.cell
-def _(loss: sf.Evaluation, unfolded: bool) -> None:
+def _(guess: mo.ui.radio, loss: sf.Evaluation) -> None:
+    kit.wait_for(guess)
     laws = {"always 40": sf.Deterministic(value=40), "exponential": BASE.recharge}
     laws["long-tailed"] = sf.Lognormal(mean=40, sd=80)
     rows = ["| recharge, mean 40 minutes | lost if nobody waits | lost with patience 10 |", "|:--|--:|--:|"]
@@ -159,7 +137,7 @@ def _(loss: sf.Evaluation, unfolded: bool) -> None:
             sf.simulate(one, WINDOW, customers=1_000_000, waits=False, workers=1).network.lost for one in stations
         )
         rows.append(f"| {name} | {' | '.join(sf.interval(share) for share in shares if share)} |")
-    mo.md("\n".join([*rows, f"| Erlang B, exact | {loss.network.exact_lost:.2%} | |"])) if unfolded else None
+    mo.md("\n".join([*rows, f"| Erlang B, exact | {loss.network.exact_lost:.2%} | |"]))
     return
 
 

@@ -4,14 +4,11 @@ __generated_with = "0.26.1"
 app = marimo.App(width="medium", app_title="Playground")
 
 with app.setup:
-    from typing import Any
-
     import marimo as mo
     import numpy as np
 
     import swapfill as sf
-
-    SLIDER: dict[str, Any] = {"show_value": True, "debounce": True, "full_width": True}
+    from swapfill.lessons import kit
 
 
 @app.cell(hide_code=True)
@@ -23,26 +20,26 @@ def _() -> None:
 
 
 @app.cell
-def _() -> tuple[Any, ...]:
-    rate = mo.ui.slider(2, 120, value=30, label="Customers an hour", **SLIDER)
-    spares = mo.ui.slider(0, 120, value=20, label="Spare batteries", **SLIDER)
-    window = mo.ui.slider(0, 60, value=10, label="Window, minutes", **SLIDER)
-    swap = mo.ui.slider(0, 10, 0.5, value=2, label="Swap time, minutes", **SLIDER)
-    recharge = mo.ui.slider(10, 120, 5, value=40, label="Mean recharge, minutes", **SLIDER)
-    spread = mo.ui.slider(0, 1, 0.05, value=0.25, label="Recharge sd ÷ mean", **SLIDER)
-    burstiness = mo.ui.slider(steps=[0.1, 0.25, 0.5, 1, 2, 4, 8], value=1, label="Burstiness (1: Poisson)", **SLIDER)
-    profile = mo.ui.slider(0, 1, 0.1, value=0, label="Daily profile (0: flat)", **SLIDER)
-    chargers = mo.ui.slider(0, 120, value=0, label="Chargers (0: ample)", **SLIDER)
-    bays = mo.ui.slider(0, 10, value=0, label="Bays (0: ample)", **SLIDER)
-    ready = mo.ui.checkbox(value=False, label="Swaps wait for a battery")
-    room = mo.ui.slider(0, 20, value=20, label="Room to wait (20: any)", **SLIDER)
-    patience = mo.ui.slider(0, 60, value=0, label="Patience (0: endless)", **SLIDER)
-    seed = mo.ui.slider(0, 20, value=0, label="Seed", **SLIDER)
+def _() -> tuple[object, ...]:
+    rate = kit.slider(2, 120, value=30, label="Customers an hour")
+    spares = kit.slider(0, 120, value=20, label="Spare batteries")
+    window = kit.slider(0, 60, value=10, label="Window, minutes")
+    swap = kit.slider(0, 10, 0.5, value=2, label="Swap time, minutes")
+    recharge = kit.slider(10, 120, 5, value=40, label="Mean recharge, minutes")
+    spread = kit.slider(0, 1, 0.05, value=0.25, label="Recharge sd ÷ mean")
+    burstiness = kit.slider(steps=[0.1, 0.25, 0.5, 1, 2, 4, 8], value=1, label="Burstiness (1: Poisson)")
+    profile = kit.slider(0, 1, 0.1, value=0, label="Daily profile (0: flat)")
+    chargers = kit.slider(0, 120, value=0, label="Chargers (0: ample)")
+    bays = kit.slider(0, 10, value=0, label="Bays (0: ample)")
+    ready = kit.checkbox(label="Swaps wait for a battery")
+    room = kit.slider(0, 20, value=20, label="Room to wait (20: any)")
+    patience = kit.slider(0, 60, value=0, label="Patience (0: endless)")
+    seed = kit.slider(0, 20, value=0, label="Seed")
     mo.vstack(
         [
-            mo.hstack([rate, spares, window, swap, recharge], widths="equal", gap=1.5),
-            mo.hstack([spread, burstiness, profile, chargers, seed], widths="equal", gap=1.5),
-            mo.hstack([bays, room, patience, ready], widths=[1, 1, 1, 2.1], gap=1.5, align="end"),
+            kit.row(rate, spares, window, swap, recharge),
+            kit.row(spread, burstiness, profile, chargers, seed),
+            kit.row(bays, room, patience, ready),
         ]
     )
     return (

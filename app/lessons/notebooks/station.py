@@ -4,13 +4,10 @@ __generated_with = "0.26.1"
 app = marimo.App(width="medium", app_title="The station, animated")
 
 with app.setup:
-    from typing import Any
-
     import marimo as mo
 
     import swapfill as sf
-
-    SLIDER: dict[str, Any] = {"show_value": True, "debounce": True, "full_width": True}
+    from swapfill.lessons import kit
 
 
 @app.cell(hide_code=True)
@@ -22,20 +19,20 @@ def _() -> None:
 
 
 @app.cell
-def _() -> tuple[Any, ...]:
-    rate = mo.ui.slider(5, 120, 5, value=30, label="Customers an hour", **SLIDER)
-    spares = mo.ui.slider(0, 100, value=19, label="Spare batteries", **SLIDER)
-    window = mo.ui.slider(2, 60, value=10, label="Window, minutes", **SLIDER)
-    chargers = mo.ui.slider(0, 100, value=0, label="Chargers (0: ample)", **SLIDER)
-    bays = mo.ui.slider(0, 10, value=0, label="Bays (0: ample)", **SLIDER)
-    ready = mo.ui.checkbox(value=False, label="Swaps wait for a battery")
-    room = mo.ui.slider(0, 20, value=20, label="Room to wait (20: any)", **SLIDER)
-    patience = mo.ui.slider(0, 60, value=0, label="Patience (0: endless)", **SLIDER)
-    seed = mo.ui.slider(0, 20, value=0, label="Seed", **SLIDER)
+def _() -> tuple[object, ...]:
+    rate = kit.slider(5, 120, 5, value=30, label="Customers an hour")
+    spares = kit.slider(0, 100, value=19, label="Spare batteries", also=[0, 24])
+    window = kit.slider(2, 60, value=10, label="Window, minutes", also=[45])
+    chargers = kit.slider(0, 100, value=0, label="Chargers (0: ample)")
+    bays = kit.slider(0, 10, value=0, label="Bays (0: ample)")
+    ready = kit.checkbox(label="Swaps wait for a battery")
+    room = kit.slider(0, 20, value=20, label="Room to wait (20: any)")
+    patience = kit.slider(0, 60, value=0, label="Patience (0: endless)", also=[10])
+    seed = kit.slider(0, 20, value=0, label="Seed")
     mo.vstack(
         [
-            mo.hstack([rate, spares, window, chargers, seed], widths="equal", gap=1.5),
-            mo.hstack([bays, room, patience, ready], widths=[1, 1, 1, 2.1], gap=1.5, align="end"),
+            kit.row(rate, spares, window, chargers, seed),
+            kit.row(bays, room, patience, ready),
         ]
     )
     return bays, chargers, patience, rate, ready, room, seed, spares, window

@@ -39,9 +39,7 @@ def jupyter(tmp_path_factory):
     """Each Jupyter form's outputs. They share a kernel, to save its start, which is emptied and has no marimo."""
     cells = []
     for notebook in NOTEBOOKS:
-        form = nbformat.reads(
-            jupyter_form(source_of(notebook)).replace("unfold = False", "unfold = True"), as_version=4
-        )
+        form = nbformat.reads(jupyter_form(source_of(notebook)).replace("guess = None", "guess = 'mine'"), as_version=4)
         nbformat.validate(form)
         cells.append(nbformat.v4.new_code_cell("%reset -f\nimport sys\nsys.modules['marimo'] = None"))
         for cell in form.cells:
@@ -71,7 +69,7 @@ def test_it_runs_in_jupyter_without_marimo(jupyter, notebook):
 def test_it_uses_only_public_names(notebook):
     nodes = list(ast.walk(ast.parse(source_of(notebook))))
     imports = {ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)}
-    allowed = {"import marimo", "import marimo as mo", "import numpy as np", "from typing import Any"}
+    allowed = {"import marimo", "import marimo as mo", "import numpy as np", "from swapfill.lessons import kit"}
     assert imports - allowed == {"import swapfill as sf"}
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     assert {node.attr for node in attributes if ast.unparse(node.value) == "sf"} <= set(sf.__all__)

@@ -1,53 +1,16 @@
 """The pages, in a real Chromium."""
 
-import os
-import shutil
 from pathlib import Path
 
 import pytest
 from lab_server import running_lab
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import swapfill as sf
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = [
-    pytest.mark.skipif(CHROMIUM is None, reason="no chromium, chromium-browser or google-chrome on PATH"),
-    pytest.mark.xdist_group("paper and browser"),
-]
-FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-FLAGS += ["--disable-component-update", "--disable-sync"]
+pytestmark = pytest.mark.xdist_group("paper and browser")
 STATION = sf.Station(rate=30, spares=3, recharge=sf.Normal(mean=40, sd=15), removal=1, installation=1)
 HOSTILE = "</script><img src=x onerror=alert(1)>{{ 7*7 }} \"'&<!--"
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        root = os.name == "posix" and os.geteuid() == 0
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS, chromium_sandbox=not root)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a file or an address. A console error, a dialog or a request for anything else fails the test."""
-    page, faults, homes = browser.new_page(viewport={"width": 1366, "height": 768}), [], ["data:", "blob:"]
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("dialog", lambda dialog: faults.append(dialog))
-    for kind in ("request", "websocket"):
-        page.on(kind, lambda asked: asked.url.startswith(tuple(homes)) or faults.append(asked.url))
-
-    def go(place):
-        address = place.resolve().as_uri() if isinstance(place, Path) else place
-        homes.extend((address, address.replace("http:", "ws:")))
-        page.goto(address)
-        return page
-
-    yield go
-    page.close()
-    assert faults == []
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +34,7 @@ def test_a_lesson_takes_a_prediction_and_unfolds_an_answer(lab, visit):
     page.get_by_role("link", name="a little patience").click()
     page.get_by_role("radio").first.click()
     expect(page.get_by_text("Your prediction:")).to_contain_text("the spares.")
-    expect(page.frame_locator("iframe").locator("#verdict")).to_contain_text("Supply")
+    expect(page.frame_locator("iframe").locator("#verdict")).to_contain_text("supply of batteries")
     answer = page.get_by_role("region").get_by_text("29 at once")
     expect(answer).to_be_hidden()
     page.get_by_text("Answer 2").click()
@@ -83,8 +46,7 @@ def test_an_explanation_is_folded_until_it_is_asked_for(lab, visit):
     page.get_by_role("link", name="drivers leave").click()
     expect(page.get_by_text("The explanation is folded")).to_be_visible()
     expect(page.get_by_text("Three classic queues")).to_have_count(0)
-    page.get_by_role("checkbox").click()
-    expect(page.get_by_text("Your prediction:")).to_contain_text("none yet. It falls")
+    page.get_by_role("radio").last.click()
     expect(page.get_by_role("cell", name="Erlang B, exact")).to_be_visible()
 
 
@@ -163,8 +125,8 @@ REPORTS = {
     "compare": ("compare", "harbour", "equal", *SMALL),
     "stress": ("stress", "scooter", "--case", "bursty,commuter", *SMALL),
     "sweep": ("stress", "scooter", "--sweep", "spares=16,18", *SMALL),
-    "fit": ("fit", Path(__file__).parents[2] / "examples" / "arrivals.csv", "--workers", 1),
-    "forecast": ("forecast", Path(__file__).parents[2] / "examples" / "swaps.csv", "--workers", 1),
+    "fit": ("fit", Path(__file__).parents[3] / "examples" / "arrivals.csv", "--workers", 1),
+    "forecast": ("forecast", Path(__file__).parents[3] / "examples" / "swaps.csv", "--workers", 1),
     "size": ("size", "highway", "--battery-cost", 10, "--bay-cost", 50, *SMALL),
 }
 
