@@ -16,17 +16,28 @@ HOUR_TICKS = 60 * TICKS_PER_MINUTE
 DAY_TICKS = 24 * HOUR_TICKS
 UNLIKELY_SILENCE = 12  # arrivals expected where none came, which chance gives 6 times in a million
 
-_STEPS = [
+STEPS = [
     *(minutes * TICKS_PER_MINUTE for minutes in (1440, 720, 480, 360, 240, 180, 120, 60, 30, 20, 15, 10, 6, 5, 2, 1)),
     *(seconds * TICKS_PER_MINUTE // 60 for seconds in (30, 15, 10, 6, 5, 1)),
     1_000,
 ]
 
 
+def spread_rows(rows: int, most: int) -> Ints:
+    """Row numbers from all along a table. An even stride could meet only every second hour, or one station."""
+    if rows <= most:
+        return np.arange(rows)
+    return np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
+
+
 def rounding_step(clock: Ints) -> int:
     """The ticks that times were rounded to. A few finer ones, as after an edit, do not hide it."""
-    sample = clock[:: max(1, len(clock) // 20_000)]
-    return next((step for step in _STEPS if np.mean(sample % step == 0) >= 0.95), 1)
+    sample = clock[spread_rows(len(clock), 20_000)]
+    return next((step for step in STEPS if np.mean(sample % step == 0) >= 0.95), 1)
+
+
+def interval_name(step: int) -> str:
+    return "day" if step == DAY_TICKS else f"{step / TICKS_PER_MINUTE:g} min"
 
 
 def moment(ticks: int) -> datetime:
@@ -54,6 +65,15 @@ class Blanks:
     station: Ints
     clock: Ints
     share: Floats
+
+    @classmethod
+    def of(cls, station: Ints, clock: Ints, blank: NDArray[np.bool_]) -> "Blanks | None":
+        """From the rows of a table. Where several count one interval of a station, each is an equal share of it."""
+        if not blank.any():
+            return None
+        cells, cell = np.unique(np.column_stack([station, clock]), axis=0, return_inverse=True)
+        share = np.bincount(cell.ravel(), blank) / np.bincount(cell.ravel())
+        return cls(cells[:, 0], cells[:, 1], share).only(share > 0)
 
     def only(self, kept: NDArray[np.bool_]) -> "Blanks | None":
         return Blanks(self.station[kept], self.clock[kept], self.share[kept]) if kept.any() else None

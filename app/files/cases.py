@@ -10,13 +10,13 @@ from swapfill.validation.stress.cases import Case
 from swapfill.validation.stress.changes import changed
 
 
-def load_cases(source: str | os.PathLike[str], scenario: Scenario) -> list[Case]:
+def load_cases(source: str | os.PathLike[str], scenario: Scenario | None = None) -> list[Case]:
     """The `[[cases]]` of a TOML or JSON file, each a `name` and the scenario keys that it changes.
 
     Parameters
     ----------
     source : str or path
-    scenario : Scenario
+    scenario : Scenario, optional
         Each case is checked against it.
 
     Returns
@@ -32,12 +32,13 @@ def load_cases(source: str | os.PathLike[str], scenario: Scenario) -> list[Case]
         if not isinstance(entry, dict):
             raise InputError(f"{path}: case {number}: must be a table of keys, got {brief(entry)}")
         name, description = str(entry.pop("name", number)), str(entry.pop("description", ""))
-        for key in ("recharge", "arrivals", "patience"):
+        for key in ("recharge", "arrivals", "patience", "removal", "installation", "service"):
             # TOML reads `recharge.sd = 5` as a table; one that names no kind changes only those settings.
             if isinstance(entry.get(key), dict) and "kind" not in entry[key]:
                 entry |= {f"{key}.{part}": value for part, value in entry.pop(key).items()}
         try:
-            changed(scenario.replace(budget=None), entry)
+            if scenario is not None:
+                changed(scenario.replace(budget=None), entry)
         except InputError as error:
             raise InputError(f"{path}: case {number} ({brief(name)}): {error}") from None
         cases.append(Case(name, entry, description))

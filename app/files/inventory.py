@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 
-from swapfill.files.logs.columns import station_column
+from swapfill.files.logs.stations import station_column
 from swapfill.files.stations.rows import HEADERS, bare, find_columns, headed_as, read_rows, unused_notes
 from swapfill.files.tables import Source, Table, is_numeric, read_table
 from swapfill.model.errors import InputError, brief, suggest

@@ -24,7 +24,7 @@ class Reference:
         return dict(self.options).get(key)
 
     def read(self, usable: Callable[[Table], bool]) -> Table:
-        named = [part for _, header in self.columns for part in (header, *header.split(",")) if part]
+        named = [header for _, header in self.columns]
         sheet, encoding = self.option("sheet"), self.option("encoding")
         table = read_table(self.path, sheet=sheet, encoding=encoding, named=named, usable=usable, strict=True)
         warn(table, table.notes)

@@ -56,7 +56,10 @@ def load_scenario(source: str | os.PathLike[str] = "paper") -> Scenario:
     try:
         if data["result"] == "sizing":
             pairs = zip(scenario.stations, data["stations"], strict=True)
-            sized = [s.replace(**{key: row[key] for key in ("spares", "chargers", "bays")}) for s, row in pairs]
+            sized = [  # a station with no customers has 0 chargers and bays in its row
+                s.replace(spares=row["spares"], **{key: row[key] for key in ("chargers", "bays") if row[key] != 0})
+                for s, row in pairs
+            ]
             return scenario.replace(stations=sized, budget=None)
         return scenario.with_spares({row["name"]: row["spares"] for row in data["stations"]})
     except (KeyError, TypeError, ValueError):

@@ -6,20 +6,21 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from swapfill.files.logs.columns import count_columns, station_column
-from swapfill.files.logs.tallies import like_counts
+from swapfill.files.logs import readings
+from swapfill.files.logs.counts import find_count
+from swapfill.files.logs.grid import grid_of
+from swapfill.files.logs.sieve import Sieve
+from swapfill.files.logs.stations import station_column
 from swapfill.files.references import Reference, reference, warn
-from swapfill.files.tables import Table, is_numeric
-from swapfill.files.tables.table import clean
-from swapfill.files.times.columns import arrival_columns, has_times
+from swapfill.files.tables import Table
+from swapfill.files.times.columns import named_columns
 from swapfill.files.times.dates import date_order_named
-from swapfill.files.times.evidence import day_marker
-from swapfill.files.times.stamps import NOMINAL_START, Reading, Stamps, read_stamps, zone_named
+from swapfill.files.times.stamps import NOMINAL_START, Spelling, Stamps, read_stamps, zone_named
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import InputError, brief, suggest
 from swapfill.model.log import DAY_TICKS
+from swapfill.model.names import name_key
 from swapfill.model.units import TICKS_PER_MINUTE
 
 _OPTIONS = ("date_order", "unit", "timezone", "station")
@@ -77,50 +78,50 @@ def _source(arrivals: Mapping[str, Any], place: str, folder: Path) -> tuple[Refe
 
 
 def _read(source: Reference) -> _File:
+    """As a log is read, but no row may be skipped, and each is one arrival."""
     named = dict(source.columns)
-    table = source.read(lambda table: has_times(table, named.get("time")))
-    if not (headers := arrival_columns(table, named.get("time"))):
-        raise InputError(f'{table.source}: has no column of times; give columns = {{ time = "..." }}; {table.listing}')
-    order = date_order_named(source.option("date_order"))
-    reading = Reading(order, source.option("unit"), True, "`date_order` as", "`unit` as")
-    stamps = read_stamps(table, headers, reading)
+    table = source.read(lambda table: readings.has_times(table, named.get("time")))
+    column = named.get("station", station_column(table))
+    sieve = Sieve(table, table.require(column) if column else None)
+    headers, stamps = _times(sieve, source)
+    try:
+        like_counts = bool(find_count(sieve, grid_of(stamps.clock, sieve.series), {*headers, sieve.key}, False))
+    except InputError:
+        like_counts = True
+    if like_counts:
+        warn(
+            table, ["Each row is one arrival, though the table looks like one of counts. `swapfill fit` reads counts."]
+        )
+    if not column:
+        return _File(table, stamps, stamps.instant, None)
+    if "" in sieve.names:
+        raise table.fault(int((sieve.series == sieve.names.index("")).argmax()), sieve.key, "the station has no name")
+    groups = np.split(np.argsort(sieve.series, kind="stable"), np.cumsum(np.bincount(sieve.series))[:-1])
+    return _File(table, stamps, stamps.instant, dict(zip(sieve.names, groups, strict=True)))
+
+
+def _times(sieve: Sieve, source: Reference) -> tuple[tuple[str, ...], Stamps]:
+    table, time, zone = sieve.table, dict(source.columns).get("time"), source.option("timezone")
+    options = "`date_order` as", "`unit` as", 'columns = {{ time = "{}" }}'
+    spelling = Spelling(date_order_named(source.option("date_order")), source.option("unit"), True, *options)
+    headers = named_columns(table, time) if time else readings.time_columns(sieve, spelling, set(), ())
+    stamps = read_stamps(table, headers, spelling)
     if not stamps.valid.all():
         row = int(stamps.valid.argmin())
         text = brief(" ".join(table[header][row] for header in headers))
         raise table.fault(row, headers[0], f"{text} is no timestamp, and no number of minutes from 0 up")
     if not stamps.timed.any():
         raise table.fault(0, headers[0], 'has no time of day; name both, as in columns = { time = "Date,Time" }')
-    if zone := source.option("timezone"):
-        stamps = stamps.converted(zone_named(zone))
+    if not time:
+        readings.check_one_day(sieve, stamps, headers, spelling)
     warn(table, stamps.notes)
-    if counts := count_columns(table, set(headers)):
-        warn(table, [f"Each row is one arrival; {brief(counts[0])} is not used. `swapfill fit` reads counts."])
-    elif like_counts(table, stamps.clock, stamps.valid) and any(
-        header not in (*headers, station_column(table)) and is_numeric(table, header) for header in table.headers
-    ):
-        warn(table, ["Each row is one arrival, though they stand on a grid as counts do. `swapfill fit` reads counts."])
-    if not stamps.dated and "time" not in named:
-        taken = {*headers, named.get("station") or station_column(table) or ""}
-        if marker := day_marker(table, stamps.clock, np.arange(len(table)), taken, station_column(table)):
-            raise InputError(
-                f"{table.source}: the times start again wherever {brief(marker)} changes; if it holds the day, give "
-                f'columns = {{ time = "{marker},{headers[0]}" }}, and otherwise name the time alone'
-            )
-    column = named.get("station", station_column(table))
-    column = column and table.require(column)
-    rows = None
-    if column:
-        if (table[column] == "").any():
-            raise table.fault(int((table[column] == "").argmax()), column, "the station has no name")
-        codes, names = pd.factorize(table[column])
-        groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-        rows = dict(zip(names, groups, strict=True))
-    return _File(table, stamps, stamps.instant, rows)
+    return headers, stamps.converted(zone_named(zone)) if zone else stamps
 
 
 def _rows(file: _File, name: str, alone: bool) -> Ints:
-    if file.rows is not None and clean(name) in file.rows:
-        return file.rows[clean(name)]
+    for own, rows in (file.rows or {}).items():
+        if name_key(own) == name_key(name):
+            return rows
     if file.rows is None or (alone and len(file.rows) == 1):
         if not alone:
             warn(file.table, ["No column names the station, so every station gets all the arrivals."])

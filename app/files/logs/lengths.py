@@ -1,13 +1,15 @@
 """How long each charge in a log took."""
 
+from dataclasses import replace
 from datetime import tzinfo
 
 import numpy as np
 
 from swapfill.files.logs.checks import transposed
-from swapfill.files.logs.rows import Sieve
+from swapfill.files.logs.sieve import Sieve
 from swapfill.files.tables import Mask
-from swapfill.files.times.stamps import NOMINAL_START, Stamps
+from swapfill.files.times.durations import read_durations
+from swapfill.files.times.stamps import NOMINAL_START, Spelling, Stamps, read_stamps
 from swapfill.model.arrays import Floats
 from swapfill.model.errors import InputError, brief
 from swapfill.model.log import DAY_TICKS
@@ -16,7 +18,25 @@ from swapfill.model.units import DAY, TICKS_PER_MINUTE
 _LONGEST = 30 * DAY
 
 
-def minutes_until(start: Stamps, stop: Stamps, zone: tzinfo | None) -> Floats:
+def as_written(sieve: Sieve, header: str, unit: str | None) -> Floats:
+    minutes, notes = read_durations(sieve.table, header, unit, "--duration-unit")
+    sieve.notes += notes
+    return _usable(sieve, minutes, header, np.zeros(len(minutes), dtype=bool))
+
+
+def until_end(
+    sieve: Sieve, end: tuple[str, ...], start: Stamps, spelling: Spelling, zone: tzinfo | None, swapped: bool
+) -> Floats:
+    """With `swapped` days and months, a duration is spoiled if changing them back would alter it."""
+    stop = read_stamps(sieve.table, end, replace(spelling, date_order=start.date_order))
+    first, last = (np.where(own.valid, own.clock // DAY_TICKS, 0) for own in (start, stop))
+    spoiled = (transposed(last) - transposed(first) != last - first) & stop.dated & swapped
+    if np.isnan(stop.offset).all() and not np.isnan(start.offset).all():
+        zone = None  # the end is on the start's clock
+    return _usable(sieve, _between(start.converted(zone) if zone else start, stop, zone), end[0], spoiled)
+
+
+def _between(start: Stamps, stop: Stamps, zone: tzinfo | None) -> Floats:
     if not stop.dated and (start.dated or np.ptp(start.clock[start.valid]) < DAY_TICKS):
         # A time of day alone, which may be past midnight.
         ticks = (stop.clock - NOMINAL_START - start.clock) % DAY_TICKS
@@ -29,20 +49,14 @@ def minutes_until(start: Stamps, stop: Stamps, zone: tzinfo | None) -> Floats:
     return np.where(stop.valid, ticks / TICKS_PER_MINUTE, np.nan)
 
 
-def spoiled_by_transposing(start: Stamps, stop: Stamps) -> Mask:
-    """Rows whose duration would be another if day and month changed places."""
-    first, last = (np.where(own.valid, own.clock // DAY_TICKS, 0) for own in (start, stop))
-    return np.asarray((transposed(last) - transposed(first) != last - first) & stop.dated)
-
-
-def usable_durations(sieve: Sieve, minutes: Floats, header: str, spoiled: Mask | None = None) -> Floats:
+def _usable(sieve: Sieve, minutes: Floats, header: str, spoiled: Mask) -> Floats:
     """The minutes, with NaN for each that cannot be a recharge time. Those are noted, cause by cause."""
     table, usable = sieve.table, sieve.kept.copy()
     faults = {
         "missing or unreadable": np.isnan(minutes),
         "zero": minutes == 0,
         "negative": minutes < 0,
-        "spoiled by the transposed dates": np.zeros_like(usable) if spoiled is None else spoiled,
+        "spoiled by the transposed dates": spoiled,
         "implausible, over 30 days": minutes > _LONGEST,
     }
     for fault, rows in faults.items():

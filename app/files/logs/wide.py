@@ -6,25 +6,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from swapfill.files.tables import Table
+from swapfill.files.logs.readings import day_columns
+from swapfill.files.tables import Table, is_numeric
 from swapfill.files.tables.headers import hour_columns
 from swapfill.files.tables.table import check_size
-from swapfill.files.times.columns import day_columns
+from swapfill.files.times.columns import column_kind
 from swapfill.model.errors import brief
 
 COUNT, HOUR, STATION = "the counts", "the hours", "the stations"
 
 
-def by_hour(table: Table) -> tuple[Table, tuple[str, ...]] | None:
-    """The long table and its time columns, if the header names the 24 hours."""
-    if (hours := hour_columns(table.headers)) is None:
-        return None
-    headers = [table.headers[column] for column in hours]
-    long = _stacked(table, headers, [f"{hour}:00" for hour in hours.values()], HOUR)
-    first = headers[list(hours.values()).index(0)]
-    note = f"Each of 24 columns counts an hour; {brief(first)} was read as 00:00 to 01:00."
-    beyond_doubt = re.match(r"0+\b", first)
-    return long if beyond_doubt else replace(long, notes=(*long.notes, note)), (*day_columns(long), HOUR)
+def by_hour(table: Table) -> Table:
+    hours = {table.headers[column]: hour for column, hour in (hour_columns(table.headers) or {}).items()}
+    first = min(hours, key=hours.__getitem__)
+    if not re.match(r"0+\b", first):
+        note = f"Each of 24 columns counts an hour; {brief(first)} was read as 00:00 to 01:00."
+        table = replace(table, notes=(*table.notes, note))
+    return _stacked(table, list(hours), [f"{hour}:00" for hour in hours.values()], HOUR)
+
+
+def days_beside_hours(table: Table) -> tuple[str, ...]:
+    """The columns of the date or of the day's number, or none for a typical day."""
+    kinds = {header: column_kind(table, header) for header in table.headers}
+    days = day_columns(table, {header: "date" if kind == "stamp" else kind for header, kind in kinds.items()})
+    return next((day for day in days if kinds[day[0]] or is_numeric(table, day[0])), ())
 
 
 def by_station(table: Table, headers: Sequence[str]) -> Table:

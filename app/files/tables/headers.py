@@ -185,7 +185,11 @@ def _header(rows: Texts, positions: Ints, named: Collection[str]) -> int | None:
     hourly = [index for index, row in enumerate(rows[:_HEAD]) if hour_columns(list(row))]
     if hourly or not len(rows):
         return min(hourly, default=None)
-    head, wanted, best = _Head(rows, positions), set(map(squeezed, named)), None
+    head, wanted, best = (
+        _Head(rows, positions),
+        {squeezed(part) for name in named for part in (name, *name.split(",")) if part},
+        None,
+    )
     for index, cells in enumerate(rows[:_HEAD]):
         names = {cell for cell in cells if cell.lower() not in MISSING}
         asked = sum(squeezed(name) in wanted and not is_value(name) for name in names)

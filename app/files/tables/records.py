@@ -131,7 +131,7 @@ def _grid(key: str, items: list[tuple[Any, dict[str, Any]]], source: str) -> Gri
 
 
 def frame_grid(frame: pd.DataFrame, source: str) -> Grid:
-    if any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex):
+    if any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex | pd.TimedeltaIndex):
         frame = frame.reset_index(allow_duplicates=True)
     check_size(source, *frame.shape)
     cells = np.empty(frame.shape, dtype=object)

@@ -2,16 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import InputError, brief
+from swapfill.model.log import spread_rows
 
 Texts = NDArray[np.object_]
 Mask = NDArray[np.bool_]
@@ -134,7 +136,7 @@ class Table:
     def sample(self, header: str, size: int = 300) -> Texts:
         """Cells with a value, from all along the column."""
         column = self[header]
-        picked = column[:: max(1, len(column) // size)]
+        picked = column[spread_rows(len(column), size)]
         picked = picked[~is_missing(picked)]
         if len(picked) < size // 10 < len(column) // 10:  # the values may all stand at one end
             picked = column[~is_missing(column)][:size]
@@ -155,6 +157,10 @@ class Table:
         cells = self.cells.copy()
         cells[:, self.headers.index(header)] = texts
         return replace(self, cells=cells)
+
+    def rewritten(self, header: str, rewrite: Callable[[str], str]) -> Self:
+        codes, distinct = pd.factorize(self[header])
+        return self.with_column(header, np.array([rewrite(text) for text in distinct], dtype=object)[codes])
 
     def find(self, name: str) -> str | None:
         """The header that a user means by `name`, whatever its case and spaces, or by its number from 1."""
@@ -177,13 +183,13 @@ class Table:
 
     @property
     def listing(self) -> str:
-        headers = list(dict.fromkeys(real for header in self.headers for real in self.headers_behind(header)))
+        headers = self.headers_behind(*self.headers)
         more = ", ..." if len(headers) > _COLUMNS_SHOWN else ""
         return f"its columns are {', '.join(map(brief, headers[:_COLUMNS_SHOWN]))}{more}"
 
-    def headers_behind(self, header: str) -> list[str]:
+    def headers_behind(self, *headers: str) -> list[str]:
         """As they stand in the file."""
-        return list(dict.fromkeys(self.stacked[header][:MOST_COLUMNS])) if header in self.stacked else [header]
+        return list(dict.fromkeys(real for h in headers for real in self.stacked.get(h, [h])[:MOST_COLUMNS]))
 
     def row(self, index: int) -> str:
         sheet = f"sheet {brief(self.sheets[index])}, " if self.sheets[index] else ""

@@ -3,29 +3,38 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from swapfill.files.tables import Mask, Table, is_numeric, read_numbers, words
-from swapfill.files.times.durations import header_unit
+from swapfill.files.times.durations import header_unit, read_durations
 from swapfill.files.times.fields import SECOND, read_fields
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.errors import brief
 
 HOUR_RANGE = re.compile(r"([01]?[0-9]|2[0-3]) ?h? ?[-–~] ?(?:[01]?[0-9]|2[0-4]) ?[h时点]?")
+ELAPSED = re.compile(r"(\d+ days?,? \d+|(?!24:00)2[4-9]|[3-9]\d|\d{3,}):\d\d(:\d\d(\.\d+)?)?")  # a day or more
 _DAY = 86_400
 _SLOTS = (48, 96, 144, 288)  # in a day
 
 
 def with_range_starts(table: Table, header: str) -> Table:
     """The table with `8` for `8-9`, if the column holds such ranges of hours."""
-    if not len(sample := table.sample(header)) or not all(map(HOUR_RANGE.fullmatch, sample)):
+    if not all(map(HOUR_RANGE.fullmatch, table.sample(header))):
         return table
-    starts = [span[1] if (span := HOUR_RANGE.fullmatch(cell)) else cell for cell in table[header]]
-    return table.with_column(header, np.array(starts, dtype=object))
+    return table.rewritten(header, lambda text: re.sub(f"^{HOUR_RANGE.pattern}$", r"\1", text))
 
 
 def time_of_day(table: Table, header: str) -> tuple[Ints, Mask, Floats, list[str]]:
     """Ticks since midnight, which rows have them, their offsets, and a note if the column numbers intervals."""
-    if not is_numeric(table := with_range_starts(table, header), header):
+    table = with_range_starts(table, header)
+    numeric = is_numeric(table, header)
+    # A time such as 25:10 may be a slip. One with a day's number or a fraction, as pandas writes them, is none.
+    long = [] if numeric else [cell for cell in pd.unique(table[header]) if ELAPSED.fullmatch(cell)]
+    if len(long) > 2 or any(len(cell) > len("25:10:00") for cell in long):
+        minutes, _ = read_durations(table, header, "h", "")
+        ticks = np.rint(np.nan_to_num(minutes) * 60 * SECOND).astype(np.int64)
+        return ticks, minutes >= 0, np.full(len(table), np.nan), []
+    if not numeric:
         fields = read_fields(table[header])
         return fields.clock, fields.has_clock, fields.offset, []
     seconds, notes = _seconds(table, header)

@@ -1,8 +1,10 @@
 """Days from written dates. Which number is the day is settled once, from the whole column."""
 
+import re
+
 import numpy as np
 
-from swapfill.files.tables import Mask, Table
+from swapfill.files.tables import Mask, Table, Texts
 from swapfill.files.times.fields import Fields
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import InputError, brief, suggest
@@ -10,6 +12,8 @@ from swapfill.model.errors import InputError, brief, suggest
 # Where the year, the month and the day stand.
 ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
 _SHORT_NAMES = {"dmy": "day-first", "mdy": "month-first", "ymd": "year-first"}
+_YEARS = (1990, 2050)
+_LONGEST_SPAN = 15 * 365  # days
 _STRAYS = 0.02  # the share of rows that may contradict the order, and be skipped
 
 
@@ -78,3 +82,31 @@ def _settle(
         cause = f"{text} may be day-first or month-first, and the column does not settle it"
         raise table.fault(row, header, f"{cause}; give {option} day-first or month-first")
     return order
+
+
+def compact_date(cells: Texts) -> str | None:
+    """A template that spells the dates out, if nearly all of these are days such as 20240313, 13032024 or 240313."""
+    digits = [cell for cell in cells if re.fullmatch(r"[0-9]{6,8}", cell)]
+    if len(digits) < 0.9 * len(cells) or not digits:
+        return None
+    numbers = np.array(digits, dtype=np.int64)
+    if numbers.max() < 10**6:
+        parts = numbers // 10**4, numbers // 100 % 100, numbers % 100
+        days = any(_are_days(*(parts[place] for place in order)) for order in ORDERS.values())
+        return r"(\d\d)(\d\d)(\d\d)" if days and 2 * len(set(digits)) <= len(digits) else None
+    if _are_days(numbers // 10**4, numbers // 100 % 100, numbers % 100):
+        return r"(\d{4})(\d\d)(\d\d)"
+    year, one, other = numbers % 10**4, numbers // 10**6, numbers // 10**4 % 100
+    year_last = year.min() >= _YEARS[0] and (_are_days(year, one, other) or _are_days(year, other, one))
+    return r"(\d\d?)(\d\d)(\d{4})" if year_last else None
+
+
+def _are_days(year: Ints, month: Ints, day: Ints) -> bool:
+    days, valid = civil_days(year, month, day)
+    valid &= (year < 100) | ((year >= _YEARS[0]) & (year <= _YEARS[1]))
+    return bool(valid.mean() > 0.95 and np.ptp(days[valid]) < _LONGEST_SPAN)
+
+
+def with_dates_spelled_out(table: Table, header: str) -> Table:
+    template = compact_date(table.sample(header))
+    return table.rewritten(header, lambda text: re.sub(f"^{template}$", r"\1-\2-\3", text)) if template else table

@@ -1,5 +1,6 @@
 """Moments from one column of a table, or from the columns of a date and a time."""
 
+import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,30 +10,29 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
-from swapfill.files.tables import Mask, Table, is_numeric, read_numbers
-from swapfill.files.times.beside import with_half_days, zone_column
+from swapfill.files.tables import Mask, Table, is_numeric, read_numbers, words
 from swapfill.files.times.clocks import time_of_day, with_range_starts
-from swapfill.files.times.dates import read_days
+from swapfill.files.times.columns import epoch_scale, joined, number_kind
+from swapfill.files.times.dates import read_days, with_dates_spelled_out
 from swapfill.files.times.durations import header_unit, unit_minutes
-from swapfill.files.times.evidence import with_dates_spelled_out
 from swapfill.files.times.fields import SECOND, read_fields
-from swapfill.files.times.parts import joined
+from swapfill.files.times.headings import is_end
 from swapfill.model.arrays import Floats, Ints
-from swapfill.model.errors import InputError, brief, suggest
+from swapfill.model.errors import InputError, brief
 from swapfill.model.log import DAY_TICKS
 from swapfill.model.units import TICKS_PER_MINUTE
 
 NOMINAL_START = 11_323 * DAY_TICKS  # Monday 1 January 2001, for times that come without a date
 _NO_YEAR = (1899, 1900, 1904)  # where Python and spreadsheets put a time that has no date
 _SERIAL_OF_1970 = 25_569
-_SERIALS = (32_874, 55_153)  # 1990 to 2050
-_EPOCH_SECONDS = (6.3e8, 4.2e9)  # 1990 to 2100
+_HALF = re.compile(r"[ap]\.? ?m\.?", re.I)
+_ZONE_HEADER = re.compile(r"\b(time ?zone|tz|zeitzone|offset)\b|时区")
 _HEADER_ZONE = re.compile(r"(?:UTC|GMT|(?<![a-zA-Z])(?:utc|gmt)|Utc)(?: ?([-+])(1[0-4]|0?\d):?(\d\d)?)?")
 _FURTHEST = 2e17  # ticks either side of 1970, well inside what a calendar can show
 
 
 @dataclass(frozen=True)
-class Reading:
+class Spelling:
     """What a user has said about a file's times, and what the options are called where they said it."""
 
     date_order: str | None = None
@@ -40,6 +40,7 @@ class Reading:
     bare_minutes: bool = False
     order_option: str = "--date-order"
     unit_option: str = "--time-unit"
+    time_option: str = '--time "{}"'
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,55 +95,52 @@ def zone_named(name: str) -> tzinfo:
     key = str(name).strip().lower().replace(" ", "_")
     if key in zones:
         return ZoneInfo(zones[key])
-    near = [zone for zone in zones if zone.endswith(f"/{key}")]
-    hint = f"did you mean {near[0]!r}?" if near else suggest(key, zones)
-    hint = re.sub(r"'(.*)'", lambda m: repr(zones[m[1]]), hint) if hint.startswith("did") else ""
-    raise InputError(f"timezone: {brief(name)} is unknown; {hint or 'give a name such as Europe/Paris'}")
+    near = [zone for zone in zones if zone.endswith(f"/{key}")] or difflib.get_close_matches(key, zones)
+    hint = f"did you mean {zones[near[0]]!r}?" if near else "give a name such as Europe/Paris"
+    raise InputError(f"timezone: {brief(name)} is unknown; {hint}")
 
 
-def number_kind(values: Floats, header: str) -> str:
-    """What bare numbers stand for: "epoch", "serial", "digits" (20240315) or "elapsed"."""
-    low, middle, high = np.quantile(values, [0.1, 0.5, 0.9], method="nearest")
-    if any(low / 10**digits >= 1990 and high / 10**digits < 2051 for digits in (4, 8, 10)):
-        return "digits"
-    if _epoch_scale(middle):
-        return "epoch"
-    unit = header_unit(header)
-    if _SERIALS[0] <= low and high <= _SERIALS[1] and (unit is None or unit >= 60):
-        return "serial"
-    return "elapsed"
-
-
-def _epoch_scale(value: float) -> int | None:
-    return next((k for k in (1, 10**3, 10**6, 10**9) if _EPOCH_SECONDS[0] <= value / k < _EPOCH_SECONDS[1]), None)
-
-
-def read_stamps(table: Table, headers: Sequence[str], reading: Reading) -> Stamps:
+def read_stamps(table: Table, headers: Sequence[str], spelling: Spelling) -> Stamps:
     """A header such as `Start (UTC)` or `Time UTC+8` gives the offset of times that carry none.
 
     Failing that, a column of zones does.
     """
-    stamps = _as_written(with_half_days(table, headers[-1]), headers, reading)
-    if stamps.dated and (zone := _HEADER_ZONE.search(headers[-1])):
-        offset = int(f"{zone[1] or ''}1") * (60 * int(zone[2] or 0) + int(zone[3] or 0))
-        return replace(stamps, offset=np.where(np.isnan(stamps.offset), offset, stamps.offset))
+    stamps = _as_written(_with_half_days(table, headers[-1]), headers, spelling)
     bare = np.isnan(stamps.offset)
-    if stamps.dated and bare[stamps.valid].any() and (zones := zone_column(table, headers[-1])):
-        notes = (*stamps.notes, f"Column {brief(zones[0])} gives the zone of each time.")
-        return replace(stamps, offset=np.where(bare, zones[1], stamps.offset), notes=notes)
+    if not stamps.dated or not bare[stamps.valid].any():
+        return stamps
+    if zone := _HEADER_ZONE.search(headers[-1]):
+        offset = int(f"{zone[1] or ''}1") * (60 * int(zone[2] or 0) + int(zone[3] or 0))
+        return replace(stamps, offset=np.where(bare, offset, stamps.offset))
+    for header in table.headers:
+        if header not in headers and _ZONE_HEADER.search(words(header)) and is_end(header) == is_end(headers[-1]):
+            codes, zones = pd.factorize(table[header])
+            offsets = read_fields("12:00 " + zones).offset[codes]
+            if np.isnan(offsets).mean() < 0.5:
+                notes = (*stamps.notes, f"Column {brief(header)} gives the zone of each time.")
+                return replace(stamps, offset=np.where(bare, offsets, stamps.offset), notes=notes)
     return stamps
 
 
-def _as_written(table: Table, headers: Sequence[str], reading: Reading) -> Stamps:
+def _with_half_days(table: Table, time: str) -> Table:
+    """The table with AM or PM added to each time, if the next column holds them and the hours need them."""
+    following = table.headers[table.headers.index(time) + 1 :][:1]
+    if not following or not len(halves := table.sample(following[0])) or not all(map(_HALF.fullmatch, halves)):
+        return table
+    joined = table[time] + " " + table[following[0]]
+    sample = read_fields(joined[:: len(joined) // 300 + 1])
+    has_own = any(_HALF.search(cell[-5:]) for cell in table.sample(time))
+    return table.with_column(time, joined) if sample.has_clock.mean() > 0.9 and not has_own else table
+
+
+def _as_written(table: Table, headers: Sequence[str], spelling: Spelling) -> Stamps:
     if len(headers) > 2:
         table = joined(table, headers)
         headers = table.headers
     if len(headers) == 1:
-        return _one_column(table, headers[0], reading)
+        return _one_column(table, headers[0], spelling)
     date, time = headers
-    if read_fields(table.sample(time)).has_date.any() and not read_fields(table.sample(date)).has_date.any():
-        date, time = (date, time) if is_numeric(table, date) and _is_calendar(table, date) else (time, date)
-    days = _one_column(with_dates_spelled_out(table, date), date, replace(reading, unit=None), of_days=True)
+    days = _one_column(with_dates_spelled_out(table, date), date, replace(spelling, unit=None), of_days=True)
     clock, valid, offset, numbering = time_of_day(table, time)
     return replace(
         days,
@@ -155,28 +153,24 @@ def _as_written(table: Table, headers: Sequence[str], reading: Reading) -> Stamp
     )
 
 
-def _is_calendar(table: Table, header: str) -> bool:
-    values = read_numbers(table, header)
-    return number_kind(values[~np.isnan(values)], header) != "elapsed"
-
-
-def _one_column(table: Table, header: str, reading: Reading, *, of_days: bool = False) -> Stamps:
+def _one_column(table: Table, header: str, spelling: Spelling, *, of_days: bool = False) -> Stamps:
     """In a column `of_days`, numbers count days unless the header names another unit."""
     if is_numeric(table := with_range_starts(table, header), header):
         values = read_numbers(table, header)
         kind = number_kind(values[~np.isnan(values)], header) if not np.isnan(values).all() else "digits"
         if kind != "digits":
             if kind == "elapsed" and of_days and not header_unit(header):
-                reading = replace(reading, unit="day")
-            kind = "elapsed" if reading.unit and kind == "serial" else kind
-            return _from_numbers(values, kind, table, header, reading)
+                spelling = replace(spelling, unit="day")
+            kind = "elapsed" if spelling.unit and kind == "serial" else kind
+            return _from_numbers(values, kind, table, header, spelling)
     fields = read_fields(table[header])
     notes = [f"The zone {z} is not known, so its times count as written." for z in sorted(fields.unknown_zones)]
-    if fields.has_date.sum() < fields.has_clock.sum() / 2:
-        notes.append("The times have no date, so they count as one day.")
-        clock = NOMINAL_START + fields.clock
-        return Stamps(clock, fields.offset, fields.has_clock, fields.has_clock, False, notes=tuple(notes))
-    days, valid, order = read_days(fields, reading.date_order, table, header, reading.order_option)
+    if not fields.has_date.any() or fields.has_date.sum() < fields.has_clock.sum() / 2:
+        clock, valid, offset, _ = time_of_day(table, header)
+        if clock.max() <= DAY_TICKS:
+            notes.append("The times have no date, so they count as one day.")
+        return Stamps(NOMINAL_START + clock, offset, valid, valid, dated=False, notes=tuple(notes))
+    days, valid, order = read_days(fields, spelling.date_order, table, header, spelling.order_option)
     clock = days * DAY_TICKS + fields.clock
     if valid.any() and np.isin(fields.date[valid], _NO_YEAR).any(axis=1).mean() > 0.9:
         first, several = int(days[valid].min()), np.ptp(days[valid]) > 0
@@ -187,20 +181,20 @@ def _one_column(table: Table, header: str, reading: Reading, *, of_days: bool = 
     return Stamps(clock, fields.offset, valid, fields.has_clock, date_order=order, notes=tuple(notes))
 
 
-def _from_numbers(values: Floats, kind: str, table: Table, header: str, reading: Reading) -> Stamps:
+def _from_numbers(values: Floats, kind: str, table: Table, header: str, spelling: Spelling) -> Stamps:
     offset, notes, numbered = np.full(len(values), np.nan), [], False
     if kind == "epoch":
-        ticks = values * (SECOND / (_epoch_scale(float(np.nanquantile(values, 0.5, method="nearest"))) or 1))
+        ticks = values * (SECOND / (epoch_scale(float(np.nanquantile(values, 0.5, method="nearest"))) or 1))
         offset[:] = 0
     elif kind == "serial":
         ticks = np.rint((values - _SERIAL_OF_1970) * 86_400) * SECOND
         notes.append(f"The numbers in {brief(header)} were read as spreadsheet dates.")
     else:
-        size = header_unit(header) if reading.unit is None else unit_minutes(reading.unit)
-        if size is None and not reading.bare_minutes:
+        size = header_unit(header) if spelling.unit is None else unit_minutes(spelling.unit)
+        if size is None and not spelling.bare_minutes:
             row = int(np.argmax(~np.isnan(values)))
             cause = f"{brief(table[header][row])} is no date; if it counts time from a start, give"
-            raise table.fault(row, header, f"{cause} {reading.unit_option} s, min or h")
+            raise table.fault(row, header, f"{cause} {spelling.unit_option} s, min or h")
         if numbered := size == 60 and np.array_equal(np.unique(values), np.arange(1, 25)):
             values = values - 1
             notes.append("Hours run from 1 to 24, so hour 1 was read as 00:00 to 01:00.")

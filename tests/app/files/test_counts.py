@@ -36,15 +36,15 @@ def test_numbered_half_hours():
     assert log.counts_by_hour.tolist() == [2 * count for count in HOURS]
 
 
-def test_counts_whose_hour_is_not_found_are_pointed_out():
-    assert "--time DATE,HOUR" in " ".join(read({"date": TIMES.date, "uur": TIMES.hour, "count": COUNTS}).notes)
+def test_hours_under_an_unknown_header_are_found_and_pointed_out():
+    log = read({"date": TIMES.date, "uur": TIMES.hour, "count": COUNTS})
+    assert log.counts_by_hour.tolist() == HOURS and "'uur' was read as the hour" in log.notes[0]
 
 
 def test_counts_without_their_zeros_are_not_taken_for_arrivals():
     columns = {"time": TIMES[COUNTS > 0], "ritten": COUNTS[COUNTS > 0]}
-    with pytest.raises(InputError, match="like a table of counts"):
-        read(columns)
-    assert read(columns, count="ritten").counts_by_hour.tolist() == HOURS
+    assert read(columns).counts_by_hour.tolist() == HOURS
+    assert "'ritten' was read as the number of arrivals" in read(columns).notes[0]
 
 
 def test_two_columns_that_may_count_are_not_chosen_between():

@@ -38,7 +38,7 @@ def read(tmp_path):
 def test_times_on_a_grid_beside_a_number_are_not_single_arrivals(read, rows):
     table = {"when": HOURS[rows], "Menge": COUNTS[rows]}
     with pytest.raises(sf.InputError, match="--count"):
-        read(table)
+        read(table | {"Gäste": COUNTS[rows][::-1]})
     assert (len(read(table, count="Menge")), len(read(table, count="none"))) == (COUNTS[rows].sum(), len(rows))
 
 
@@ -78,7 +78,7 @@ def test_a_duration_is_not_the_clock(read, minutes):
     table = {"Date": TIMES.date, "Connection time": lengths.strftime("%H:%M:%S"), "Time": TIMES.strftime("%H:%M:%S")}
     assert read(table).columns["time"] == "Date,Time"
     if minutes < 100:
-        with pytest.raises(sf.InputError, match="looks like durations"):
+        with pytest.raises(sf.InputError, match="dates but no time of day"):
             read({key: table[key] for key in ("Date", "Connection time")})
 
 

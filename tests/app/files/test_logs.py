@@ -132,9 +132,9 @@ def test_an_outage_is_pointed_out_and_not_observed(read):
     assert len(read(frame, all_days=True).days) == 98
 
 
-def test_a_stray_date_is_pointed_out(read):
+def test_a_stray_date_is_named_and_left_out(read):
     log = read(pd.DataFrame({"time": [*MOMENTS, datetime(2042, 3, 9, 8, 0)]}))
-    assert "such as 2042-03-09, were kept: line 92" in said(log)
+    assert "2042-03-09 (line 92)" in said(log) and len(log) == 90
 
 
 def test_years_that_lost_their_century(read):

@@ -1,16 +1,14 @@
-"""Which columns of a log name the station, and which counts the arrivals.
-
-Only headers decide. A guess from the values could pick a column of user ids, and put them in a report.
-"""
+"""Which column of a log names the station. Only its header decides: values could not tell it from user ids."""
 
 import re
 
 import numpy as np
 import pandas as pd
 
-from swapfill.files.tables import Table, is_numeric, words
+from swapfill.files.tables import Table, is_numeric, plain, words
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import InputError, brief
+from swapfill.model.names import name_key
 
 MOST_STATIONS = 2_000
 
@@ -29,12 +27,6 @@ _QUALIFIER = re.compile(
     r"\b(name|id|no|nr|number|num|code|ref|key|label|title|identifier|swap|swapping|battery|charging|charge"
     r"(?! ?point)|ev|start|from|origin|properties|attributes|fields|nom|nombre|de|la|of|the|local|text)\b"
 )
-_COUNT = re.compile(
-    r"((total|hourly|daily|n|num|no|number|nb)( of)? )?"
-    r"(counts?|n|cnt|arrivals|swaps|sessions|customers|visits|vehicles|cars|events|transactions|orders|demand"
-    r"|pick ?ups|rides|trips|rentals|(arrivals|swaps|sessions) (started|completed)|(rented )?bike count"
-    r"|volume|anzahl|次数|数量|换电次数|(arrival|swap|session|customer|vehicle|order)s? counts?)( per \w+)?"
-)
 
 
 def station_column(table: Table) -> str | None:
@@ -50,22 +42,25 @@ def station_column(table: Table) -> str | None:
     return None
 
 
-def is_count_header(header: str) -> bool:
-    return bool(_COUNT.fullmatch(words(re.sub(r"[(\[].*", "", header))))
-
-
-def count_columns(table: Table, taken: set[str]) -> list[str]:
-    return [h for h in table.headers if h not in taken and is_count_header(h) and is_numeric(table, h)]
-
-
-def station_codes(table: Table, rows: Ints, header: str | None) -> tuple[Ints, tuple[str, ...]]:
-    """The station of each of `rows`, and the names in the order in which they first appear."""
+def station_codes(table: Table, header: str | None, notes: list[str]) -> tuple[Ints, tuple[str, ...]]:
+    """Each row's station, and the names. Spellings of one name are one station, under the commonest plain one."""
     if header is None:
-        return np.zeros(len(rows), dtype=np.int64), ("all",)
-    codes, names = pd.factorize(table[header][rows])
-    if len(names) > MOST_STATIONS:
+        return np.zeros(len(table), dtype=np.int64), ("all",)
+    codes, spellings = pd.factorize(table[header])
+    stations, keys = pd.factorize(np.array([name_key(name) for name in spellings], dtype=object))
+    uses = np.bincount(codes)
+    best_last = sorted(range(len(spellings)), key=lambda n: (plain(spellings[n]) == spellings[n], uses[n], -n))
+    chosen = {stations[n]: spellings[n] for n in best_last}
+    others = [(chosen[station], name) for station, name in zip(stations, spellings, strict=True)]
+    alike = [f"{brief(name)} and {brief(other)}" for name, other in others if name != other]
+    if alike:
+        notes.append(f"{'; '.join(alike[:3])} differ only in how they are typed, so they count as one station.")
+    return stations[codes].astype(np.int64), tuple(chosen[station] for station in range(len(keys)))
+
+
+def check_stations(table: Table, header: str | None, count: int) -> None:
+    if count > MOST_STATIONS:
         raise InputError(
-            f"{table.source}: column {brief(header)} names {len(names):,} stations, past the limit of "
+            f"{table.source}: column {brief(header)} names {count:,} stations, past the limit of "
             f"{MOST_STATIONS:,}; give --pool, or another --station"
         )
-    return codes.astype(np.int64), tuple(names)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from swapfill.files.logs.stations import station_codes, station_column
 from swapfill.files.tables import Mask, Table
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import brief
@@ -11,14 +12,19 @@ _LINES_KEPT = 100
 
 
 class Sieve:
-    """`notes` may change a decision. `routine` ones only say how the file was read."""
+    """`notes` may change a decision. `routine` ones only say how the file was read.
 
-    def __init__(self, table: Table) -> None:
+    `series` tells one station's rows from another's, also where they are to be pooled, and indexes `names`.
+    """
+
+    def __init__(self, table: Table, station: str | None) -> None:
         self.table = table
         self.kept = np.ones(len(table), dtype=bool)
         self.skipped: list[Skipped] = []
         self.notes = list(table.notes)
         self.routine: list[str] = []
+        self.key = station or station_column(table) or ("sheet" if "sheet" in table.headers else None)
+        self.series, self.names = station_codes(table, self.key, self.notes if station else [])
 
     @property
     def rows(self) -> Ints:
