@@ -19,7 +19,8 @@ _TIME = (
 _BESIDE_A_TIME = r"\b(start|arrival|end|ending|beginning|of|local|utc|min|s|h|hh ?mm|uhr|小)\b"
 ASIDE = re.compile(r"\b(updat|modif|export|import|birth|regist|install|expir|load|member|sign|bill|paid)")
 LENGTH = re.compile(
-    r"\b(dur(ation|ée|aci)|dauer|stay|wait|elapsed|total|charg(e|ing) time|length|(down|up) ?time|(hours|minutes)\b)|时长"
+    r"\b(dur(ation|ée|aci)|dauer|stay|wait|elapsed|total|charg(e|ing) time|length|(down|up) ?time|(hours|minutes)\b)"
+    r"|时长"
 )
 
 
