@@ -14,7 +14,7 @@ from swapfill.planning.forecast import Forecast
 from swapfill.planning.plan import Plan
 from swapfill.planning.plan.estate import Estate
 from swapfill.planning.plan.worries import PART_OF_THE_CUSTOMERS, mends, usual_cases
-from swapfill.planning.shared.settings import TARGET, Rules, Settings
+from swapfill.planning.shared.settings import OUT_OF_REACH, TARGET, Rules, Settings
 from swapfill.planning.size.request import Request
 from swapfill.planning.size.sizing import size_scenario
 from swapfill.sim.running.workers import Where, Workers
@@ -22,7 +22,6 @@ from swapfill.validation.shared.options import DEFAULT_SEED, ArgumentError
 from swapfill.validation.stress.cases import Case, chosen_cases
 from swapfill.validation.stress.stressing import stress
 
-_ABOUT_SPARES_ALONE = "No number of spares"  # a note of the forecast's, which the sizing overtakes
 
 
 @with_log_arguments
@@ -59,7 +58,7 @@ def plan(
     cases : iterable of str or Case, or mapping, optional
         The worries, as for `stress`. By default a planner's usual ones.
     customers : int or str, optional
-        At each station, behind a simulated design, as for `size`. A worry gets a quarter as many.
+        At each station, behind a simulated design, as for `size`. A worry gets an eighth as many.
     have_columns, have_sheet, have_encoding : optional
         How to read `have`: the `columns`, `sheet` and `encoding` of `read_inventory`.
     {forecast_arguments}
@@ -168,4 +167,5 @@ def _in_step(where: Where, number: int, name: str) -> Where:
 
 
 def _weighty(ahead: Forecast) -> list[str]:
-    return [note for note in ahead.warnings if note not in ahead.routine and not note.startswith(_ABOUT_SPARES_ALONE)]
+    """The forecast's notes, but for the one on what spares alone can reach, which the sizing overtakes."""
+    return [note for note in ahead.warnings if note not in ahead.routine and not note.startswith(OUT_OF_REACH)]

@@ -17,7 +17,7 @@ from swapfill.validation.stress.cases import Case, chosen_cases
 from swapfill.validation.stress.changes import changed
 from swapfill.validation.stress.result import AgainstTarget, Stress
 
-PART_OF_THE_CUSTOMERS = 1 / 4  # of those behind a design; a worry needs no finer figure
+PART_OF_THE_CUSTOMERS = 1 / 8  # of those behind a design; a worry needs no finer figure
 
 _A_FIFTH_MORE = 1.2
 _TIMES = ("mean", "sd", "value", "low", "high")  # the settings of a law that are minutes
@@ -44,7 +44,7 @@ def usual_cases(scenario: Scenario) -> list[Case]:
 
 
 def _slower_recharge(station: Station) -> dict[str, Any]:
-    law = dict(station.recharge)
+    law = station.recharge._fields()
     if "samples" in law:
         return law | {"samples": [_A_FIFTH_MORE * sample for sample in law["samples"]]}
     if not law.keys() & _TIMES:
