@@ -1,6 +1,7 @@
 """All that `swapfill plan` does, in one call: `forecast`, then `size` with `owned`, then `stress` with a target."""
 
 import inspect
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -22,6 +23,7 @@ from swapfill.validation.shared.options import DEFAULT_SEED, ArgumentError
 from swapfill.validation.stress.cases import Case, chosen_cases
 from swapfill.validation.stress.stressing import stress
 
+_COUNTS_SPARES = re.compile(r"\d spares?\b")
 
 
 @with_log_arguments
@@ -116,7 +118,7 @@ def plan(
         remedies = mends(stressed, worries, request, workers)
 
     of_the_sheet = [f"{sheet.source}: {note}" for note in sheet.notes] if sheet else []
-    notes = [estate.mismatch, *of_the_sheet, *_weighty(ahead), *sizing.warnings, *ahead.routine]
+    notes = [estate.mismatch, *of_the_sheet, *_weighty(ahead, request), *sizing.warnings, *ahead.routine]
     return Plan(
         scenario=planned,
         network=sizing.network,
@@ -166,6 +168,10 @@ def _in_step(where: Where, number: int, name: str) -> Where:
     return {**where, "progress": lambda label, done, total: progress(f"{number}/3, {name}: {label}", done, total)}
 
 
-def _weighty(ahead: Forecast) -> list[str]:
+def _weighty(ahead: Forecast, request: Request) -> list[str]:
     """The forecast's notes, but for the one on what spares alone can reach, which the sizing overtakes."""
-    return [note for note in ahead.warnings if note not in ahead.routine and not note.startswith(OUT_OF_REACH)]
+    notes = [note for note in ahead.warnings if note not in ahead.routine and not note.startswith(OUT_OF_REACH)]
+    if not (request.prices.charger or request.prices.bay):
+        return notes
+    caveat = " These counts of spares take ample chargers and bays."
+    return [note + caveat if _COUNTS_SPARES.search(note) else note for note in notes]

@@ -91,11 +91,15 @@ def _worries(result: Plan) -> list[str | ReportTable]:
     others = [case for case in result.cases if not case.below_target and case.name in result.options["cases"]]
     safe = [case.description for case in others if not case.too_close]
     if safe:
-        parts.append(f"The plan holds in {'these cases' if len(safe) > 1 else 'this case'}: {'; '.join(safe)}.")
+        parts.append(f"The plan holds in {_these(safe)}.")
     close = [case.description for case in others if case.too_close]
     if close:
-        parts.append(f"It is too close to {target} to tell in these cases: {'; '.join(close)}.")
+        parts.append(f"It is too close to {target} to tell in {_these(close)}.")
     return parts
+
+
+def _these(cases: Sequence[str]) -> str:
+    return f"{'these cases' if len(cases) > 1 else 'this case'}: {'; '.join(cases)}"
 
 
 def _worry(case: Stressed, mends: Sequence[Mend]) -> tuple[str, str, str]:

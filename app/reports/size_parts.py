@@ -60,9 +60,10 @@ def forecast_in_words(scenario: Scenario) -> str:
         return ""
     confidences = sorted({forecast.confidence for forecast in forecasts})
     confidence = " to ".join(map(share, sorted({confidences[0], confidences[-1]})))
+    each = " at each station" if len(forecasts) > 1 else ""
     return (
-        f"This holds with {confidence} confidence: it allows for more customers than the forecast expects, so the "
-        "expected fill rates are above the target."
+        f"That holds with {confidence} confidence{each}: it allows for the forecast's uncertainty, so the fill rates "
+        "to expect are higher."
     )
 
 
