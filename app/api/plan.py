@@ -8,20 +8,20 @@ from typing import Any
 from swapfill.api.logs import forecast, read, with_log_arguments
 from swapfill.files.inventory import read_inventory
 from swapfill.files.logs import Source, read_log
+from swapfill.model import Scenario
 from swapfill.model.errors import suggest
 from swapfill.model.inventory import Inventory
 from swapfill.model.log import Log
 from swapfill.planning.forecast import Forecast
 from swapfill.planning.plan import Plan
 from swapfill.planning.plan.estate import Estate
-from swapfill.planning.plan.worries import PART_OF_THE_CUSTOMERS, mends, usual_cases
+from swapfill.planning.plan.worries import what_could_go_wrong
 from swapfill.planning.shared.settings import OUT_OF_REACH, TARGET, Rules, Settings
 from swapfill.planning.size.request import Request
 from swapfill.planning.size.sizing import size_scenario
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.shared.options import DEFAULT_SEED, ArgumentError
 from swapfill.validation.stress.cases import Case, chosen_cases
-from swapfill.validation.stress.stressing import stress
 
 _COUNTS_SPARES = re.compile(r"\d spares?\b")
 
@@ -87,38 +87,21 @@ def plan(
     request = Request.of(TARGET if target is None else target, prices, owned=True, customers=customers, seed=seed)
     worries = None if cases is None else chosen_cases(cases)
     where: Any = {key: options.pop(key) for key in Where.__annotations__ if key in options}
-    equipment = {key: options.pop(key, None) for key in ("chargers", "bays")}
     usual = _usual_times(options)
 
     arrivals, reading = read(log, options)
-    if have is None or isinstance(have, Inventory):
-        sheet = have
-    else:
-        sheet = read_inventory(
-            have, columns=have_columns, names=arrivals.names, sheet=have_sheet, encoding=have_encoding
-        )
+    sheet = _inventory(have, names=arrivals.names, columns=have_columns, sheet=have_sheet, encoding=have_encoding)
+    equipment = {key: options.get(key) for key in ("chargers", "bays")}
     estate = Estate.of(arrivals, sheet, usual, equipment, request.prices)
-    rules = estate.rules_to_forecast(request.prices, options)
-    ahead = forecast(
-        arrivals, target=request.target, station_rules=rules, seed=seed, **options, **_in_step(where, 1, "forecast")
-    )
 
+    ahead = _forecast(arrivals, estate, request, options, _in_step(where, 1, "forecast"))
     with Workers(**_in_step(where, 2, "sizing")) as workers:
         sizing = size_scenario(estate.equipped(ahead.scenario), request, workers, estate.have)
     planned = sizing.sized
-
-    worries = usual_cases(planned) if worries is None else worries
-    stations = sum(bool(station.mean_rate) for station in planned.stations)
-    in_a_case = max(round(PART_OF_THE_CUSTOMERS * request.customers * stations), 1000)
-    last_step = _in_step(where, 3, "worries")
-    stressed = stress(
-        planned, worries, target=request.target, reallocate=False, customers=in_a_case, seed=seed, **last_step
-    )
-    with Workers(**last_step) as workers:
-        remedies = mends(stressed, worries, request, workers)
+    stressed, remedies = what_could_go_wrong(planned, worries, request, _in_step(where, 3, "worries"))
 
     of_the_sheet = [f"{sheet.source}: {note}" for note in sheet.notes] if sheet else []
-    notes = [estate.mismatch, *of_the_sheet, *_weighty(ahead, request), *sizing.warnings, *ahead.routine]
+    notes = [estate.mismatch, *of_the_sheet, *_weighty(ahead, planned), *sizing.warnings, *ahead.routine]
     return Plan(
         scenario=planned,
         network=sizing.network,
@@ -160,6 +143,23 @@ def _usual_times(options: Mapping[str, Any]) -> Settings:
     return Settings.of(options.get("swap_time"), options.get("window"), None, laws)
 
 
+def _inventory(have: Source | Inventory | None, **how: Any) -> Inventory | None:
+    if have is None or isinstance(have, Inventory):
+        return have
+    return read_inventory(have, **how)
+
+
+def _forecast(log: Log, estate: Estate, request: Request, options: Mapping[str, Any], where: Where) -> Forecast:
+    """Chargers and bays that may be bought set no limit to it."""
+    shared = dict(options)
+    if request.prices.charger:
+        shared["chargers"] = None
+    if request.prices.bay:
+        shared["bays"] = None
+    rules = estate.rules_to_forecast(shared)
+    return forecast(log, target=request.target, station_rules=rules, seed=request.seed, **shared, **where)
+
+
 def _in_step(where: Where, number: int, name: str) -> Where:
     """The same, with its progress shown as part of a step."""
     progress = where.get("progress")
@@ -168,10 +168,11 @@ def _in_step(where: Where, number: int, name: str) -> Where:
     return {**where, "progress": lambda label, done, total: progress(f"{number}/3, {name}: {label}", done, total)}
 
 
-def _weighty(ahead: Forecast, request: Request) -> list[str]:
+def _weighty(ahead: Forecast, planned: Scenario) -> list[str]:
     """The forecast's notes, but for the one on what spares alone can reach, which the sizing overtakes."""
     notes = [note for note in ahead.warnings if note not in ahead.routine and not note.startswith(OUT_OF_REACH)]
-    if not (request.prices.charger or request.prices.bay):
+    pairs = zip(ahead.scenario.stations, planned.stations, strict=False)
+    if all((old.chargers, old.bays) == (new.chargers, new.bays) for old, new in pairs):
         return notes
-    caveat = " These counts of spares take ample chargers and bays."
+    caveat = " These counts of spares ignore the limits of chargers and bays."
     return [note + caveat if _COUNTS_SPARES.search(note) else note for note in notes]

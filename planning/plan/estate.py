@@ -64,15 +64,17 @@ class Estate:
     def have(self) -> list[Counts]:
         return [site.have for site in (*self.logged.values(), *self.unlogged.values())]
 
-    def rules_to_forecast(self, prices: Prices, shared: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-        """Each station's own keys. What may be bought is left ample, or a lack of it today would skew the margin."""
+    def rules_to_forecast(self, shared: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+        """Each station's own rules, where it has any.
+
+        Its chargers and bays are left to the sizing: the forecast's margin is on demand, and a station that lacks them
+        today would only skew it. Rules that mean nothing with ample bays keep their bays.
+        """
         rules = {}
         for name, site in self.logged.items():
-            own = dict(site.rules)
-            if site.have.chargers != AMPLE and not prices.charger:
-                own["chargers"] = max(site.have.chargers, 1)
-            if site.have.bays != AMPLE and (not prices.bay or _leave_only_at_the_bays({**shared, **own})):
-                own["bays"] = max(site.have.bays, 1)
+            own = site.rules
+            if site.have.bays != AMPLE and _leave_only_at_the_bays({**shared, **own}):
+                own = {**own, "bays": max(site.have.bays, 1)}
             if own:
                 rules[name] = own
         return rules
@@ -111,7 +113,6 @@ def _equipped(station: Station, site: Site) -> Station:
 
 
 def _leave_only_at_the_bays(keys: Mapping[str, Any]) -> bool:
-    """Such rules mean nothing with ample bays."""
     can_leave = keys.get("patience") is not None or keys.get("waiting_room") is not None
     return can_leave and "ready" not in str(keys.get("swap_starts")).lower()
 

@@ -12,19 +12,37 @@ from swapfill.planning.size.request import Request
 from swapfill.planning.size.result import Equipment
 from swapfill.planning.size.search import cheapest
 from swapfill.planning.size.space import AMPLE, Counts, Prices, Space
-from swapfill.sim.running.workers import Workers
+from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.stress.cases import Case, chosen_cases
 from swapfill.validation.stress.changes import changed
 from swapfill.validation.stress.result import AgainstTarget, Stress
+from swapfill.validation.stress.stressing import stress
 
-PART_OF_THE_CUSTOMERS = 1 / 8  # of those behind a design; a worry needs no finer figure
-
+_PART_OF_THE_CUSTOMERS = 1 / 8  # of those behind a design; a worry needs no finer figure
+_FEWEST_CUSTOMERS = 1000
 _A_FIFTH_MORE = 1.2
 _TIMES = ("mean", "sd", "value", "low", "high")  # the settings of a law that are minutes
 _USUAL_PRICES = Prices(spare=1.0, charger=1.0, bay=5.0)  # in spares; they only choose among ways to mend
 
 
-def usual_cases(scenario: Scenario) -> list[Case]:
+def what_could_go_wrong(
+    planned: Scenario, cases: Sequence[Case] | None, request: Request, where: Where
+) -> tuple[Stress, tuple[Mend, ...]]:
+    """The stress test of a plan, by default in the usual cases, and what would mend each miss."""
+    cases = _usual_cases(planned) if cases is None else cases
+    shorter = replace(request, customers=round(_PART_OF_THE_CUSTOMERS * request.customers))
+    stations = sum(bool(station.mean_rate) for station in planned.stations)
+    customers = max(stations * shorter.customers, _FEWEST_CUSTOMERS)
+    stressed = stress(
+        planned, cases, target=request.target, reallocate=False, customers=customers, seed=request.seed, **where
+    )
+    with Workers(**where) as workers:
+        task = partial(_mend, request=shorter)
+        mends = tuple(workers.map(task, _misses(stressed, cases), label="What would mend each", holds_gil=True))
+    return stressed, mends
+
+
+def _usual_cases(scenario: Scenario) -> list[Case]:
     """A planner's worries, without those that the scenario allows for already or that do not fit it."""
     stations = [station for station in scenario.stations if station.mean_rate]
     cases = [
@@ -74,16 +92,15 @@ class _Miss:
     found: AgainstTarget
 
 
-def mends(stress: Stress, cases: Sequence[Case], request: Request, workers: Workers) -> tuple[Mend, ...]:
+def _misses(stressed: Stress, cases: Sequence[Case]) -> list[_Miss]:
     """One for each station that misses the target in each case, in the order of the stress test."""
     changes = {case.name: case.changes for case in cases}
     misses = []
-    for outcome in stress.cases:
-        scenario = changed(stress.scenario, changes.get(outcome.name, {}))
+    for outcome in stressed.cases:
+        scenario = changed(stressed.scenario, changes.get(outcome.name, {}))
         stations = {station.name: station for station in scenario.stations}
         misses += [_Miss(outcome.name, stations[row.name], scenario.window, row) for row in outcome.misses]
-    brief_run = replace(request, customers=round(PART_OF_THE_CUSTOMERS * request.customers))
-    return tuple(workers.map(partial(_mend, request=brief_run), misses, label="What would mend each", holds_gil=True))
+    return misses
 
 
 def _mend(miss: _Miss, request: Request) -> Mend:

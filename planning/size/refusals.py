@@ -1,9 +1,9 @@
 """What `size` turns down, and what to do about it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 
-from swapfill.model import InputError, Scenario, Station, Trace
+from swapfill.model import InputError, Scenario, Trace
 from swapfill.model.errors import brief
 from swapfill.planning.size.judge import FULL_RUN, Judge
 from swapfill.planning.size.request import Request
@@ -26,9 +26,11 @@ def check_stations(scenario: Scenario, request: Request) -> None:
             raise InputError(f"station {brief(station.name)}: its rate is under the floor of 1e-6 an hour")
 
 
-def check_holdings(stations: Sequence[Station], have: Sequence[Counts], request: Request) -> None:
-    """Nobody can tell how many to add to an ample number, or do without an item that cannot be bought."""
-    busy = {station.name: counts for station, counts in zip(stations, have, strict=True) if station.mean_rate}
+def check_holdings(busy: Mapping[str, Counts], request: Request) -> None:
+    """Nobody can tell how many to add to an ample number, or do without an item that cannot be bought.
+
+    `busy` is what each station with customers has.
+    """
     for item, noun in _EQUIPMENT.items():
         ample = [name for name, counts in busy.items() if counts[item] == AMPLE]
         if ample and request.prices[item]:

@@ -91,7 +91,8 @@ def size_scenario(
         stocked = stock(scenario, formulas(scenario, workers), request.seed, workers)
     if request.owned:
         have = have or [Counts.of(station) for station in stocked.stations]
-        refusals.check_holdings(stocked.stations, have, request)
+        holdings = zip(stocked.stations, have, strict=True)
+        refusals.check_holdings({station.name: own for station, own in holdings if station.mean_rate}, request)
     network = _Network(stocked, have, request, workers)
     for _ in range(_ATTEMPTS):
         network.search()
