@@ -65,3 +65,10 @@ def from_need(probabilities: Floats, first: int, error: float = 0.0, *, noise: f
     values = values[: np.searchsorted(values, 1 - noise) + 1]
     values[-1] = 1.0
     return Curve(values, error)
+
+
+def from_fill_rates(values: Floats, error: float) -> Curve:
+    """The curve of a station at which enough spares put everybody in time, cleared of its numerical noise."""
+    rising = np.maximum.accumulate(values.clip(0, 1))
+    rising = rising[: np.searchsorted(rising, rising[-1] - 1e-9) + 1]
+    return Curve(np.append(rising[:-1], 1.0), error + 1 - float(rising[-1]))

@@ -7,23 +7,28 @@ import numpy as np
 from swapfill.analytic.curve import NEVER, Curve, Point
 from swapfill.analytic.families import (
     birth_death,
+    changing_chargers,
     day_factor,
     erlang_loss,
     fixed_recharge,
     limited_chargers,
     markov,
+    pauses,
     poisson,
     renewal,
+    textbook,
     trace,
-    varying,
+    varying_rate,
 )
+from swapfill.analytic.families.stock_to_spare import with_stock_to_spare
+from swapfill.analytic.families.varying_swaps import mixed
 from swapfill.analytic.family import MOST_ERROR, USUAL_WORK, Allowance, Family, OutOfReach, swap_never_fits
 from swapfill.model import InputError, Station, Stream, Trace
 from swapfill.model.arrays import Floats
 
-FAMILIES = (
+_FIXED_SWAPS = (
     poisson.FAMILY,
-    varying.FAMILY,
+    varying_rate.FAMILY,
     day_factor.FAMILY,
     renewal.FAMILY,
     markov.FAMILY,
@@ -32,6 +37,14 @@ FAMILIES = (
     erlang_loss.FAMILY,
     limited_chargers.FAMILY,
     fixed_recharge.FAMILY,
+    pauses.FAMILY,
+    changing_chargers.FAMILY,
+)
+FAMILIES = (
+    *textbook.FAMILIES,
+    *_FIXED_SWAPS,
+    *map(mixed, _FIXED_SWAPS),
+    *map(with_stock_to_spare, (*textbook.FAMILIES, fixed_recharge.FAMILY)),
 )
 
 _WORK_FOR_AN_ARRIVAL = 6000  # of a trace, whose length must not put it out of reach
@@ -139,7 +152,7 @@ def approximate_curve(station: Station, window: float) -> Curve | None:
     """
     if day_factor.FAMILY.fits(station.simplified):
         with suppress(OutOfReach):
-            return curve_by(varying.FAMILY, station, window)
+            return curve_by(varying_rate.FAMILY, station, window)
     return None
 
 

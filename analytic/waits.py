@@ -1,28 +1,24 @@
-"""The law of the wait. Where nobody leaves, it is the fill rate as a function of the slack."""
+"""The law of the wait of those who are served. With a fixed swap time, it is the fill rate by slack."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from swapfill.analytic.families.poisson import is_papers_model, mean_wait
 from swapfill.analytic.family import Allowance, Family, OutOfReach
-from swapfill.analytic.table import check_error, point_by
+from swapfill.analytic.numerics.panels import FOURTH_DIFFERENCE, NODES, TICK, halved, on_ticks, quartic_at
+from swapfill.analytic.table import check_error
 from swapfill.model import Deterministic, Station, limits
 from swapfill.model.arrays import Floats
-from swapfill.model.units import TICKS_PER_MINUTE
 
-_TICK = 1 / TICKS_PER_MINUTE
 _FEWEST_SLACKS = 40  # that a law takes; it is given up at once if so many are out of reach
 _FEW_ATOMS = 50
 _MOST_IN_A_MIX = 20_000  # points
 _TAIL = 1e-6  # of the chance of any wait
 _ROUGHNESS = 3e-3  # the fourth difference that a panel may have, as a share of those who wait longer
-_NODES = np.linspace(0, 1, 5)
-_FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1])
 _BOOLE = np.array([7, 32, 12, 32, 7]) / 90
 _FINE = np.linspace(0, 1, 65)
-_QUARTIC = np.vander(_FINE, 5) @ np.linalg.inv(np.vander(_NODES, 5))  # from values at the nodes to the fine grid
+_QUARTIC = quartic_at(_FINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +47,25 @@ class WaitLaw:
 
 
 def wait_law(family: Family, station: Station, allowance: Allowance) -> WaitLaw:
-    """For a station that keeps up, and that nobody leaves. Raises `OutOfReach`."""
-    within = _Within(family, station.simplified, allowance)
+    """For a station that keeps up and serves somebody. Raises `OutOfReach`.
+
+    The mean is the integral of the share who wait longer, unless the family has a closed form for it.
+    """
+    means = family.means(station.simplified, allowance)
+    within = _Within(family, station.simplified, 1 - means.lost if means else 1.0, allowance)
     before = allowance.left
     waiting = 1 - float(within(np.zeros(1))[0])
     allowance.expect(_FEWEST_SLACKS * (before - allowance.left))
+    panels, values = _refined(within, _first_panels(within, station, waiting), waiting)
+    widths = panels[:, 1] - panels[:, 0]
+    mean = means.wait if means else float(widths @ ((1 - values) @ _BOOLE))
+    minutes = (panels[:, :1] + widths[:, None] * _FINE).ravel()
+    smooth = (values @ _QUARTIC.T).clip(values[:, :1], values[:, -1:]).ravel()
+    return WaitLaw(minutes, np.maximum.accumulate(smooth), max(mean, 0.0))
+
+
+def _first_panels(within: "_Within", station: Station, waiting: float) -> Floats:
+    """Each is twice as long as the last, until hardly anybody waits longer."""
     edges = [0.0, max(station.recharge.expectation / 2, station.swap_time, 1e-3)]
     while 1 - within(np.array(edges[-1:]))[0] > _TAIL * waiting + 1e-9 + within.error / 100:
         if edges[-1] > limits.MINUTES:
@@ -64,13 +74,8 @@ def wait_law(family: Family, station: Station, allowance: Allowance) -> WaitLaw:
     # The share jumps where the recharge law does, so a panel ends a tick before each atom.
     atoms = station.recharge.atoms
     jumps = atoms[atoms <= edges[-1]] if len(atoms) <= _FEW_ATOMS else atoms[:0]
-    ends = np.unique(np.concatenate((edges, jumps, jumps - _TICK)))
-    panels, values = _refined(within, np.column_stack((ends[:-1], ends[1:])), waiting)
-    widths = panels[:, 1] - panels[:, 0]
-    mean = mean_wait(station) if is_papers_model(station) else float(widths @ ((1 - values) @ _BOOLE))
-    minutes = (panels[:, :1] + widths[:, None] * _FINE).ravel()
-    smooth = (values @ _QUARTIC.T).clip(values[:, :1], values[:, -1:]).ravel()
-    return WaitLaw(minutes, np.maximum.accumulate(smooth), max(mean, 0.0))
+    ends = np.unique(np.concatenate((edges, jumps, jumps - TICK)))
+    return np.column_stack((ends[:-1], ends[1:]))
 
 
 def _refined(within: "_Within", panels: Floats, waiting: float) -> tuple[Floats, Floats]:
@@ -78,39 +83,34 @@ def _refined(within: "_Within", panels: Floats, waiting: float) -> tuple[Floats,
     done, shortest = [], 1e-6 * panels[-1, 1]
     while len(panels):
         starts, widths = panels[:, 0], panels[:, 1] - panels[:, 0]
-        values = within((starts[:, None] + widths[:, None] * _NODES).ravel()).reshape(-1, len(_NODES))
+        values = within((starts[:, None] + widths[:, None] * NODES).ravel()).reshape(-1, len(NODES))
         allowed = _ROUGHNESS * (1 - values[:, 0] + waiting / 100) + 4 * within.error + 1e-9
         # A staircase of small steps can pass for a straight line, so no panel may rise far.
-        steep = values[:, -1] - values[:, 0] > within.most_rise * waiting
-        rough = (steep | (np.abs(values @ _FOURTH_DIFFERENCE) > allowed)) & (widths > shortest)
+        steep = values[:, -1] - values[:, 0] > within.most_rise * waiting + 1e-12
+        rough = (steep | (np.abs(values @ FOURTH_DIFFERENCE) > allowed)) & (widths > shortest)
         done.append(np.hstack((panels, values))[~rough])
-        middles = (starts + widths / 2)[rough]
-        panels = np.column_stack((np.append(starts[rough], middles), np.append(middles, panels[rough, 1])))
+        panels = halved(panels[rough])
     table = np.vstack(done)
     table = table[np.argsort(table[:, 0])]
     return table[:, :2], table[:, 2:]
 
 
 class _Within:
-    """The share whose wait is within each slack. None is worked out twice."""
+    """The share of the `served` whose wait is within each slack. None is worked out twice."""
 
-    def __init__(self, family: Family, station: Station, allowance: Allowance) -> None:
-        self.family, self.station, self.allowance = family, station, allowance
+    def __init__(self, family: Family, station: Station, served: float, allowance: Allowance) -> None:
+        self.family, self.station, self.served, self.allowance = family, station, served, allowance
         self.most_rise = 0.1 if isinstance(station.recharge, Deterministic) else 0.6
         self.error = 0.0
         self._known: dict[float, float] = {}
 
     def __call__(self, slacks: Floats) -> Floats:
-        asked = (np.rint(slacks * TICKS_PER_MINUTE) / TICKS_PER_MINUTE).tolist()
-        if new := sorted(set(asked) - self._known.keys()):
+        asked = on_ticks(slacks).tolist()
+        new = sorted(set(asked) - self._known.keys())
+        if new:
             self.allowance.spend(1e5)
-            by_slack: Callable[..., tuple[Floats, float]] = self.family.by_slack or self._one_by_one
-            shares, error = by_slack(self.station, np.array(new), self.allowance)
-            check_error(error)
-            self.error = max(self.error, error)
-            self._known.update(zip(new, shares.tolist(), strict=True))
+            shares, error = self.family.within(self.station, np.array(new), self.allowance)
+            self.error = max(self.error, error / self.served)
+            check_error(self.error)
+            self._known.update(zip(new, (shares / self.served).tolist(), strict=True))
         return np.array([self._known[slack] for slack in asked])
-
-    def _one_by_one(self, station: Station, slacks: Floats, allowance: Allowance) -> tuple[Floats, float]:
-        points = [point_by(self.family, station, station.swap_time + slack, allowance) for slack in slacks.tolist()]
-        return np.array([point.fill_rate for point in points]), max(point.error for point in points)

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from swapfill.analytic.curve import ALWAYS, NEVER, Curve, from_need
-from swapfill.analytic.family import Allowance, Family
+from swapfill.analytic.family import Allowance, Family, Means
 from swapfill.analytic.numerics.chances import poisson_law, poisson_range
 from swapfill.model import Law, Station
 from swapfill.model.arrays import Floats
@@ -117,6 +117,8 @@ def after_opening(station: Station, window: float, start: float, end: float) -> 
 def mean_wait(station: Station) -> float:
     """The mean wait for a battery under the assumptions of Proposition 1, by Little's law.
 
+    The cars that wait are the batteries on charge beyond the spares, and those on charge are Poisson.
+
     Parameters
     ----------
     station : Station
@@ -171,4 +173,9 @@ def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
     return proposition1(station, window)
 
 
-FAMILY = Family(name="Proposition 1", supports=frozenset(), curve=_curve, by_slack=_by_slack)
+def _means(station: Station, allowance: Allowance) -> Means:
+    wait = mean_wait(station)
+    return Means(wait=wait, queue=wait * station.mean_rate / HOUR)
+
+
+FAMILY = Family(name="Proposition 1", supports=frozenset(), curve=_curve, by_slack=_by_slack, means=_means)

@@ -197,3 +197,26 @@ def renewal_block(
             g[width + k] = (total[width + k] * x + total[k] * y) * scale
             at_near[k] = real * g[k] - imaginary * g[width + k]
             at_near[width + k] = real * g[width + k] + imaginary * g[k]
+
+
+@compiled
+def uniformised_counts(start: Floats, rise: float, falls: Floats, weights: Floats) -> Floats:
+    """The law of `[arrivals, count]` after a number of events that has these `weights`.
+
+    An event raises both with the chance `rise`, or lowers the count with the chance `falls[count]`. The last row keeps
+    any further arrivals.
+    """
+    rows, width = start.shape
+    chances, total = np.zeros((rows + 1, width + 2)), np.zeros((rows, width))
+    chances[1:, 1:-1] = start  # with a margin of zeros
+    stays, down, following = 1 - rise - falls, np.append(falls[1:], 0.0), np.empty(width)
+    for weight in weights:
+        for row in range(rows, 0, -1):
+            own, fewer, summed = chances[row], chances[row - 1], total[row - 1]
+            kept = rise if row == rows else 0.0
+            for k in range(width):
+                summed[k] += weight * own[k + 1]
+                following[k] = own[k + 1] * stays[k] + own[k + 2] * down[k] + fewer[k] * rise + own[k] * kept
+            for k in range(width):
+                own[k + 1] = following[k]
+    return total
