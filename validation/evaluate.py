@@ -15,7 +15,7 @@ from swapfill.model.units import to_minutes
 from swapfill.sim.running import capacity
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.shared import options
-from swapfill.validation.shared.curves import Curves
+from swapfill.validation.shared.curves import NetworkCurves
 from swapfill.validation.shared.formulas import cautions, evaluated, formulas
 from swapfill.validation.shared.results import Result
 from swapfill.validation.shared.rows import Evaluated
@@ -84,7 +84,7 @@ def evaluate(system: Station | Scenario, window: float | str | None = None, **wh
     notes = []
     if scenario.budget is not None:
         pairs = zip(scenario.stations, known, strict=True)
-        curves = Curves(scenario, [(NEVER if capacity.jammed(s) else own.best).values for s, own in pairs])
+        curves = NetworkCurves(scenario, [(NEVER if capacity.jammed(s) else own.best).values for s, own in pairs])
         stocked = scenario.with_spares(curves.solve(Budget(scenario.budget)).spares)
         if any(own.exact is None for own in known):
             notes.append("The budget was spread by formulas that do not fit every station; `allocate` simulates.")

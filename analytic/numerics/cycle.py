@@ -73,9 +73,10 @@ class Cycle:
     def __init__(self, station: Station, *, whole_days: bool = False) -> None:
         arrivals, timetable = station.arrivals, station.chargers_by_time
         assert isinstance(arrivals, Stream)
-        self.day, self.mean_rate = arrivals.day, station.mean_rate / HOUR
-        repeats = ticks(DAY) // math.gcd(ticks(self.day), ticks(DAY)) if whole_days or timetable.varies else 1
-        self.length, slots = repeats * self.day, repeats * len(arrivals.shape)
+        period, self.mean_rate = arrivals.day, station.mean_rate / HOUR
+        self.day = max(period, DAY) if timetable.varies else period  # over which figures by time are folded
+        repeats = ticks(DAY) // math.gcd(ticks(period), ticks(DAY)) if whole_days or timetable.varies else 1
+        self.length, slots = repeats * period, repeats * len(arrivals.shape)
         days = round(self.length / DAY) if timetable.varies else 0
         if slots + days * len(timetable.starts) > _MOST_STRETCHES or (repeats > 1 and self.length > _MOST_DAYS * DAY):
             raise OutOfReach("the period is out of step with the day")

@@ -32,12 +32,9 @@ def test_waits_and_hours_have_exact_values_too(family):
     given, window = of_family(family, np.random.default_rng(1), most_on_charge=4)
     row = sf.simulate(given, window, by_time=True, waits=True, **QUICK).network
     assert all(near(hour, hour.exact, 1e-3) for hour in row.by_time if hour.customers > 500)
-    if given.loses_customers:
-        assert row.mean_wait.exact is None and near(row.lost, row.lost.exact)
-    else:
-        assert near(row.mean_wait, row.mean_wait.exact, 1e-3) and near(
-            row.wait_quantiles["0.9"], row.wait_quantiles["0.9"].exact, 0.01
-        )
+    assert near(row.mean_wait, row.mean_wait.exact, 1e-3)
+    assert near(row.wait_quantiles["0.9"], row.wait_quantiles["0.9"].exact, 0.01)
+    assert not given.loses_customers or near(row.lost, row.lost.exact)
 
 
 def test_a_very_short_recharge_is_still_longer_than_none():
