@@ -11,7 +11,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def inlined(function: _Function) -> _Function:
     """For a helper that only compiled code calls. Keep it in its callers' file: the cache watches no other."""
-    return cast(_Function, numba.njit(inline="always")(function))
+    return cast(_Function, numba.njit(forceinline=True, error_model="numpy")(function))
 
 
 def compiled(function: _Function) -> _Function:

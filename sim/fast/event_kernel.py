@@ -22,6 +22,9 @@ NO_LIMIT = 2**60  # as a count
 DONE = -1
 
 _DAY = ticks(DAY)
+_LAST_TICK = NEVER - 1
+
+Heaps = tuple[Ints, Ints, Ints]  # batteries, bays and places to wait; an empty one is no limit
 
 # The places in `Power.state` and in `Line.marks`.
 BROUGHT, LAST_START, SLOT, SLOT_END, WRITTEN = range(5)
@@ -193,61 +196,69 @@ def _loss(places: Ints, arrival: int, begins: int, gives_up: int) -> int:
     return GAVE_UP if begins > gives_up else 0
 
 
+@inlined
+def _could_begin(arrival: int, heaps: Heaps, when_ready: bool) -> int:
+    """As far as is known. Any event up to then may bring it forward."""
+    batteries, bays, _ = heaps
+    begins = max(arrival, _earliest(bays)) if len(bays) else arrival
+    return max(begins, _earliest(batteries)) if when_ready else begins
+
+
+@inlined
+def _let_in(car: int, begins: int, cars: Cars, line: Line, heaps: Heaps, when_ready: bool) -> None:
+    """Begin the car's swap, unless it is lost first."""
+    _, bays, places = heaps
+    arrival = cars.arrivals[car]
+    gives_up = arrival + cars.patience[car] if len(cars.patience) else GAVE_UP
+    loss = _loss(places, arrival, begins, gives_up)
+    if loss:
+        cars.begins[car] = arrival if loss == TURNED_AWAY else gives_up
+        cars.departures[car] = loss
+        return
+    cars.begins[car] = begins
+    _join(line, car, begins + cars.removal[car])
+    if len(bays):
+        _take(bays, begins)
+    if when_ready:
+        _install(car, begins, begins + cars.removal[car], cars, heaps)
+
+
+@inlined
+def _install(car: int, takes: int, starts: int, cars: Cars, heaps: Heaps) -> None:
+    batteries, bays, _ = heaps
+    _take(batteries, takes)
+    cars.departures[car] = starts + cars.installation[car]
+    if len(bays):
+        _give_back(bays, cars.departures[car])
+
+
 @compiled_in_place
-def serve(  # noqa: C901
-    power: Power, first: int, cars: Cars, line: Line, heaps: tuple[Ints, Ints, Ints], when_ready: bool
-) -> int:
-    """Let in the cars from `first` on, or with none to let in, see out those who are left.
+def serve(power: Power, car: int, cars: Cars, line: Line, heaps: Heaps, when_ready: bool, next_arrival: int) -> int:
+    """Let in the cars from `car` on. No other comes before `next_arrival`.
 
-    An empty heap is no limit. Returns `DONE`, or the car at which the spells ran out of room.
+    Events wait until a car cannot begin without them, which keeps the branches easy to predict.
+    Returns `DONE`, or the car at which the spells ran out of room.
     """
-    batteries, bays, places = heaps
-    marks, count = line.marks, len(cars.arrivals)
-    car = first
+    batteries, marks, count = heaps[0], line.marks, len(cars.arrivals)
     while True:
-        # When the next car could begin, as far as is known. Any event up to then may bring that forward.
-        begins = cars.arrivals[car] if car < count else NEVER
-        if len(bays):
-            begins = max(begins, _earliest(bays))
-        if when_ready:
-            begins = max(begins, _earliest(batteries))
-        removal_ends = line.removed[marks[REMOVED]] if marks[REMOVED] < marks[BEGUN] else NEVER
-        takes = max(line.removed[marks[SERVED]], _earliest(batteries)) if marks[SERVED] < marks[REMOVED] else NEVER
-
-        if takes <= min(removal_ends, begins) and takes < NEVER:
-            served = line.cars[marks[SERVED]]
-            marks[SERVED] += 1
-            _take(batteries, takes)
-            cars.departures[served] = takes + cars.installation[served]
-            if len(bays):
-                _give_back(bays, cars.departures[served])
-        elif removal_ends <= begins and removal_ends < NEVER:
-            charged = _charge(power, removal_ends, cars.recharge[line.cars[marks[REMOVED]]])
-            if charged == NEVER:
-                return car
-            marks[REMOVED] += 1
-            marks[SERVED] += when_ready  # they took their battery when they began
-            _give_back(batteries, charged)
-        elif car == count:
-            break
-        else:
-            arrival = cars.arrivals[car]
-            gives_up = arrival + cars.patience[car] if len(cars.patience) else GAVE_UP
-            loss = _loss(places, arrival, begins, gives_up)
-            if loss:
-                cars.begins[car] = arrival if loss == TURNED_AWAY else gives_up
-                cars.departures[car] = loss
-            else:
-                cars.begins[car] = begins
-                _join(line, car, begins + cars.removal[car])
-                if len(bays):
-                    _take(bays, begins)
-                if when_ready:
-                    _take(batteries, begins)
-                    cars.departures[car] = begins + cars.removal[car] + cars.installation[car]
-                    if len(bays):
-                        _give_back(bays, cars.departures[car])
-            car += 1
-            if car == count:
-                break
-    return DONE
+        arrival = cars.arrivals[car] if car < count else next_arrival
+        begins = _could_begin(arrival, heaps, when_ready)
+        if car == count or begins > arrival:
+            removed = line.removed[marks[REMOVED]] if marks[REMOVED] < marks[BEGUN] else NEVER
+            takes = max(line.removed[marks[SERVED]], _earliest(batteries)) if marks[SERVED] < marks[REMOVED] else NEVER
+            if takes <= min(removed, begins, _LAST_TICK):
+                _install(line.cars[marks[SERVED]], takes, takes, cars, heaps)
+                marks[SERVED] += 1
+                continue
+            if removed <= min(begins, _LAST_TICK):
+                charged = _charge(power, removed, cars.recharge[line.cars[marks[REMOVED]]])
+                if charged == NEVER:
+                    return car
+                _give_back(batteries, charged)
+                marks[REMOVED] += 1
+                marks[SERVED] += when_ready  # they took their battery when they began
+                continue
+        if car == count:
+            return DONE
+        _let_in(car, begins, cars, line, heaps, when_ready)
+        car += 1

@@ -23,18 +23,18 @@ def by_events(station: Station, blocks: Iterable[Block], until: int, meter: Mete
     cars = Cars(*[_NONE] * len(Cars._fields))
     line = Line(_NONE, _NONE, np.zeros(3, dtype=np.int64))
 
-    def serve(first: int) -> None:
+    def serve(first: int, next_arrival: int) -> None:
         nonlocal heaps
         count = len(cars.arrivals)
         batteries, bays, places = (_heap_with_room(heap, count) for heap in heaps)
         heaps = (batteries, bays, places)
-        chargers.run(kernel.serve, count, first, cars, line, heaps, station.when_ready)
+        chargers.run(kernel.serve, count, first, cars, line, heaps, station.when_ready, next_arrival)
 
     for block in blocks:
         first = len(cars.arrivals)
         cars = _with_newcomers(cars, block, station)
         line = Line(with_room(line.cars, len(block)), with_room(line.removed, len(block)), line.marks)
-        serve(first)
+        serve(first, next_arrival=int(block.arrivals[-1]))
 
         unserved = slice(line.marks[kernel.SERVED], line.marks[kernel.BEGUN])
         settled = int(line.cars[unserved].min(initial=len(cars.arrivals)))
@@ -45,7 +45,7 @@ def by_events(station: Station, blocks: Iterable[Block], until: int, meter: Mete
         cars = Cars(*(column[settled:] for column in cars))
         line = Line(line.cars[unserved] - settled, line.removed[unserved], line.marks - line.marks[kernel.SERVED])
 
-    serve(len(cars.arrivals))
+    serve(len(cars.arrivals), next_arrival=kernel.NEVER)
     yield _visits(cars, int(cars.arrivals.searchsorted(until)))
 
 

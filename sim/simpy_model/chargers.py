@@ -1,6 +1,5 @@
 """The chargers of the SimPy model, and the power that they get over the day."""
 
-import math
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable
@@ -46,7 +45,8 @@ class Chargers:
         self._counts = timetable.values
         self._ends = [*map(ticks, timetable.starts[1:]), _DAY]
         self._powered = self._counts[0]
-        self._next_change: float = self._ends[0] if timetable.varies else math.inf
+        self._varies = timetable.varies
+        self._next_change = self._ends[0]
         self._watching = False
 
     def __len__(self) -> int:
@@ -56,7 +56,7 @@ class Chargers:
     @property
     def powered(self) -> float:
         """How many chargers have power now; infinite for no limit."""
-        if self._env.tick >= self._next_change:
+        if self._varies and self._env.tick >= self._next_change:
             days, time_of_day = divmod(self._env.tick, _DAY)
             slot = bisect_right(self._ends, time_of_day)
             self._powered = self._counts[slot]
@@ -73,7 +73,7 @@ class Chargers:
             self._start(charge)
         else:
             self.waiting.append(charge)
-        if not self._watching and self._next_change != math.inf:
+        if self._varies and not self._watching:
             self._watch_the_power()
 
     def open_spells(self) -> list[int]:
@@ -112,7 +112,7 @@ class Chargers:
     def _watch_the_power(self) -> None:
         """Changes matter only while there are batteries here, so an idle station waits for none."""
         self._watching = True
-        self._env.at(int(self._next_change), POWER_CHANGES).callbacks.append(self._change_the_power)
+        self._env.at(self._next_change, POWER_CHANGES).callbacks.append(self._change_the_power)
 
     def _change_the_power(self, _: simpy.Event) -> None:
         powered = self.powered

@@ -25,6 +25,11 @@ class Clock(simpy.Environment):
 
     _now: int
 
+    def __init__(self) -> None:
+        super().__init__()
+        for name in ("process", "timeout", "event"):  # SimPy binds these once only for its own class
+            setattr(self, name, getattr(self, name))
+
     @property
     def now(self) -> float:
         return self._now / TICKS_PER_MINUTE

@@ -182,7 +182,7 @@ class _Run:
         except EmptySchedule:
             raise self.never_ends("it waits for something that can no longer happen") from None
         except RuntimeError as error:
-            if not str(error).startswith("Invalid yield value"):
+            if "Invalid yield value" not in str(error):
                 raise
             raise InputError(
                 f"{_waits_at(self.env.active_process)}this line yields something that is no SimPy event; "

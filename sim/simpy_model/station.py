@@ -57,10 +57,10 @@ class SwapStation:
         self.env = env
         self.station = station
         self.rng = rng
-        self.stock = simpy.Store(env)
+        self.stock = self._plain_stock = simpy.Store(env)
         self.stock.items.extend(-1 - spare for spare in range(min(station.stock, _UNPACKED)))
         self.bays = simpy.Resource(env, station.bays) if station.bays else None
-        self.chargers = Chargers(env, station, lambda battery: self.stock.put(battery))
+        self.chargers = Chargers(env, station, self._restock)
         self._log: Log | None = None
         self._when_ready = station.when_ready
         self._packed = range(-1 - _UNPACKED, -1 - station.stock, -1)
@@ -116,7 +116,10 @@ class SwapStation:
 
     def take_battery(self, customer: Customer) -> Steps:
         """Take a charged battery, first come first served."""
-        customer.battery = yield self.stock.get()
+        if not self._when_ready and self.stock.items and self._nobody_is_in_line():
+            customer.battery = self.stock.items.pop(0)
+        else:
+            customer.battery = yield self.stock.get()
         if self._log:
             self._note("takes", customer, customer.battery)
 
@@ -158,9 +161,19 @@ class SwapStation:
             yield stops_waiting | self.env.at(int(_patience_ends(customer)), PATIENCE_ENDS)
         self._free_places += 1
 
+    def _restock(self, battery: int) -> None:
+        if self._nobody_is_in_line():
+            self.stock.items.append(battery)
+        else:
+            self.stock.put(battery)
+
+    def _nobody_is_in_line(self) -> bool:
+        """A battery can then go in or out with no event, unless a subclass has put in a store of its own."""
+        return self.stock is self._plain_stock and not self.stock.get_queue
+
     def _unpack_for(self, customer: Customer) -> None:
         if customer.number < len(self._packed):
-            self.stock.put(self._packed[customer.number])
+            self._restock(self._packed[customer.number])
 
     def _note(self, kind: Kind, customer: Customer, battery: int | None = None) -> None:
         if self._log:

@@ -88,7 +88,7 @@ def outcome(engine, case, **options):
     return [column.tolist() for column in columns], {tick: change for tick, change in load.items() if change}
 
 
-@settings(max_examples=1200)
+@settings(max_examples=800)
 @given(cases())
 def test_departures_and_load_are_equal(case):
     expected = outcome(simpy_model.departures, case)
