@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # A strict editable install links each file, so it is redone whenever a folder gains or loses one.
 FOLDERS := $(shell find app model analytic sim validation planning examples -type d -not -name '__*__')
 
-.PHONY: run test test-oldest lint lab benchmarks pictures clean
+.PHONY: run test test-oldest lint docs lab benchmarks pictures clean
 
 run: $(VENV)/installed
 	$(BIN)/swapfill validate --engine simpy --out out
@@ -17,7 +17,7 @@ test: $(VENV)/installed-dev
 test-oldest: $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/oldest
-	$(BIN)/uv pip install --quiet --python $(VENV)/oldest --resolution lowest-direct --editable '.[dev,dask,lab,parquet]'
+	$(BIN)/uv pip install --quiet --python $(VENV)/oldest --resolution lowest-direct --editable '.[dev,dask,docs,lab,parquet]'
 	$(VENV)/oldest/bin/pytest --numprocesses auto --maxprocesses 4
 
 lint: $(VENV)/installed-dev
@@ -25,6 +25,9 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy benchmarks docs
+
+docs: $(VENV)/installed-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/docs
 
 lab: $(VENV)/installed-lab
 	$(BIN)/swapfill lab
@@ -47,6 +50,10 @@ INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --config-settin
 $(VENV)/installed: pyproject.toml $(FOLDERS) | $(BIN)/pip
 	$(INSTALL) .
 	touch $@
+
+$(VENV)/installed-dev: pyproject.toml $(FOLDERS) | $(BIN)/pip
+	$(INSTALL) '.[dev]'
+	touch $@ $(addprefix $(VENV)/installed,-docs -lab) $(VENV)/installed
 
 $(VENV)/installed-%: pyproject.toml $(FOLDERS) | $(BIN)/pip
 	$(INSTALL) '.[$*]'

@@ -14,12 +14,20 @@ _BLOCK = 16_384
 FLOOR_CUSTOMERS = 1000 * _BLOCK
 
 _READY = {"swap_starts": "when-ready", "spares": 80}
+_CUT = {"chargers": 90, "charger_kw": 50, "grid_kw": "17:00=2 MW; 19:00=ample"}
+_GAMMA_SWAPS: dict[str, Any] = dict.fromkeys(("removal", "installation"), sf.Gamma(mean=1, sd=0.7))
 _RULES: dict[str, dict[str, Any]] = {
     "when-ready": _READY,
     "when-ready, no waiting room": _READY | {"waiting_room": 0},
     "when-ready, with every limit": _READY
     | {"chargers": 76, "bays": 6, "waiting_room": 5, "patience": sf.Exponential(mean=8)},
     "8 bays and drivers who leave": {"bays": 8, "waiting_room": 5, "patience": sf.Exponential(mean=8)},
+    "a pause from 17:00 to 19:00": {"grid_kw": "17:00=0; 19:00=ample"},
+    "90 chargers, cut to 40 each evening": _CUT,
+    "that cut, when-ready, with every limit": _CUT | _READY | {"bays": 6, "waiting_room": 5, "patience": 8},
+    "exponential swap times": dict.fromkeys(("removal", "installation"), sf.Exponential(mean=1)),
+    "gamma swap times": _GAMMA_SWAPS,
+    "gamma swap times, 80 chargers and 8 bays": _GAMMA_SWAPS | {"chargers": 80, "bays": 8, "spares": 80},
 }
 _KINDS: dict[str, dict[str, Any]] = {
     "poisson": {},
@@ -80,7 +88,7 @@ def main() -> None:
     model = speed(STATION, 100_000, engine="simpy", workers=1)
     print(f"One core, customers a second: floor {default:,.0f} (with our generator {same:,.0f}),")
     print(f"fast engine's curve {fast:,.0f}, SimPy {model:,.0f}, Ciw {peer:,.0f}")
-    ratio("fast engine's time / the floor's", default / fast, at_most=2.5)
+    ratio("fast engine's time / the floor's", default / fast, at_most=1.4)
     ratio("the same, with the floor on our generator", same / fast, at_most=2.5)
     ratio("fast engine / Ciw", fast / peer, at_least=500)
     ratio("SimPy model / Ciw", model / peer, at_least=1.5)

@@ -23,4 +23,4 @@ def main() -> None:
     print(f"Mean wait: exact {wait.exact:.3f}, ours {wait.simulated:.3f}, cimba {cimba_queue.mean_wait(_THEIRS):.3f}")
     ours, theirs = in_turns(simulated, lambda: cimba_queue.mean_wait(_THEIRS))
     print(f"Customers a second: ours {_OURS / ours:,.0f}, cimba {_THEIRS / theirs:,.0f}")
-    ratio("fast engine with waits / cimba", _OURS / ours / (_THEIRS / theirs), at_least=10)
+    ratio("fast engine with waits / cimba", _OURS / ours / (_THEIRS / theirs), at_least=18)

@@ -17,7 +17,8 @@ from swapfill.cli import app
 ROOT = Path(__file__).parents[1]
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
-    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    for path in [*sorted(ROOT.glob("[A-Z]*.md")), *sorted(ROOT.glob("docs/*.md"))]
+    if not path.read_text("utf-8").startswith("```{include}")
 }
 
 
@@ -54,9 +55,9 @@ def test_examples_run_as_written_in_an_empty_folder(page, cli, monkeypatch):
     assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(examples).failed
 
 
-def test_the_scenario_in_the_reference_loads():
-    (text,) = blocks("docs/scenarios.md", "toml")
-    assert sf.Scenario.model_validate(tomllib.loads(text)).rate == 75
+def test_the_scenarios_in_the_reference_load():
+    scenarios = [sf.Scenario.model_validate(tomllib.loads(text)) for text in blocks("docs/scenarios.md", "toml")]
+    assert [scenario.rate for scenario in scenarios] == [75, 12, 36]
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -74,3 +75,8 @@ def test_every_page_command_and_public_name_is_listed():
     names = [command.callback.__name__ for command in app.registered_commands]
     assert not [name for name in names if f"`{name}" not in PAGES["docs/commands.md"]]
     assert not [name for name in sf.__all__ if name[0] != "_" and f"`{name}" not in PAGES["docs/python.md"]]
+
+
+def test_the_citation_and_the_changelog_are_of_this_version():
+    assert f"\nversion: {sf.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert re.search(r"^## (.*)", PAGES["CHANGELOG.md"], re.M)[1] == sf.__version__

@@ -27,7 +27,7 @@ def init(
         from swapfill.reports.parts import visible
 
         if name == "examples":
-            samples = [file for file in files("swapfill.examples").iterdir() if file.name.endswith((".toml", ".csv"))]
+            samples = [file for file in files("swapfill.examples").iterdir() if _is_sample(file.name)]
             print(visible(write_new({out / name / file.name: file.read_bytes() for file in samples}, out / name)))
             return
         if name.lower().endswith(".json"):
@@ -37,3 +37,7 @@ def init(
             raise InputError(f"{path}: already exists; give another name")
         write_new({path: example_text(name if name in NAMES else "harbour")}, out)
         print(visible(f"Wrote {path}. Edit it, then run: swapfill validate {path}"))
+
+
+def _is_sample(name: str) -> bool:
+    return name.endswith((".toml", ".csv", ".py")) and not name.startswith("_")

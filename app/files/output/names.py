@@ -11,7 +11,7 @@ _TABLES = {
     "simulation": "stations windows curve by_time groups power",
     "sizing": "stations designs buy moves",
     "stress": "stations cases by_time target",
-    "sweep": "sweep",
+    "sweep": "sweep groups",
     "validation": "stations",
     "verification": "stations bias claims cold_starts criteria figures grid numbers power slips table1 targets windows",
 }
