@@ -10,7 +10,7 @@ from swapfill.model import Scenario
 from swapfill.model.arrays import Floats
 from swapfill.reports import style
 from swapfill.reports.parts import Picture, ReportTable, Section, short, told_apart
-from swapfill.reports.words import settings_in_words
+from swapfill.reports.words import assumed_by_the_paper, settings_in_words
 from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.shared.formulas import distinct_stations
 from swapfill.validation.shared.rows import Evaluated, Measured
@@ -22,25 +22,54 @@ if TYPE_CHECKING:
 
 Columns = dict[str, Callable[[Any], str]]  # each heading, and how to word a row under it
 
+PAPER = "paper's formula"  # Proposition 1, as a heading or in a legend
+IN_TIME = "share done in time"  # the window fill rate, on an axis
 SHOWN = 6  # stations in a terminal table
 _NAMED_UP_TO = 12  # stations on an axis
 _VECTOR_UP_TO = 2000  # points; more are drawn as an image, to keep the SVG small
 
 
+def are_queues(scenario: Scenario) -> bool:
+    """Whether to speak of servers, and leave out spares and the paper's formula."""
+    return all(station.is_queue for station in scenario.stations)
+
+
 def overview(scenario: Scenario, spares: int) -> str:
-    stations = counted(len(scenario.stations), "station")
-    return f"{short(scenario.name, 40)}: {stations}, {counted(spares, 'spare')}, window {scenario.window:g} min."
+    count, window = len(scenario.stations), f"window {scenario.window:g} min"
+    if are_queues(scenario):
+        servers = [station.servers for station in scenario.stations]
+        size = "a server for everybody" if None in servers else counted(sum(filter(None, servers)), "server")
+        parts = [size, f"{scenario.rate:,.6g} customers an hour", window]
+        noun = "queue"
+    else:
+        parts = [counted(spares, "spare"), window]
+        noun = "station"
+    if count > 1:
+        parts.insert(0, counted(count, noun))
+    return f"{'The ' + noun if scenario.name == noun else short(scenario.name, 40)}: {', '.join(parts)}."
+
+
+def beside_the_paper(scenario: Scenario, row: Evaluated) -> list[str]:
+    """What follows the real figure: the paper's, and why it differs. Nothing for a textbook queue."""
+    if are_queues(scenario):
+        return []
+    assumed = assumed_by_the_paper([station for station in scenario.stations if station.mean_rate])
+    if not assumed:
+        return [f"The paper's formula, which is exact here, gives {percent(row.proposition1)}."]
+    return [f"The paper's formula gives {percent(row.proposition1)}; it assumes {assumed}."]
 
 
 def scenario_section(scenario: Scenario) -> Section:
     rate = f"{scenario.rate:,.0f}" if scenario.rate >= 1000 else f"{scenario.rate:.4g}"
     rows = [("window", f"{scenario.window:g} min"), ("customers", f"{rate} per hour in all")]
-    settings = [
-        settings_in_words(station) for station in distinct_stations(scenario.stations, "min_spares", "max_spares")[0]
-    ]
-    for key in settings[0]:
-        if (said := {own[key] for own in settings}) != {None}:
-            rows.append((key, (said.pop() or "") if len(said) == 1 else "differs by station"))
+    distinct, _ = distinct_stations(scenario.stations, "min_spares", "max_spares")
+    settings = [settings_in_words(station) for station in distinct]
+    for key in dict.fromkeys(key for own in settings for key in own):
+        said = {own.get(key) for own in settings}
+        if len(said) > 1:
+            rows.append((key, "differs by station"))
+        elif said != {None}:
+            rows.append((key, str(said.pop())))
     return Section("Scenario", [ReportTable("", ("setting", "value"), rows, words=(0, 1))])
 
 
@@ -48,20 +77,28 @@ def table(title: str, rows: Sequence[Any], columns: Columns, words: Sequence[int
     return ReportTable(title, list(columns), [[cell(row) for cell in columns.values()] for row in rows], words)
 
 
-def formula_columns(rows: Sequence[Evaluated], *, brief: bool = False) -> Columns:
-    """The name, spares and each formula that says something new of these stations."""
+def formula_columns(rows: Sequence[Evaluated], *, brief: bool = False, queues: bool = False) -> Columns:
+    """The name, spares and each formula that says something new of these stations, the truest first."""
     columns: Columns = {"station": lambda row: short(row.name, 200)}
     if not brief:
         columns["rate /h"] = lambda row: f"{row.rate:,.5g}"
-    columns["spares"] = lambda row: f"{row.spares:,}"
-    columns["Prop. 1"] = lambda row: "overloaded" if row.overloaded else percent(row.proposition1)
-    if differs(rows):
-        columns["exact"] = lambda row: percent(row.exact)
+    if not queues:
+        columns["spares"] = lambda row: f"{row.spares:,}"
+    if differs(rows) or queues:
+        columns["exact"] = lambda row: "overloaded" if row.overloaded else percent(row.exact)
     if any(row.approximation is not None and row.exact is None for row in rows):
         columns["approx."] = lambda row: percent(row.approximation)
+    if not queues:
+        columns[PAPER] = lambda row: "overloaded" if row.overloaded else percent(row.proposition1)
     if any(row.load is not None for row in rows):
-        columns["load"] = lambda row: "–" if row.load is None else f"{row.load:.2f}" if row.load < math.inf else "∞"
+        columns["load"] = _load_cell
     return columns
+
+
+def _load_cell(row: Evaluated) -> str:
+    if row.load is None:
+        return "–"
+    return f"{row.load:.2f}" if row.load < math.inf else "∞"
 
 
 def lost_column(rows: Sequence[Any]) -> Columns:
@@ -92,14 +129,16 @@ def simulated_cell(row: Any) -> str:
     return "overloaded" if row.overloaded else interval(row)
 
 
-def formula_lines(row: Evaluated, stations: Sequence[Evaluated]) -> list[tuple[str, str]]:
-    """The network's formulas, as (source, fill rate)."""
-    ignoring = ", which ignores the overload" if any(station.overloaded for station in stations) else ""
-    lines = [(f"Proposition 1{ignoring}", percent(row.proposition1, 4))]
-    if differs([row]):
+def formula_lines(row: Evaluated, stations: Sequence[Evaluated], *, queues: bool = False) -> list[tuple[str, str]]:
+    """The network's formulas as (source, fill rate), the truest first."""
+    lines = []
+    if differs([row]) or (queues and row.exact is not None):
         lines.append(("Exact, for this scenario", percent(row.exact, 4)))
     if row.approximation is not None and row.exact is None:
         lines.append(("Approximation for day_cv", percent(row.approximation, 4)))
+    if not queues:
+        aside = "blind to overload" if any(station.overloaded for station in stations) else "Proposition 1"
+        lines.append((f"Paper's formula ({aside})", percent(row.proposition1, 4)))
     return lines
 
 
@@ -113,7 +152,8 @@ def station_axis(axes: "Axes", rows: Sequence[Any]) -> Floats:
     if len(rows) <= _NAMED_UP_TO:
         tilt: dict[str, Any] = {"rotation": 35, "ha": "right"} if len(rows) > 3 else {}
         axes.set_xticks(range(len(rows)), told_apart([row.name for row in rows], 18), **tilt)
-        axes.set_xlim(-0.6 - (margin := max(3 - len(rows), 0) / 2), len(rows) - 0.4 + margin)
+        margin = max(3 - len(rows), 0) / 2
+        axes.set_xlim(-0.6 - margin, len(rows) - 0.4 + margin)
         return np.arange(len(rows), dtype=float)
     rates = values(rows, "rate")
     if len(set(rates)) < len(rows) / 3:
@@ -146,8 +186,15 @@ def with_intervals(
     axes.errorbar(x, middle, np.maximum([middle - low, high - middle], 0), **dots(len(x), **look))
 
 
-def draw_fill_rates(axes: "Axes", rows: Sequence[Evaluated], estimates: Sequence[Estimate] = ()) -> None:
-    """Each formula and, if given, the simulated value with its interval."""
+def draw_fill_rates(
+    axes: "Axes",
+    rows: Sequence[Evaluated],
+    estimates: Sequence[Estimate] = (),
+    *,
+    paper: bool = True,
+    tested: str | None = None,
+) -> None:
+    """Each formula and, if given, the simulated value with its interval. `tested` names a user's own formula."""
     x, count = station_axis(axes, rows), len(rows)
     few = count <= _NAMED_UP_TO
     if estimates:
@@ -156,13 +203,19 @@ def draw_fill_rates(axes: "Axes", rows: Sequence[Evaluated], estimates: Sequence
     # Drawn over the simulated points, and in another shape, since where all is well the two coincide.
     look = {"marker": "_", "mew": 1.6, "ms": 26} if few else {"marker": "o", "mew": 0, "ms": 2.4}
     for key, colour, label, shown in (
-        ("proposition1", style.PROPOSITION1 if few or not differs(rows) else style.GREY, "Proposition 1", True),
-        ("exact", style.EXACT if few else style.INK, "exact", differs(rows)),
+        ("proposition1", style.PROPOSITION1 if few or not differs(rows) else style.GREY, PAPER, paper),
+        (
+            "exact",
+            style.EXACT if few else style.INK,
+            "exact",
+            differs(rows) or (not paper and any(row.exact is not None for row in rows)),
+        ),
+        ("tested", style.ORANGE, tested, tested is not None),
         ("approximation", style.PURPLE, "approximation", any(r.approximation and r.exact is None for r in rows)),
     ):
         if shown:
             axes.plot(x, values(rows, key), **dots(count, **look, color=colour, label=label, zorder=4))
-    axes.set_ylabel("window fill rate")
+    axes.set_ylabel(IN_TIME)
     style.as_percent(axes.yaxis)
 
 
@@ -177,11 +230,12 @@ def draw_spares(axes: "Axes", rows: Sequence[Evaluated], label: str = "") -> Flo
     return x
 
 
-def stations_picture(rows: Sequence[Evaluated], estimates: Sequence[Estimate] = ()) -> Picture:
+def stations_picture(rows: Sequence[Evaluated], estimates: Sequence[Estimate] = (), *, queues: bool = False) -> Picture:
     def draw(figure: "Figure") -> None:
-        left, right = figure.subplots(1, 2)
-        draw_fill_rates(left, rows, estimates)
-        draw_spares(right, rows)
+        draw_fill_rates(figure.add_subplot(1, 1 if queues else 2, 1), rows, estimates, paper=not queues)
+        if not queues:
+            draw_spares(figure.add_subplot(1, 2, 2), rows)
         style.legend_above(figure)
 
-    return Picture("stations", "Each station's window fill rate, and its spares.", draw)
+    caption = "Each queue's share done in time." if queues else "Each station's share done in time, and its spares."
+    return Picture("stations", caption, draw)

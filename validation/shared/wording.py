@@ -38,8 +38,13 @@ def interval(estimate: Estimate, digits: int = 2) -> str:
     return f"{percent(estimate.simulated, digits)} ({ends})"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+def counted(count: int, noun: str, ending: str = "s") -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else ending)
+
+
+def in_a_row(phrases: Sequence[str]) -> str:
+    """As in `this, that and the other`."""
+    return " and ".join(filter(None, (", ".join(phrases[:-1]), *phrases[-1:])))
 
 
 def sentence(text: str) -> str:
@@ -49,8 +54,8 @@ def sentence(text: str) -> str:
 
 def named(names: Sequence[str]) -> str:
     """Some stations, as in `station 'Quay'` or `12 stations ('1', '2', '3', ...)`."""
-    if list(names) == ["station"]:  # the name of one that was given none
-        return "the station"
+    if list(names) in (["station"], ["queue"]):  # the names of those that were given none
+        return f"the {names[0]}"
     if len(names) == 1:
         return f"station {brief(names[0])}"
     return f"{len(names):,} stations ({', '.join(map(brief, names[:3]))}{', ...' if len(names) > 3 else ''})"
