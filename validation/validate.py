@@ -128,7 +128,7 @@ def validate(
         options=run_options.stored | {"tolerance": tolerance, "against": formula.kind},
         verdict=rows.network.verdict,
         against=_label(formula, rows),
-        formula=formula.name if formula.kind == "custom" else None,
+        formula=formula.name.replace("the formula", "your formula", 1) if formula.kind == "custom" else None,
         tolerance=tolerance,
         customers_needed=_customers_needed(rows.network, run, simulator, tolerance),
     )

@@ -73,8 +73,7 @@ def simulate(
         if records and result.records is not None:
             files[records] = csv_bytes(result.records)
         if animate:
-            own = {} if rules is None else {"model": rules}
-            files[animate] = sf.animate(result.allocated, station=station, minutes=minutes, seed=seed, **own).html
+            files[animate] = sf.animate(result.allocated, station=station, minutes=minutes, seed=seed, model=rules).html
         deliver(result, as_json, out, files)
         if animate and station is None and len(system.stations) > 1:
             say(f"It shows the busiest station, {system.stations[index].name!r}; --station NAME picks another.")

@@ -46,6 +46,7 @@ def report(result: Simulation) -> Report:
         headline=_headline(result),
         summary=summary,
         warnings=result.warnings,
+        routine=stations.on_missing_values(result.warnings),
         sections=[
             Section("Figures", _pictures(result)),
             Section("By station", in_full),

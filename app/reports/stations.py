@@ -59,6 +59,11 @@ def beside_the_paper(scenario: Scenario, row: Evaluated) -> list[str]:
     return [f"The paper's formula gives {percent(row.proposition1)}; it assumes {assumed}."]
 
 
+def on_missing_values(notes: Sequence[str]) -> list[str]:
+    """The notes that only say why some exact value is not given, which the tables already show."""
+    return [note for note in notes if note.startswith(("No exact ", "There is no exact value"))]
+
+
 def scenario_section(scenario: Scenario) -> Section:
     rate = f"{scenario.rate:,.0f}" if scenario.rate >= 1000 else f"{scenario.rate:.4g}"
     rows = [("window", f"{scenario.window:g} min"), ("customers", f"{rate} per hour in all")]

@@ -54,6 +54,7 @@ def report(result: Validation) -> Report:
         tone=_TONES[result.verdict],
         summary=summary,
         warnings=result.warnings,
+        routine=stations.on_missing_values(result.warnings),
         sections=sections,
         tables={"stations": result.to_frame},
     )

@@ -15,7 +15,7 @@ from swapfill.sim.sampling.streams import Streams
 
 _PILOT = -1  # the number of its replication, which no measured one has
 _LOOKS = 1024  # at the station, in one pilot
-_FEWEST, _MOST = 1500, 200_000  # customers in a pilot
+_FEWEST = 1500  # customers in a pilot
 _CYCLES = 4  # in the shortest pilot
 _MEMORIES_IN_A_PILOT = 40  # a random walk, which never settles, seems to hold 5 to 15
 _MEMORIES_AT_LEAST = 15  # in the longest pilot
@@ -36,10 +36,10 @@ class Settling:
     grows: bool = False
 
 
-def settling(station: Station, seed: int, model: type[simpy_model.SwapStation], least: float) -> Settling:
+def settling(station: Station, seed: int, model: type[simpy_model.SwapStation], least: float, most: float) -> Settling:
     """Lengthen a pilot until it is long beside the model's memory, or shows a queue that keeps growing.
 
-    `least` is the warm-up that the recharge times alone need.
+    `least` is the warm-up that the recharge times alone need. A pilot of `most` customers is the last.
     """
     rate, period = station.mean_rate / HOUR, cycle(station)
     minutes = max(_FEWEST / rate, 8 * least)
@@ -48,7 +48,7 @@ def settling(station: Station, seed: int, model: type[simpy_model.SwapStation], 
     while True:
         step = minutes / _LOOKS
         counts = _census(station, seed, model, step)
-        last = minutes * rate >= _MOST
+        last = minutes * rate >= most
         if _grows(counts, _explained(station), last):
             _drain(station, seed, model)
             return Settling(0.0, 0.0, grows=True)
@@ -60,7 +60,7 @@ def settling(station: Station, seed: int, model: type[simpy_model.SwapStation], 
         if minutes >= wanted or last:
             settled = minutes >= max(_MEMORIES_AT_LEAST * memory, 4 * filled)
             return Settling(min(warm_up, minutes / 2), memory, settled)
-        minutes *= 2 if wanted < 2 * minutes or 2 * minutes * rate >= _MOST else 4
+        minutes *= 2 if wanted < 2 * minutes or 2 * minutes * rate >= most else 4
 
 
 def _census(station: Station, seed: int, model: type[simpy_model.SwapStation], step: float) -> Floats:

@@ -25,6 +25,7 @@ _PILOTS = 2
 _BINS = 60
 _HEAVY_TRAFFIC = 1500  # customers of memory, from a load of about 0.95; there the limit is close, and pilots are dear
 _WAVES = 4
+_LONGEST_PILOT = 200_000  # customers, of a user's model
 _SLOWER = 10  # a user's model gets a shorter warm-up at most, as it cannot use the fast engine
 _NO_CHANCE = 1e-6  # a replay with nothing random in it has no sampling error, but an interval must have width
 
@@ -40,10 +41,13 @@ class WarmUp:
     standard: bool = True  # False for a user's model, which may draw numbers or read the clock as it likes
 
 
-def find_warm_up(station: Station, seed: int, engine: Engine = FAST) -> WarmUp:
-    """`estimate_warm_up`, lengthened if pilot runs show the waits still drifting after it."""
+def find_warm_up(station: Station, seed: int, engine: Engine = FAST, *, longest_pilot: float | None = None) -> WarmUp:
+    """`estimate_warm_up`, lengthened if pilot runs show the waits still drifting after it.
+
+    `longest_pilot`, in customers, cuts the pilots of a user's model short where it is only one of many tried.
+    """
     if engine.model is not None and not engine.standard:
-        return _of_a_users_model(station, seed, engine.model)
+        return _of_a_users_model(station, seed, engine.model, longest_pilot or _LONGEST_PILOT)
     warm_up = estimate_warm_up(station)
     if not warm_up.wants_pilots:
         return warm_up
@@ -81,7 +85,7 @@ def estimate_warm_up(station: Station, *, rough: bool = False) -> WarmUp:
     return WarmUp(min(minutes, longest), correlated, load, settled=minutes <= longest, wants_pilots=wants_pilots)
 
 
-def _of_a_users_model(station: Station, seed: int, model: type[SwapStation]) -> WarmUp:
+def _of_a_users_model(station: Station, seed: int, model: type[SwapStation], longest_pilot: float) -> WarmUp:
     """No load and no formula of queueing holds here, so all beyond the recharge times comes from pilot runs."""
     arrivals = station.arrivals
     if isinstance(arrivals, Trace):
@@ -92,7 +96,7 @@ def _of_a_users_model(station: Station, seed: int, model: type[SwapStation]) -> 
     longest = _longest(station) / _SLOWER
     if least > longest:
         return WarmUp(longest, correlated, settled=False, standard=False)
-    found = census.settling(station, seed, model, least)
+    found = census.settling(station, seed, model, least, longest_pilot)
     correlated = max(correlated, found.memory * station.mean_rate / HOUR)
     return WarmUp(found.warm_up, correlated, overloaded=found.grows, settled=found.settled, standard=False)
 

@@ -11,8 +11,8 @@ from swapfill.sim.running.cycles import HOURS_IN_A_DAY
 from swapfill.sim.running.outcomes import NetworkRun
 from swapfill.sim.statistics.breakdown import Breakdown
 from swapfill.sim.statistics.estimates import Ratios
+from swapfill.validation.shared.exact_power import PowerUse, exact_power
 from swapfill.validation.shared.figures.by_time import demand_by_part
-from swapfill.validation.shared.figures.pending import PowerUse, exact_power
 from swapfill.validation.shared.rows import Evaluated, Fields, Measured, Power
 
 

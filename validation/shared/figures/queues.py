@@ -14,7 +14,7 @@ from swapfill.sim.statistics.collectors import Quantity
 from swapfill.sim.statistics.collectors.over_time import chargers_counted
 from swapfill.sim.statistics.estimates import Estimate, Ratios
 from swapfill.sim.statistics.waits import quantiles
-from swapfill.validation.shared.figures.pending import ExactQueue, exact_queues
+from swapfill.validation.shared.exact_waits import ExactQueue, exact_queues
 from swapfill.validation.shared.formulas import weighted
 from swapfill.validation.shared.rows import Evaluated, Fields, Measured, Utilisation
 
