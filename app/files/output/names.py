@@ -12,7 +12,7 @@ _TABLES = {
     "sizing": "stations designs buy moves",
     "stress": "stations cases by_time target",
     "sweep": "sweep groups",
-    "validation": "stations",
+    "validation": "stations groups power",
     "verification": "stations bias claims cold_starts criteria figures grid numbers power slips table1 targets windows",
 }
 _PICTURES = {
@@ -23,11 +23,11 @@ _PICTURES = {
     "fit": "stations replay profile days",
     "forecast": "stations forecast backtest",
     "plan": "plan forecast",
-    "simulation": "stations windows curve by_time groups power",
+    "simulation": "stations windows curve by_time groups power waits",
     "sizing": "cost plan",
     "stress": "harm by_time target",
     "sweep": "sweep",
-    "validation": "agreement allocation",
+    "validation": "agreement allocation groups power waits",
     "verification": "bias cold_starts grid loss " + " ".join(f"figure{number}" for number in range(1, 9)),
 }
 _SCENARIOS = {
