@@ -44,7 +44,7 @@ def challenge(
         if formula and against:
             raise sf.InputError("give --formula or --against, not both")
         system, searched = sf.load_scenario(scenario), ranges.searched(over) if over else None
-        tested: Any = code.load_formula(formula) or against
+        tested = code.load_formula(formula) or against
         asked: dict[str, Any] = {"engine": engine, "customers": customers, "settings": settings, "seed": seed}
         asked |= {"window": window, "tolerance": tolerance, "model": code.load_model(model)}
         with working(workers, scheduler) as where:

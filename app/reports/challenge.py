@@ -151,16 +151,16 @@ def _draw(result: Challenge, figure: "Figure") -> None:
             figure.axes[-1].set_ylabel("")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     if pairs:
-        panels = [figure.add_subplot(cell) for cell in grid[rows, :].subgridspec(1, len(pairs))]
+        below = grid[rows, :].subgridspec(1, len(pairs))
+        panels = [figure.add_subplot(below[number]) for number in range(len(pairs))]
         coloured = [_over_two_keys(result, axes, *pair) for axes, pair in zip(panels, pairs, strict=True)]
         figure.colorbar(coloured[0], ax=panels, label=_ERROR)
 
 
 def _split(result: Challenge) -> tuple[list[Probed], list[Probed]]:
     """The settings within their noise, and those clearly off, with the worst last so that they are drawn on top."""
-    noisy, clear = [], []
-    for point in reversed(result.points):
-        (clear if abs(point.difference) > _CLEAR * point.half_width else noisy).append(point)
+    noisy = [point for point in result.points if abs(point.difference) <= _CLEAR * point.half_width]
+    clear = [point for point in reversed(result.points) if abs(point.difference) > _CLEAR * point.half_width]
     return noisy, clear
 
 

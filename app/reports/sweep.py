@@ -8,7 +8,7 @@ from swapfill.reports.parts import Picture, Report, ReportTable, Section, short
 from swapfill.reports.sweep_figures import draw, panels, plot
 from swapfill.reports.varying import TONES, simulation_of
 from swapfill.validation.shared.verdict import FALSE_ALARMS
-from swapfill.validation.shared.wording import counted, percent, points, sentence
+from swapfill.validation.shared.wording import counted, interval, percent, points, sentence
 from swapfill.validation.sweep.result import Crossing, Sweep, Swept
 from swapfill.validation.varying.settings import in_words, value_in_words
 
@@ -32,6 +32,7 @@ def report(result: Sweep) -> Report:
         f"{FALSE_ALARMS:.0%} of sweeps. They share their random numbers, so neighbours tend to err alike."
     )
     whole = [_table(result, "Every setting", result.points)] if len(result.points) > _SHOWN else []
+    whole += _groups(result)
     return Report(
         title=f"The fill rate by {result.key}",
         subtitle=short(result.scenario.name, 80),
@@ -44,7 +45,7 @@ def report(result: Sweep) -> Report:
             Section("Method", [method]),
             stations.scenario_section(result.scenario),
         ],
-        tables={"sweep": result.to_frame},
+        tables={"sweep": result.to_frame} | ({"groups": partial(result.to_frame, "groups")} if _groups(result) else {}),
     )
 
 
@@ -54,7 +55,7 @@ def _headline(result: Sweep) -> str:
     verdicts = [point.verdict for point in tested]
     settings = counted(len(tested), "setting")
     if not tested:
-        return f"No exact formula fits here, so these figures come from {simulation} alone."
+        return f"{formula} gives no fill rate at these settings, so there is only {simulation}."
     if result.verdict == "disagrees":
         return f"{formula} disagrees with {simulation} at {verdicts.count('disagrees'):,} of {settings}."
     if result.verdict == "agrees":
@@ -126,9 +127,26 @@ def _table(result: Sweep, title: str, rows: tuple[Swept, ...]) -> ReportTable:
     columns |= stations.lost_column(everywhere)
     if any(point.mean_wait for point in everywhere):
         columns["mean wait, min"] = lambda point: _wait_cell(point.mean_wait)
+    if any(point.power and point.power.cost_per_day for point in everywhere):
+        columns["cost a day"] = _cost_cell
     if tested:
         columns["verdict"] = lambda point: "–" if point.tested is None else point.verdict
     return stations.table(title, rows, columns)
+
+
+def _groups(result: Sweep) -> list[ReportTable]:
+    rows = [
+        [*(_key_cell(key, point) for key in result.keys), group.name, interval(group), _wait_cell(group.mean_wait)]
+        for point in result.points
+        for group in point.groups
+    ]
+    columns = [*result.keys, "group", "fill rate (95% interval)", "mean wait, min"]
+    return [ReportTable("Each group of customers", columns, rows, words=range(len(result.keys) + 1))] if rows else []
+
+
+def _cost_cell(point: Swept) -> str:
+    cost = point.power and point.power.cost_per_day
+    return "–" if not cost or cost.simulated is None else f"{cost.simulated:,.1f} ±{cost.half_width:,.1f}"
 
 
 def _key_cell(key: str, point: Swept) -> str:

@@ -45,25 +45,39 @@ def _error(point: Swept) -> Measured | None:
     return Measured(simulated=simulated, ci_low=low, ci_high=high, customers=point.customers, exact=exact)
 
 
+def _part(whole: str, part: str) -> Callable[[Swept], Measured | None]:
+    return lambda point: getattr(getattr(point, whole), part, None)
+
+
 _FIGURES = {
     "fill_rate": _Figure("fill rate", lambda point: Measured.of(point, exact=point.tested), share=True),
     "error": _Figure("simulation less formula, points", _error),
     "lost": _Figure("customers lost", lambda point: point.lost, share=True),
     "mean_wait": _Figure("mean wait, min", lambda point: point.mean_wait),
+    "mean_queue": _Figure("mean number waiting", lambda point: point.mean_queue),
+    "utilisation": _Figure("utilisation", _part("utilisation", "bays"), share=True),
+    "charger_utilisation": _Figure("utilisation of the chargers", _part("utilisation", "chargers"), share=True),
+    "kwh_per_day": _Figure("energy, kWh a day", _part("power", "kwh_per_day")),
+    "cost_per_day": _Figure("cost of energy a day", _part("power", "cost_per_day")),
 }
+_GROUPS = "groups"  # a figure with a line for each group of a user's model
 
 
 def panels(result: Sweep) -> list[str]:
     """The figures that this sweep has."""
-    return [name for name, figure in _FIGURES.items() if any(map(figure.of, result.points))]
+    names = [name for name, figure in _FIGURES.items() if any(map(figure.of, result.points))]
+    return [*names, _GROUPS] if any(point.groups for point in result.points) else names
 
 
 def draw(result: Sweep, figure: "Figure") -> None:
     names = panels(result)
     grid = figure.add_gridspec(math.ceil(len(names) / 2), min(len(names), 2))
     for number, name in enumerate(names):
-        plot(result, figure.add_subplot(grid[divmod(number, 2)]), y=name)
-    legends = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
+        axes = figure.add_subplot(grid[divmod(number, 2)])
+        plot(result, axes, y=name)
+        if name == _GROUPS:  # its colours mean something else
+            axes.legend()
+    legends = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes if not axes.get_legend())
     handles = {label: handle for legend in legends for handle, label in legend}
     columns = min(max(110 // (max(map(len, handles)) + 6), 1), 5)
     figure.legend(handles.values(), handles, loc="outside upper center", ncols=columns)
@@ -71,17 +85,31 @@ def draw(result: Sweep, figure: "Figure") -> None:
 
 def plot(result: Sweep, axes: "Axes", x: str | None = None, y: str = "fill_rate") -> None:
     key = options.choice("x", x or result.keys[0], result.keys)
-    figure = _FIGURES[options.choice("y", y, panels(result))]
+    y = options.choice("y", y, panels(result))
+    figure = _FIGURES["fill_rate" if y == _GROUPS else y]
     place = _axis(axes, key, result.points)
     series = _series(result, key, place)
-    for label, look in zip(series, _looks(axes, list(series)), strict=True):
-        points = series[label]
-        rows = [figure.of(point) or _NOTHING for point in points]
+    lines = {label: (points, [figure.of(point) or _NOTHING for point in points]) for label, points in series.items()}
+    if y == _GROUPS:
+        lines = _group_lines(series)
+    for (points, rows), look in zip(lines.values(), _looks(axes, list(lines)), strict=True):
         _line(axes, np.array([place(point) for point in points]), rows, look, _line_meaning(result, y)["ls"])
-    _explain(result, axes, y, place)
+    if y != _GROUPS:
+        _explain(result, axes, y, place)
     axes.set_ylabel(figure.label)
     if figure.share:
         style.as_percent(axes.yaxis)
+
+
+def _group_lines(series: dict[str, list[Swept]]) -> dict[str, tuple[list[Swept], list[Measured]]]:
+    lines: dict[str, tuple[list[Swept], list[Measured]]] = {}
+    for label, points in series.items():
+        for point in points:
+            for group in point.groups:
+                where, rows = lines.setdefault(f"{group.name}, {label}" if label else group.name, ([], []))
+                where.append(point)
+                rows.append(Measured.of(group, exact=None))
+    return lines
 
 
 def _axis(axes: "Axes", key: str, points: Sequence[Swept]) -> Callable[[Swept], float]:

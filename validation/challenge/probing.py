@@ -27,6 +27,7 @@ _NOBODY = "without customers"
 
 _FULLEST = 0.97  # a load above this takes longer to forget its start than a short run lasts
 _FEW_STARTS = 0.15  # as a station's weight in a network: a short run cannot afford a warm-up for each observation
+_SHORT_PILOT = 6000
 _TASKS = 24  # into which a stage is cut
 
 
@@ -36,6 +37,7 @@ class _Probe(NamedTuple):
     customers: float
     seed: int
     engine: Engine
+    longest_pilot: float | None  # customers in which a user's model must show that it settles; None for the usual
 
 
 @dataclass
@@ -57,12 +59,11 @@ class Prober:
 
     def measure(self, settings: Sequence[Values], customers: float, stage: int) -> list[Finding | None]:
         valid = [values for values in settings if self._valid(values)]
-        probes = [
-            _Probe(
-                self._scenarios[values], in_words(self.space.keys(values)), customers, self.fresh_seed(), self.engine
-            )
-            for values in valid
-        ]
+        pilot = None if stage == STAGES - 1 else max(_SHORT_PILOT, customers)
+        probes = []
+        for values in valid:
+            label = in_words(self.space.keys(values))
+            probes.append(_Probe(self._scenarios[values], label, customers, self.fresh_seed(), self.engine, pilot))
         size = max(math.ceil(len(probes) / _TASKS), 1)
         tasks = [probes[start : start + size] for start in range(0, len(probes), size)]
         label = f"Searching, step {stage + 1} of {STAGES}"
@@ -100,8 +101,8 @@ class Prober:
     def _finding(self, values: Values, outcome: Ratios | str) -> Finding | None:
         """The formula is asked only now, so that it never sees an overloaded station."""
         if isinstance(outcome, str):
-            if values not in self._runs:
-                self._skip(values, outcome)
+            self._runs.pop(values, None)
+            self._skip(values, outcome)
             return None
         tested = self.tested.get(values) or self._formula_at(values)
         if tested is None:
@@ -142,7 +143,7 @@ def _simulate(probe: _Probe) -> Ratios | str:
         guess = estimate_warm_up(station, rough=True)
         if guess.overloaded or (guess.load or 0.0) > _FULLEST:
             return OVERLOADED
-    warm_up = find_warm_up(station, probe.seed, probe.engine)
+    warm_up = find_warm_up(station, probe.seed, probe.engine, longest_pilot=probe.longest_pilot)
     if warm_up.overloaded or not warm_up.settled:
         return OVERLOADED
     plan = plan_run(station, warm_up, probe.customers, _FEW_STARTS)

@@ -57,14 +57,16 @@ class Search:
     def worst(self, settings: int, customers: float) -> Values | None:
         """Begin with so many `settings`, and count about so many `customers` in all. None if none can be used."""
         self._spread(settings, _SPREAD * customers)
-        if not self.findings:
-            return None
         growth = _GROWTH ** np.arange(_ROUNDS)
         for stage, share in enumerate(growth / growth.sum(), 1):
             self._climb(max(settings // 7, 12), _CLIMB * share * customers, stage)
-        finalists = self._ranked(0.0)[:_FINALISTS]
-        self._run(finalists, _FINAL * customers / len(finalists), STAGES - 1)
-        return max(finalists, key=lambda values: abs(self.findings[values].error))
+        while self.findings:
+            finalists = self._ranked(0.0)[:_FINALISTS]
+            self._run(finalists, _FINAL * customers / len(finalists), STAGES - 1)
+            usable = [values for values in finalists if values in self.findings]
+            if usable:
+                return max(usable, key=lambda values: abs(self.findings[values].error))
+        return None
 
     def _spread(self, count: int, customers: float) -> None:
         """A Latin hypercube: each range is cut into `count` slices, and each slice gets one setting."""
@@ -83,6 +85,8 @@ class Search:
     def _climb(self, count: int, customers: float, stage: int) -> None:
         """Early on, a noisy setting gets the benefit of the doubt; later, it must show its error."""
         leaders = self._ranked(1 - 2 * stage / _ROUNDS)[: max(count // min(stage + 1, 4), 2)]
+        if not leaders:
+            return
         # Better leaders get more neighbours, since an error often runs along a narrow ridge.
         parents = (len(leaders) * self.rng.random(count - len(leaders)) ** 2).astype(int)
         chosen = leaders + self._new([self._neighbour(leaders[parent], leaders) for parent in parents])
@@ -90,7 +94,7 @@ class Search:
 
     def _neighbour(self, values: Values, leaders: Sequence[Values]) -> Floats:
         """A step of any size along some keys, or along the line from another leader, which follows a ridge."""
-        place, other = self._places[values], self._places[leaders[self.rng.integers(len(leaders))]]
+        place, other = self._places[values], self._places[leaders[int(self.rng.integers(len(leaders)))]]
         size = _NEAREST * (_FURTHEST / _NEAREST) ** self.rng.random()
         moved = self.rng.random(len(place)) < 0.5
         moved[self.rng.integers(len(place))] = True
@@ -119,5 +123,9 @@ class Search:
 
     def _run(self, settings: Sequence[Values], customers: float, stage: int) -> None:
         for values, finding in zip(settings, self.measure(settings, customers, stage), strict=True):
-            if finding is not None:
-                self.findings[values] = self.findings[values].pooled(finding) if values in self.findings else finding
+            if finding is None:
+                self.findings.pop(values, None)  # a longer run may show what a short one missed
+            elif values in self.findings:
+                self.findings[values] = self.findings[values].pooled(finding)
+            else:
+                self.findings[values] = finding

@@ -52,7 +52,8 @@ def plain(value: Any) -> Any:
 
 def _stored_fields(record: Any) -> dict[str, Any]:
     kept = {}
-    for name, stored in _storage(type(record)):
+    kind: Any = type(record)
+    for name, stored in _storage(kind):
         item = getattr(record, name)
         unset = item is None or (isinstance(item, tuple) and not item)
         if stored == "always" or (stored == "if set" and not unset):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from swapfill.sim.statistics.estimates import Estimate
 from swapfill.validation.shared import options
 from swapfill.validation.shared.results import OPTIONAL, Result, frame, plain
-from swapfill.validation.shared.rows import Evaluated, Measured, Verdict
+from swapfill.validation.shared.rows import Evaluated, Group, Measured, Power, Utilisation, Verdict
 from swapfill.validation.varying.formula import Kind
 from swapfill.validation.varying.ranges import WHOLE
 from swapfill.validation.varying.settings import value_in_words
@@ -38,6 +38,10 @@ class Swept(Estimate):
     overloaded: bool = False
     lost: Measured | None = field(default=None, metadata=OPTIONAL)
     mean_wait: Measured | None = field(default=None, metadata=OPTIONAL)
+    mean_queue: Measured | None = field(default=None, metadata=OPTIONAL)
+    utilisation: Utilisation | None = field(default=None, metadata=OPTIONAL)
+    power: Power | None = field(default=None, metadata=OPTIONAL)
+    groups: tuple[Group, ...] = field(default=(), metadata=OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ class Sweep(Result[Evaluated]):
 
     `plot(ax, x=, y=)` puts the key `x` on the axis, by default the first, and draws a line for each combination of
     the others. `y` is "fill_rate", "error", or where measured, "groups", "lost", "mean_wait", "mean_queue",
-    "utilisation", "kwh_per_day" or "cost_per_day".
+    "utilisation" (of bays or servers), "charger_utilisation", "kwh_per_day" or "cost_per_day".
 
     Attributes
     ----------
@@ -68,7 +72,8 @@ class Sweep(Result[Evaluated]):
     points : tuple
         For each combination: its `keys` and `value`, the value `tested`, `simulated` with `ci_low` and `ci_high`,
         the `verdict`, `proposition1`, `exact`, the `gap` of the truth from the formula, whether that `holds` within
-        the tolerance, and where they apply, `load`, `overloaded` and the further figures of a `Simulation`.
+        the tolerance, and where they apply, `load`, `overloaded` `lost`, `mean_wait`, `mean_queue`, `utilisation`,
+        `power` and `groups`, as in a `Simulation`.
     crossings : tuple
         With one key, where the formula stops holding: between the values `inside` and `outside`, `near` a third.
     tolerance : float
@@ -109,7 +114,7 @@ def _key_cells(point: Swept) -> dict[str, Any]:
 def _row(point: Swept) -> dict[str, Any]:
     keys, figures = _key_cells(point), plain(point)
     del figures["keys"], figures["value"]
-    row = keys | {name: figures[name] for name in _FIRST_COLUMNS} | figures
+    row: dict[str, Any] = keys | {name: figures[name] for name in _FIRST_COLUMNS} | figures
     if len(keys) == 1:
         (row["value"],) = keys.values()
     return row

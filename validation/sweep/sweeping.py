@@ -1,12 +1,11 @@
 """Running a sweep, and judging its points together."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 from swapfill.analytic.curve import Point
 from swapfill.model import InputError, Scenario, Station, as_scenario
-from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.sim.simpy_model import SwapStation
 from swapfill.sim.statistics.estimates import Ratios
@@ -15,7 +14,8 @@ from swapfill.validation.shared.formulas import evaluated, weighted
 from swapfill.validation.shared.rows import AtWindow, Simulated, Verdict
 from swapfill.validation.shared.run_options import EngineChoice, RunOptions
 from swapfill.validation.shared.verdict import TOLERANCE, verdicts
-from swapfill.validation.simulate import checked_windows, prepared, simulated_rows
+from swapfill.validation.shared.wording import sentence
+from swapfill.validation.simulate import checked_windows, prepared, simulated_rows, spread_blindly, usual_measures
 from swapfill.validation.sweep.grid import Grid, Variant, checked_grid, variants
 from swapfill.validation.sweep.result import Sweep, Swept, crossings
 from swapfill.validation.varying.formula import Against, FormulaUnderTest
@@ -83,7 +83,7 @@ def sweep(
     run_options = RunOptions.of(engine, customers, precision, model)
     formula = FormulaUnderTest.of("against", against, scenario, own_model=model is not None)
     if waits is None:
-        waits = model is not None or all(station.is_queue for station in scenario.stations)
+        waits = model is not None or usual_measures(scenario).waits
 
     with Workers(**where) as workers:
         known, stocked = prepared(_with_spares(scenario, grid), run_options, seed, workers)
@@ -99,7 +99,7 @@ def sweep(
         scenario=scenario,
         network=network,
         stations=tuple(stations),
-        warnings=_notes(readings, formula),
+        warnings=(*_notes(readings, formula), *spread_blindly(scenario, run_options)),
         seed=seed,
         options={**run_options.stored, **asked, "values": [point.value for point in points]},
         verdict=_overall(points),
@@ -116,7 +116,7 @@ def sweep(
 def _with_spares(scenario: Scenario, grid: Grid) -> Scenario:
     """A scenario need not have the spares that the sweep is about to give it."""
     lacks = scenario.budget is None and any(station.spares is None for station in scenario.stations)
-    first = {key: grid[key][0] for key in ("spares", "budget") if key in grid}
+    first: Setting = {key: values[0] for key, values in grid.items() if key in {"spares", "budget"}}
     return varied(scenario, first) if lacks and first else scenario
 
 
@@ -153,7 +153,7 @@ class _Runner:
         known, stocked = prepared(variant.scenario, self.run_options, self.seed, self.workers)
         simulator = self.run_options.simulator(stocked, self.seed, self.workers)
         further = () if variant.windows == (stocked.window,) else variant.windows
-        run = self.run_options.run(simulator, Measures(stocked.window, windows=further, waits=self.waits))
+        run = self.run_options.run(simulator, replace(usual_measures(stocked), windows=further, waits=self.waits))
         rows, notes = simulated_rows(run, known, self.run_options, simulator)
         measured = run.rows("windows" if further else "fill").network
         for column, (place, setting) in enumerate(variant.settings.items()):
@@ -196,6 +196,8 @@ class _Runner:
 
 def _judged(readings: Sequence[_Reading], tolerance: float) -> tuple[Swept, ...]:
     family = {one.place: (one.measured, one.tested) for one in readings if one.tested}
+    if not family:
+        return tuple(_point(one, "inconclusive", tolerance) for one in readings)
     judged = verdicts(
         [measured for measured, _ in family.values()],
         [tested.fill_rate for _, tested in family.values()],
@@ -233,6 +235,10 @@ def _point(reading: _Reading, verdict: Verdict, tolerance: float) -> Swept:
         overloaded=network.overloaded,
         lost=network.lost,
         mean_wait=network.mean_wait,
+        mean_queue=network.mean_queue,
+        utilisation=network.utilisation,
+        power=network.power,
+        groups=network.groups if row is network else (),  # theirs are fill rates at the run's own window
     )
 
 
@@ -256,9 +262,12 @@ def _overall(points: Sequence[Swept]) -> Verdict:
 def _notes(readings: Sequence[_Reading], formula: FormulaUnderTest) -> tuple[str, ...]:
     """Each note once, with the settings that it is about."""
     settings_of: dict[str, list[Setting]] = {}
+    some_tested = any(one.tested for one in readings)
     for one in readings:
-        untested = [] if one.tested or one.network.overloaded else [f"There is no value of {formula.name} to test."]
-        for note in (*untested, *one.notes):
+        notes = list(one.notes)
+        if some_tested and not one.tested and not one.network.overloaded:
+            notes.append(sentence(f"{formula.name} gives no value, so nothing was tested."))
+        for note in notes:
             settings_of.setdefault(note, []).append(one.setting)
     notes = []
     for note, settings in settings_of.items():

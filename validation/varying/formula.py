@@ -14,7 +14,7 @@ from swapfill.model.user_code import users_code
 from swapfill.validation.shared.formulas import Formulas
 
 Function = Callable[[Station, float], float]
-Against = Literal["exact", "proposition1"] | Function | None
+Against = str | Function | None
 Kind = Literal["exact", "proposition1", "custom"]
 
 
