@@ -16,7 +16,8 @@ from swapfill.planning.shared.settings import spares_for
 from swapfill.sim.running.workers import Workers
 
 _ROUNDS = 3
-_LONGEST_STEP = 1.5  # in the logarithm of the rate
+# In the logarithm of the rate. Near a ceiling the rate hardly matters, and its slope would call for any amount.
+_MOST_ADDED, _LONGEST_STEP = 1.5, 0.3
 _FLAT = 1e-3  # a slope from which no step can be told
 _CLEAR_EXACT, _CLEAR_SIMULATED = 0.01, 0.2  # log-odds by which the target should clear the counts on either side
 _DIGITS = 4
@@ -38,25 +39,35 @@ def margins(scenario: Scenario, stocking: Stocking, aim: Aim, seed: int, workers
     """
     clear = _CLEAR_SIMULATED if stocking.simulated else _CLEAR_EXACT
     stocks = stocking.stocks
-    rises = [_first_guess(stock, clear) for stock in stocks]
-    found = [Margin(None, 0, 1.0)] * len(stocks)
-    unsettled = [number for number, station in enumerate(scenario.stations) if station.mean_rate]
+    tried: list[list[Margin]] = [[] for _ in stocks]
+    rises = {
+        number: _first_guess(stocks[number], clear)
+        for number, station in enumerate(scenario.stations)
+        if station.mean_rate
+    }
     for _ in range(_ROUNDS):
-        factors = [_factor(rises[number]) for number in unsettled]
-        raised = at_rates(scenario.replace(stations=[scenario.stations[number] for number in unsettled]), factors)
+        factors = {number: _factor(rise) for number, rise in rises.items()}
+        unsettled = scenario.replace(stations=[scenario.stations[number] for number in factors])
         with workers.labelled("At the rate planned for"):
-            curves = planned_curves(raised, seed, workers).values
-        again = []
-        for number, factor, curve in zip(unsettled, factors, curves, strict=True):
-            stock = stocks[number]
-            found[number] = _margin(stock, factor, curve, aim)
-            if stock.within_reach and _step(stock, _around(curve, stock.spares), clear / 2):
-                rises[number] += _step(stock, _around(curve, stock.spares), clear)
-                again.append(number)
-        unsettled = again
-        if not unsettled:
+            curves = planned_curves(at_rates(unsettled, list(factors.values())), seed, workers).values
+        for (number, factor), curve in zip(factors.items(), curves, strict=True):
+            stock, rise = stocks[number], rises.pop(number)
+            tried[number].append(_margin(stock, factor, curve, aim))
+            around = _around(curve, stock.spares)
+            if stock.within_reach and _moved(stock, rise, around, clear / 2) != rise:
+                rises[number] = _moved(stock, rise, around, clear)
+        if not rises:
             break
-    return found
+    return list(map(_nearest, stocks, tried))
+
+
+def _nearest(stock: Stock, tried: list[Margin]) -> Margin:
+    """The last try, unless an earlier one came nearer the spares wanted. Too many are better than too few."""
+
+    def miss(margin: Margin) -> tuple[bool, bool, int]:
+        return margin.ceiling < stock.target, margin.spares < stock.spares, abs(margin.spares - stock.spares)
+
+    return min(reversed(tried), key=miss, default=Margin(None, 0, 1.0))
 
 
 def _margin(stock: Stock, factor: float, curve: Floats, aim: Aim) -> Margin:
@@ -79,7 +90,7 @@ def _first_guess(stock: Stock, clear: float) -> float:
     if value_at(stock.slope, stock.spares) < _FLAT:
         return stock.rise
     foretold = _around(stock.model, stock.spares) - rise * stock.slope[[max(stock.spares - 1, 0), stock.spares]]
-    return rise + _step(stock, foretold, clear)
+    return _moved(stock, rise, foretold, clear)
 
 
 def _rise_to(stock: Stock, curve: Floats, spares: int) -> float:
@@ -88,7 +99,7 @@ def _rise_to(stock: Stock, curve: Floats, spares: int) -> float:
     if slope < _FLAT:
         return 0.0
     gap = float(log_odds(value_at(stock.model, spares)) - log_odds(value_at(curve, spares)))
-    return float(np.clip(gap / slope, -_LONGEST_STEP, max(stock.rise, 0.0) + _LONGEST_STEP))
+    return float(np.clip(gap / slope, min(stock.rise, 0.0) - _MOST_ADDED, max(stock.rise, 0.0) + _MOST_ADDED))
 
 
 def _around(curve: Floats, spares: int) -> Floats:
@@ -97,8 +108,8 @@ def _around(curve: Floats, spares: int) -> Floats:
     return log_odds(np.array([fewer, value_at(curve, spares)]))
 
 
-def _step(stock: Stock, around: Floats, clear: float) -> float:
-    """The least further rise that puts the target between the two log-odds `around` it, and `clear` of both.
+def _moved(stock: Stock, rise: float, around: Floats, clear: float) -> float:
+    """The nearest rise that puts the target between the log-odds `around` it at this one, and `clear` of both.
 
     That room keeps another run's noise from tipping the count to one more or one fewer.
     """
@@ -106,9 +117,10 @@ def _step(stock: Stock, around: Floats, clear: float) -> float:
     clear = min(clear, (enough - fewer) / 2)
     fall = min(max(fewer + clear, 0.0), enough - clear)
     slope = value_at(stock.slope, stock.spares)
-    if slope < _FLAT:
-        return 0.0
-    return float(np.clip(fall / slope, -_LONGEST_STEP, _LONGEST_STEP))
+    if slope < _FLAT or not fall:
+        return rise
+    step = float(np.clip(fall / slope, -_LONGEST_STEP, _LONGEST_STEP))
+    return max(rise + step, min(rise, stock.rise, 0.0))
 
 
 def _factor(rise: float) -> float:

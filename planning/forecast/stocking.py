@@ -103,7 +103,7 @@ def at_rates(scenario: Scenario, factors: Sequence[float]) -> Scenario:
 def stock(projection: Projection, aim: Aim, seed: int, workers: Workers, *, one_of: int = 1) -> Stocking:
     """Where this is `one_of` many such plans, each gets less work."""
     scenario = projection.scenario
-    curves_of = planned_curves if one_of == 1 else partial(quick_curves, one_of=one_of)
+    curves_of = partial(planned_curves if one_of == 1 else quick_curves, one_of=2 * one_of)
     rises = [own.rate.rise(aim.confidence) for own in projection.stations]
     probes = [max(rise, _LEAST_PROBE) for rise in rises]
     with workers.labelled("At the forecast rate"):

@@ -13,7 +13,7 @@ from swapfill.sim.statistics.estimates import padded
 from swapfill.validation.shared.curves import own_curves
 from swapfill.validation.shared.formulas import formulas
 
-_FOR_A_STATION, _MOST = 4_000_000, 40_000_000  # customers behind simulated curves
+_FOR_A_STATION, _MOST = 2_000_000, 20_000_000  # customers behind simulated curves
 
 
 @dataclass(frozen=True, eq=False)

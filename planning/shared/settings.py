@@ -147,6 +147,11 @@ def out_of_reach(ceilings: Mapping[str, float], target: float, when: str = "") -
     short = sorted((name for name, most in ceilings.items() if most < target), key=ceilings.__getitem__)
     if not short:
         return []
+    if not ceilings[short[-1]]:
+        return [
+            f"{OUT_OF_REACH} reaches {100 * target:g}% at {named(short)}: the chargers, power or bays cannot keep up "
+            "with the customers. `swapfill size` finds the chargers and bays that would do."
+        ]
     most = "as little as" if len(short) > 1 else "at most"
     return [
         f"{OUT_OF_REACH} reaches {100 * target:g}%{when} at {named(short)}: the chargers, power, bays or swap times "
