@@ -6,7 +6,6 @@ Each route lists the rules that it supports, and so never sees a station with an
 from collections.abc import Iterable, Iterator
 
 from swapfill.model import InputError, Station
-from swapfill.model.arrays import Ints
 from swapfill.model.units import HOUR
 from swapfill.sim.sampling.customers import Block
 from swapfill.sim.visits import Meter, Visits
@@ -62,14 +61,6 @@ def visits(station: Station, window: float, blocks: Iterable[Block], until: int)
     if gives_needs(station, window):
         return needs(station, window, blocks, until)
     return departures(station, blocks, until)
-
-
-def charged(block: Block, chargers: int | None) -> Ints:
-    """When each battery is charged at a station that starts idle, if it comes out on arrival in no time."""
-    from swapfill.sim.fast import routes
-    from swapfill.sim.fast.pool import Pool
-
-    return routes.charged(block, Pool(chargers)) if len(block) else block.arrivals
 
 
 def _refusal(station: Station, supports: frozenset[str], route: str) -> InputError:

@@ -13,23 +13,13 @@ from swapfill.sim.fast.pool import Pool
 from swapfill.sim.sampling.customers import Block, same_for_all
 from swapfill.sim.visits import GAVE_UP, Meter, Visits
 
-__all__ = ["by_events", "by_need", "charged", "when_ready", "with_ample_bays", "with_limited_bays"]
+__all__ = ["by_events", "by_need", "when_ready", "with_ample_bays", "with_limited_bays"]
 
 _NONE = np.empty(0, dtype=np.int64)
 
 
-def charged(block: Block, chargers: Pool) -> Ints:
-    """When each battery is charged if it comes out on arrival. Removal delays all alike, and is left out."""
-    tree = chargers.tree(len(block), int(block.arrivals[0]))
-    if not len(tree):
-        return block.arrivals + block.recharge
-    finished = np.empty_like(block.arrivals)
-    kernels.finish_times(block.arrivals, block.recharge, tree, finished)
-    return finished
-
-
 def _charging(station: Station, meter: Meter | None) -> Callable[[Block], Ints]:
-    """`charged` for one block after another, under the station's power."""
+    """When each block's batteries are charged if they come out on arrival. Removal delays all, and is left out."""
     removal = ticks(station.mean_removal)
     if station.grid_kw is not None:
         timetabled = TimetabledChargers(station, meter)
@@ -37,7 +27,12 @@ def _charging(station: Station, meter: Meter | None) -> Callable[[Block], Ints]:
     chargers = Pool(station.chargers)
 
     def charge(block: Block) -> Ints:
-        finished = charged(block, chargers)
+        if station.chargers is None:
+            finished = block.arrivals + block.recharge
+        else:
+            finished = np.empty_like(block.arrivals)
+            tree = chargers.tree(len(block), int(block.arrivals[0]))
+            kernels.finish_times(block.arrivals, block.recharge, tree, finished)
         if meter:
             ends = finished + removal
             meter(ends - block.recharge, ends)
