@@ -37,13 +37,30 @@ class Notebook(NamedTuple):
 
 
 NOTEBOOKS = (
-    Notebook("playground", "Playground", "Move a slider; formula and simulation follow."),
+    Notebook(
+        "mm1", "Why does the wait explode near full load?", "M/M/1, utilisation and Little's law.", "A", "rate=12"
+    ),
+    Notebook(
+        "servers",
+        "One fast server, or several slow ones?",
+        "M/M/c, Erlang C, and one line against several.",
+        "B",
+        "rate=36&servers=3",
+    ),
+    Notebook(
+        "variability",
+        "What does variability cost?",
+        "M/G/1, and the way from a queue to a swap station.",
+        "C",
+        "service=4.25&spread=0",
+    ),
+    Notebook("playground", "Playground", "Set up a queue or a swap station, and see simulation and formula follow."),
     Notebook("station", "The station, animated", "Cars queue and batteries charge. Play, pause and scrub."),
     Notebook("little", "How many batteries are on charge?", "M/G/∞, Little's law and Palm's theorem.", "1"),
     Notebook(
         "window",
         "What is a little patience worth?",
-        "From the fill rate to the window fill rate.",
+        "The share served in time, and the formula for it.",
         "2",
         "model=station&spares=18",
     ),
@@ -52,11 +69,11 @@ NOTEBOOKS = (
     Notebook(
         "bursts",
         "What if arrivals are not Poisson?",
-        "PASTA and its failure.",
+        "Why drivers find a station busier than it is (PASTA).",
         "5",
         "model=station&spares=24&burstiness=4",
     ),
-    Notebook("rush", "When is rush hour worst?", "The lag of the peak, and limited chargers.", "6"),
+    Notebook("rush", "When is rush hour worst?", "Why the worst comes after the peak; limited chargers.", "6"),
     Notebook("leaving", "What if drivers leave?", "Erlang B, C and A, and the price of patience.", "7"),
 )
 

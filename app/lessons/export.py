@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from swapfill.lessons import Notebook, find, plain
+from swapfill.lessons import NOTEBOOKS, Notebook, find, plain
 from swapfill.lessons.cells import Cell, Control, cells_of
 from swapfill.lessons.kit import NO_PREDICTION
 from swapfill.lessons.typeset import typeset
@@ -50,7 +50,7 @@ def pages(
     """The index, the playground and these notebooks."""
     playground = find("playground")
     computed = [notebook for notebook in notebooks if notebook != playground]
-    site = {"notebooks": [playground, *computed], "exported": True}
+    site = {"notebooks": [each for each in NOTEBOOKS if each in (playground, *computed)], "exported": True}
     files = {
         folder / "index.html": render("lab.html", **site),
         folder / "playground.html": render("lab-playground.html", current=playground, **site),

@@ -6,6 +6,8 @@ Students' copies import this module, so its names stay. Only the controls need m
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import swapfill as sf
+
 if TYPE_CHECKING:
     import marimo as mo
 
@@ -64,6 +66,15 @@ def explanation(guess: str | None) -> str:
     if guess == NO_PREDICTION:
         return "## Explanation"
     return f"## Explanation\n\nYour prediction: *{guess}*."
+
+
+def law(mean: float, spread: float) -> "sf.Deterministic | sf.Exponential | sf.Gamma":
+    """The gamma law whose standard deviation is `spread` times its mean: fixed at 0, and exponential at 1."""
+    if spread == 0:
+        return sf.Deterministic(value=mean)
+    if spread == 1:
+        return sf.Exponential(mean=mean)
+    return sf.Gamma(mean=mean, sd=spread * mean)
 
 
 def table(

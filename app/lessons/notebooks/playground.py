@@ -15,6 +15,8 @@ with app.setup:
 def _() -> None:
     mo.md("""
     ## Playground: what share of drivers leave within the window?
+
+    This is a battery-swap station. A textbook queue, such as M/M/c, is further down.
     """)
     return
 
@@ -77,13 +79,10 @@ def _(
 ) -> tuple[sf.Station]:
     day = (1 - profile.value + profile.value * np.array(sf.COMMUTER_DAY)).tolist()
     can_leave = ready.value or bays.value
-    laws = {0: sf.Deterministic(value=recharge.value), 1: sf.Exponential(mean=recharge.value)}
     station = sf.Station(
         rate=rate.value,
         spares=spares.value,
-        recharge=laws.get(int(spread.value))
-        if spread.value in laws
-        else sf.Gamma(mean=recharge.value, sd=spread.value * recharge.value),
+        recharge=kit.law(recharge.value, spread.value),
         removal=swap.value / 2,
         installation=swap.value / 2,
         arrivals=sf.Poisson(profile=day) if burstiness.value == 1 else sf.Renewal(scv=burstiness.value, profile=day),
@@ -94,27 +93,54 @@ def _(
         patience=sf.Exponential(mean=patience.value) if can_leave and patience.value else None,
     )
     idle = not can_leave and (room.value < 20 or patience.value)
-    mo.md(
-        "*Room and patience have no effect yet: nobody waits to begin. Limit the bays, or make swaps wait.*"
-    ) if idle else None
+    hint = "*Room and patience have no effect yet: nobody waits to begin. Limit the bays, or make swaps wait.*"
+    mo.md(hint if idle else "")
     return (station,)
 
 
 @app.function
-def report(station: sf.Station, minutes: float, seed: int) -> list[object]:
-    """The finding in words, and the fill rate at every number of spares."""
-    if minutes < station.swap_time:
-        return [mo.md("### Fill rate: 0%\nThe swap alone takes longer than the window, so nobody is in time.")]
+def refusal(station: sf.Station, minutes: float) -> str | None:
+    """Why there is nothing to simulate, if that is so."""
+    if minutes < station.fixed_swap_time:
+        work = "service" if station.is_queue else "swap"
+        return f"### Fill rate: 0%\nThe {work} alone takes longer than the window, so nobody is in time."
     formulas = sf.evaluate(station, minutes, workers=1)
     if formulas.network.overloaded:
-        return [mo.md(f"### Overloaded\n{formulas.warnings[0].removeprefix('Overloaded: ')}")]
+        return f"### Overloaded\n{formulas.warnings[0].removeprefix('Overloaded: ')}"
     if (formulas.network.load or 0) > 0.97 and not station.loses_customers:
-        return [mo.md("### Nearly overloaded\nThe load is over 97%, and the queue settles too slowly for a quick run.")]
+        return "### Nearly overloaded\nThe load is over 97%, and the queue settles too slowly for a quick run."
+    return None
+
+
+@app.function
+def figures(run: sf.Simulation) -> str:
+    """The textbook figures of a run, as a table, and a word on any interval that misses."""
+    row, busy = run.network, run.network.utilisation
+    means = {"mean wait, minutes": row.mean_wait, "mean number waiting": row.mean_queue}
+    shares = {"share in time": row, "share lost": row.lost}
+    if busy:
+        bays = "servers" if run.scenario.stations[0].is_queue else "bays"
+        shares |= {f"utilisation of the {bays}": busy.bays, "utilisation of the chargers": busy.chargers}
+    words = [kit.table(means, shares)]
+    for name, figure in {**means, **shares}.items():
+        if figure is None or figure.exact is None or figure.ci_low is None or figure.ci_high is None:
+            continue
+        if not figure.ci_low - 1e-9 <= figure.exact <= figure.ci_high + 1e-9:
+            words.append(f"**This interval misses the exact value: {name}.** One in twenty must; try another seed.")
+    return "\n\n".join(words)
+
+
+@app.function
+def report(station: sf.Station, minutes: float, seed: int) -> list[object]:
+    """The finding in words, the fill rate at every number of spares, and the other figures."""
+    reason = refusal(station, minutes)
+    if reason:
+        return [mo.md(reason)]
     # A short run draws the curve, and shows how long one must be for about ±0.3 points.
     first = sf.simulate(station, minutes, customers=40_000, curve=True, waits=False, seed=seed, workers=1)
     customers = int(np.clip(1.2 * first.customers * (first.network.half_width / 0.003) ** 2, 600_000, 6_000_000))
     one_pass = station.bays is None and not station.when_ready
-    run = sf.simulate(station, minutes, customers=customers, curve=one_pass, waits=False, seed=seed, workers=1)
+    run = sf.simulate(station, minutes, customers=customers, curve=one_pass, waits=True, seed=seed, workers=1)
     row, curve = run.network, (run if one_pass else first).to_frame("curve")
     paper = sf.fill_curve(station, minutes, formula="proposition1")
     rising = sum(~(curve["simulated"] >= curve["simulated"].max() - 0.005))
@@ -126,14 +152,8 @@ def report(station: sf.Station, minutes: float, seed: int) -> list[object]:
     if row.exact != row.proposition1:
         chart.line(curve["spares"], curve["proposition1"], "in the paper's model", "proposition1", dashed=True)
     exact = "no exact formula" if row.exact is None else f"exact {row.exact:.2%}"
-    words = [f"### Fill rate: {exact}, simulated {sf.interval(row)}"]
-    if row.lost:
-        exactly = "" if row.lost.exact is None else f", exact {row.lost.exact:.2%}"
-        words.append(f"Lost: {sf.interval(row.lost)}{exactly}.")
-    for name, figure in (("fill rate", row), ("share lost", row.lost)):
-        if figure and figure.exact is not None and not (figure.ci_low or 0) <= figure.exact <= (figure.ci_high or 1):
-            words.append(f"**This interval misses the exact {name}**, as one in twenty must. Try another seed.")
-    return [mo.md("\n".join(words)), chart, *map(mo.md, run.warnings)]
+    finding = mo.md(f"### Fill rate: {exact}, simulated {sf.interval(row)}")
+    return [finding, chart, mo.md(figures(run)), *map(mo.md, run.warnings)]
 
 
 @app.cell
@@ -161,6 +181,58 @@ def _() -> None:
     **Try this.** Add a minute to both the window and the swap time. Make arrivals bursty, and find the spares at
     which that *helps*. Turn the profile up, and count the spares that it takes to get your fill rate back.
     """)
+    return
+
+
+@app.cell(hide_code=True)
+def _() -> None:
+    mo.md("""
+    ## A textbook queue
+
+    Customers wait in one line for the first free server. With a burstiness of 1 and a service spread of 1, this is
+    M/M/c. The window bounds the wait and the service together. The seed is the one above.
+    """)
+    return
+
+
+@app.cell
+def _() -> tuple[mo.ui.slider, ...]:
+    demand = kit.slider(1, 120, value=12, label="Customers an hour")
+    service = kit.slider(0.5, 20, 0.5, value=4, label="Mean service, minutes")
+    servers = kit.slider(1, 20, value=1, label="Servers")
+    limit = kit.slider(0, 60, value=12, label="Window, minutes")
+    bursts = kit.slider(steps=[0.1, 0.25, 0.5, 1, 2, 4, 8], value=1, label="Burstiness (1: Poisson)")
+    variability = kit.slider(0, 2, 0.25, value=1, label="Service sd ÷ mean")
+    places = kit.slider(0, 20, value=20, label="Room to wait (20: any)")
+    temper = kit.slider(0, 60, value=0, label="Patience (0: endless)")
+    mo.vstack([kit.row(demand, service, servers, limit), kit.row(bursts, variability, places, temper)])
+    return bursts, demand, limit, places, servers, service, temper, variability
+
+
+@app.cell
+def _(
+    bursts: mo.ui.slider,
+    demand: mo.ui.slider,
+    limit: mo.ui.slider,
+    places: mo.ui.slider,
+    seed: mo.ui.slider,
+    servers: mo.ui.slider,
+    service: mo.ui.slider,
+    temper: mo.ui.slider,
+    variability: mo.ui.slider,
+) -> None:
+    queue = sf.queue(
+        rate=demand.value,
+        service=kit.law(service.value, variability.value),
+        servers=int(servers.value),
+        arrivals=sf.Poisson() if bursts.value == 1 else sf.Renewal(scv=bursts.value),
+        waiting_room=int(places.value) if places.value < 20 else None,
+        patience=sf.Exponential(mean=temper.value) if temper.value else None,
+    )
+    found = refusal(queue, limit.value)
+    if found is None:
+        found = figures(sf.simulate(queue, limit.value, customers=1_000_000, seed=int(seed.value), workers=1))
+    mo.md(found)
     return
 
 
