@@ -71,20 +71,24 @@ def _announce(address: str) -> None:
 def _export(notebooks: tuple[Notebook, ...], folder: Path, answers: bool) -> None:
     from swapfill.cli.progress import progress_display
     from swapfill.files.output import check_writable, write_outputs
+    from swapfill.files.output.ledger import Ledger
     from swapfill.lessons.export import pages
     from swapfill.reports.parts import visible
 
-    every_page = [folder / f"{notebook.name}.html" for notebook in NOTEBOOKS]
+    page_of = {notebook: folder / f"{notebook.name}.html" for notebook in NOTEBOOKS}
     check_writable(folder, folder=True)
-    for path in (folder / "index.html", *every_page):
+    for path in (folder / "index.html", *page_of.values()):
         check_writable(path, folder=False)
+    written = Ledger.of(folder).digests
+    others = [notebook for notebook in NOTEBOOKS if notebook.number and notebook not in notebooks]
+    earlier = [notebook for notebook in others if page_of[notebook].name in written and page_of[notebook].exists()]
     with progress_display() as progress:
-        files = pages(notebooks, folder, answers=answers, progress=progress)
+        files = pages(notebooks, folder, answers=answers, progress=progress, earlier=earlier)
     for note in write_outputs(files):
         say(f"Note: {note}")
-    earlier = [path.name for path in every_page if path not in files and path.exists()]
-    if earlier:
-        say(f"Note: These pages were there before and are unchanged, with any answers in them: {', '.join(earlier)}.")
+    if earlier and not answers:
+        names = ", ".join(page_of[notebook].name for notebook in earlier)
+        say(f"Note: These pages from an earlier export are unchanged, with any answers that they had: {names}.")
     print(visible(f"Wrote {len(files)} pages in {folder}. Open {folder / 'index.html'} in a browser."))
     print("To hand the lab out, copy that folder to a USB stick or a web server.")
 

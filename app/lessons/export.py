@@ -45,12 +45,17 @@ class Block:
 
 
 def pages(
-    notebooks: Sequence[Notebook], folder: Path, *, answers: bool, progress: Callable[[str, float, float], None]
+    notebooks: Sequence[Notebook],
+    folder: Path,
+    *,
+    answers: bool,
+    progress: Callable[[str, float, float], None],
+    earlier: Sequence[Notebook] = (),
 ) -> dict[Path, str]:
-    """The index, the playground and these notebooks."""
+    """The index, the playground and these notebooks. They also link to `earlier` pages in the folder."""
     playground = find("playground")
     computed = [notebook for notebook in notebooks if notebook != playground]
-    site = {"notebooks": [each for each in NOTEBOOKS if each in (playground, *computed)], "exported": True}
+    site = {"notebooks": [each for each in NOTEBOOKS if each in (playground, *computed, *earlier)], "exported": True}
     files = {
         folder / "index.html": render("lab.html", **site),
         folder / "playground.html": render("lab-playground.html", current=playground, **site),

@@ -76,7 +76,7 @@ def _() -> None:
     ## Experiment
 
     The *wait* ends when service starts; the *stay* includes the service. Does the same design win both? Then try a
-    larger office, with more clerks and as many more customers.
+    larger office, with more clerks and customers in proportion.
     """)
     return
 
