@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 
 from swapfill.files.logs.stations import station_column
 from swapfill.files.stations.rows import HEADERS, bare, find_columns, headed_as, read_rows, unused_notes
-from swapfill.files.tables import Source, Table, is_numeric, read_table
+from swapfill.files.tables import Source, Table, is_numeric, read_table, words
 from swapfill.model.errors import InputError, brief, suggest
 from swapfill.model.inventory import Inventory
 from swapfill.model.names import name_key
@@ -86,7 +86,8 @@ def _guessed(table: Table, names: Collection[str]) -> dict[str, str]:
     matches = {header: len(keys & set(map(name_key, table[header]))) for header in candidates}
     likeliest = max(candidates, key=lambda h: (matches[h], h in usual, len(set(table[h])) > len(table) / 2), default="")
     columns = {"name": likeliest} if likeliest else {}
-    stems = {header: " ".join(_COUNTING.sub("", bare(header)).split()) for header in table.headers}
+    counts = [header for header in table.headers if not re.search(r"\b[km]?(wh?|ah)\b", words(header))]
+    stems = {header: " ".join(_COUNTING.sub("", bare(header)).split()) for header in counts}
     for key, patterns in _OWNED.items():
         for pattern in patterns:
             headers = [h for h in stems if re.fullmatch(pattern, stems[h]) and h != likeliest and key not in columns]

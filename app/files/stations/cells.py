@@ -1,6 +1,7 @@
 """The values in one column of a station table, in the unit that its header names."""
 
 import re
+import tomllib
 from functools import cache
 from typing import Annotated, Any
 
@@ -9,13 +10,12 @@ from pydantic import TypeAdapter, ValidationError
 
 from swapfill.files.tables import Table, is_missing, plain, read_numbers, words
 from swapfill.files.times.durations import header_unit, read_durations
-from swapfill.model import Station
 from swapfill.model.errors import brief, explain
+from swapfill.model.station import QUEUE_KEYS, Station
 from swapfill.model.units import DAY, HOUR, Minutes, Number, PositiveMinutes
 
 _TIMES = ("recharge", "removal", "installation", "service", "patience")
 _TYPES = {"recharge_mean": PositiveMinutes, "recharge_sd": PositiveMinutes, "day_cv": Number}
-_SAME_TYPE = {"service": "installation", "servers": "bays"}
 _PERIODS = {
     r"\b(hourly|ph|vph)\b|perhour|小[时時]": HOUR,
     r"\b(daily|weekday|workday|dia|täglich|aadt)\b|perday|[日天]": DAY,
@@ -43,14 +43,17 @@ def read_cells(table: Table, header: str, key: str, notes: list[str], owned: boo
         if short and unit and key.endswith(("_mean", "_sd")) and "mm" not in words(header).split():
             cause = f"{brief(texts[short[0]])} may be h:mm or m:ss; put (hh:mm) or (mm:ss) in the header"
             raise table.fault(short[0], header, cause)
-        numbers, assumed = read_durations(table, header, unit, "the unit in the header, such as")
+        times = table.rewritten(header, lambda text: "" if text.startswith("{") else text)
+        numbers, assumed = read_durations(times, header, unit, "the unit in the header, such as")
         notes += assumed
     values = {}
     for row in np.flatnonzero(~is_missing(texts)).tolist():
-        value = plain(texts[row]) if np.isnan(numbers[row]) else float(numbers[row])
+        value = plain(texts[row]).lower() if np.isnan(numbers[row]) else float(numbers[row])
         try:
             none_yet = owned and value == 0 and key in ("chargers", "bays")
-            values[row] = 0 if none_yet else _checker(key).validate_python(_in_kilowatts(value, header))
+            values[row] = 0 if none_yet else _checker(key).validate_python(_as_in_a_scenario(value, header))
+        except tomllib.TOMLDecodeError:
+            raise table.fault(row, header, 'write a law as { kind = "gamma", mean = 2, sd = 1 }') from None
         except ValidationError as error:
             raise table.fault(row, header, explain(error)) from None
     return values
@@ -59,14 +62,16 @@ def read_cells(table: Table, header: str, key: str, notes: list[str], owned: boo
 @cache
 def _checker(key: str) -> TypeAdapter[Any]:
     """A key of a station is checked as the station checks it."""
-    field = Station.model_fields.get(_SAME_TYPE.get(key, key))
+    field = Station.model_fields.get(QUEUE_KEYS.get(key, key))
     if field is None:
         return TypeAdapter(_TYPES.get(key, str if key.endswith("_kind") else Minutes))
     return TypeAdapter(Annotated[field.annotation, *field.metadata, key])
 
 
-def _in_kilowatts(value: float | str, header: str) -> float | str:
-    """Under a header such as `Grid (MW)`, bare numbers are scaled, those of a timetable too."""
+def _as_in_a_scenario(value: float | str, header: str) -> Any:
+    """A law is parsed. Under a header such as `Grid (MW)`, bare numbers are scaled, those of a timetable too."""
+    if isinstance(value, str) and value.startswith("{") and "kind" in value:
+        return tomllib.loads(f"law = {value}")["law"]
     scale = _POWER_SCALES.get(words(header).rpartition(" ")[2])
     if scale is None:
         return value

@@ -20,8 +20,8 @@ HEADERS = {
     "name": "station name|station|site name|site|station id|id",
     "rate": "arrival rate|arrivals|customers",
     "spares": "spare batteries",
-    "min_spares": "minimum spares",
-    "max_spares": "maximum spares",
+    "min_spares": "minimum spares|min batteries|minimum batteries",
+    "max_spares": "maximum spares|max batteries|maximum batteries",
     "charger_kw": "charger power|charger rating|charging power|power per charger|kw per charger",
     "grid_kw": "grid|grid limit|grid connection|grid power|grid capacity|power limit",
     "tariff": "electricity price|energy price|price per kwh",
@@ -45,6 +45,7 @@ _HINTS = {
     "installation": r"\bswap (time|duration)",
     "grid_kw": r"\b(grid|power|kva)\b",
 }
+_NO_AMOUNT = re.compile(r"(?!ample|unlimited)[^\W\d][^=]*|\d+[-/.]\d+[-/.]\d+.*", re.I)
 _LIKE_A_HEADING = re.compile(r"[:：]$|^[-=*#]{2}|^[\[(].*[\])]$")
 
 
@@ -70,8 +71,8 @@ def headed_as(table: Table, key: str, names: str) -> list[str]:
     """The headers that bear the best of a key's `names`."""
     for name in (key, *names.split("|")):
         headers = [header for header in table.headers if name and squeezed(bare(header)) == squeezed(name)]
-        if key in ("grid_kw", "tariff"):  # such a column may only name a district or a contract
-            headers = [header for header in headers if re.search(r"^$|\d|ample", "".join(table[header]), re.I)]
+        if key in ("grid_kw", "tariff", "installation"):  # such a column may name a district, a contract or a date
+            headers = [header for header in headers if not all(map(_NO_AMOUNT.fullmatch, table.sample(header)))]
         if headers:
             return headers
     return []

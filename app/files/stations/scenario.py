@@ -6,7 +6,7 @@ from typing import Any
 
 from swapfill.files.references import reference, warn
 from swapfill.files.stations.rows import HEADERS, LAWS, Rows, find_columns, headed_as, read_rows, unused_notes
-from swapfill.files.tables import Table
+from swapfill.files.tables import Table, is_numeric
 from swapfill.model.errors import InputError, brief
 
 _OPTION = 'stations = { file = "...", columns = { KEY = "..." } }'
@@ -26,6 +26,14 @@ def read_stations(data: Mapping[str, Any], folder: Path) -> list[dict[str, Any]]
     # At a swap station, a column "Service" is no service time.
     known = {key: names for key, names in HEADERS.items() if "recharge" not in data or not key.startswith("serv")}
     columns = find_columns(table, named, known, _OPTION)
+    if "charger_kw" not in {*columns, *data}:  # then `Grid connection` or `Tariff` may be a mere remark
+        idle = [
+            key
+            for key in ("grid_kw", "tariff")
+            if key not in named and key in columns and is_numeric(table, columns[key])
+        ]
+        warn(table, [f"Column {brief(columns.pop(key))} is not used, as no `charger_kw` is given." for key in idle])
+        named |= dict.fromkeys(idle, "")
     warn(table, unused_notes(table, columns, [key for key in known if key not in {*columns, *named}], _OPTION))
     rows = read_rows(table, columns)
     warn(table, rows.notes)

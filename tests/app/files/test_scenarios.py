@@ -1,6 +1,7 @@
 import json
 import re
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,6 +11,8 @@ from scipy import stats
 import swapfill as sf
 from swapfill.examples import NAMES
 from swapfill.files.built_in import example_text
+from swapfill.files.cases import load_cases
+from swapfill.validation.stress.changes import changed
 
 GOOD = """\
 window = 10
@@ -94,3 +97,19 @@ def test_a_missing_file_and_a_mistyped_built_in():
         sf.load_scenario("nowhere.toml")
     with pytest.raises(sf.InputError, match="did you mean 'paper'"):
         sf.load_scenario("papr")
+
+
+def test_power_swap_laws_queues_and_a_forecast_come_back(load):
+    keys = {"charger_kw": 50, "grid_kw": "17:00=0; 19:00=ample", "tariff": {"7:30": 0.3, "23:00": -0.1}}
+    powered = network(**keys, removal=sf.Gamma(mean=1, sd=0.5), installation=sf.Empirical(samples=[1, 2]))
+    queue = sf.Scenario(stations=[sf.queue(rate=20, service=sf.Exponential(mean=2), servers="ample")])
+    days = pd.DataFrame({"date": pd.date_range("2025-02-03", periods=21), "swaps": 50})
+    for scenario in (powered, queue, sf.forecast(days, workers=1).scenario):
+        assert load(sf.scenario_toml(scenario)) == scenario == load(json.dumps(scenario.to_dict()), "s.json")
+
+
+def test_cases_change_power_and_parts_of_a_swap_time(tmp_path):
+    (tmp_path / "c.toml").write_text('[[cases]]\nremoval.sd = 0.5\ngrid_kw = { "17:00" = 0, "19:00" = "ample" }\n')
+    (case,) = load_cases(tmp_path / "c.toml")
+    station = changed(network(removal=1), case.changes).stations[0]
+    assert (station.removal.sd, str(station.grid_kw)) == (0.5, "17:00=0; 19:00=ample")

@@ -3,7 +3,7 @@ import pytest
 
 from swapfill.files.scenarios import load_scenario
 from swapfill.files.text import FileWarning
-from swapfill.model import InputError
+from swapfill.model import Exponential, Gamma, InputError, Lognormal
 
 SHARED = 'window = 10\nrecharge = { kind = "normal", mean = 40, sd = 10 }\n'
 TRACE = 'arrivals = { kind = "trace", file = "t.csv" }\n'
@@ -153,3 +153,41 @@ def test_a_recharge_time_of_two_parts_needs_its_form(load):
         load('stations = "t.csv"', "name,rate,spares,recharge mean\nA,2,1,0:40\n")
     table = "name,rate,spares,recharge mean (hh:mm)\nA,2,1,0:40\n"
     assert load('stations = "t.csv"', table).stations[0].recharge.mean == 40
+
+
+def test_power_in_cells_and_under_units(load):
+    table = (
+        "name,rate,Charger power (W),Grid (kW),Tariff (€/MWh)\n"
+        "A,2,7400,17:00=0; 19:00=ample,-20\nB,2,50 kW,1.2 MW,7:00=300; 11pm=100\nC,2,,,\n"
+    )
+    a, b, c = load('spares = 1\nstations = "t.csv"', table).stations
+    assert (a.charger_kw, str(a.grid_kw), a.tariff) == (7.4, "17:00=0; 19:00=ample", -0.02)
+    assert (b.charger_kw, b.grid_kw, str(b.tariff)) == (50, 1200, "07:00=0.3; 23:00=0.1")
+    assert (c.charger_kw, c.grid_kw, c.tariff) == (None, None, None)
+
+
+def test_a_grid_connection_is_only_a_remark_where_no_charger_has_a_power(load):
+    with pytest.warns(FileWarning, match="'Grid connection' is not used"):
+        assert load('stations = "t.csv"', "name,rate,spares,Grid connection\nA,2,1,250\n").stations[0].grid_kw is None
+
+
+def test_swap_times_that_vary(load):
+    table = "name,rate,Removal (s),Removal sd,Installation mean\nA,2,90,0.5,3\nB,2,60,,\nC,2,,0.2,\nD,2,60,0,\n"
+    shared = 'spares = 1\nremoval = 2\ninstallation = { kind = "lognormal", mean = 2, sd = 1 }\nstations = "t.csv"'
+    a, b, c, d = load(shared, table).stations
+    assert (a.removal, a.installation) == (Gamma(mean=1.5, sd=0.5), Lognormal(mean=3, sd=1))
+    assert (b.removal, c.removal, d.removal) == (1, Gamma(mean=2, sd=0.2), 1)
+
+
+def test_a_law_in_a_cell(load):
+    table = 'name;rate;installation\nA;2;{ kind = "exponential", mean = 2 }\n'
+    assert load('spares = 1\nstations = "t.csv"', table).stations[0].installation == Exponential(mean=2)
+
+
+def test_a_table_of_textbook_queues(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "name,rate,servers,service time (s),service kind\nA,20,2,90,exponential\nB,9,1,60,\n"
+    )
+    (tmp_path / "s.toml").write_text('stations = "t.csv"')
+    a, b = load_scenario(tmp_path / "s.toml").stations
+    assert a.is_queue and (a.servers, a.service, b.service) == (2, Exponential(mean=1.5), 1)
