@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection, Mapping
 
+import numpy as np
+
 from swapfill.files.logs.stations import station_column
 from swapfill.files.stations.rows import HEADERS, bare, find_columns, headed_as, read_rows, unused_notes
 from swapfill.files.tables import Source, Table, is_numeric, read_table, words
@@ -79,18 +81,24 @@ def read_inventory(
 
 def _guessed(table: Table, names: Collection[str]) -> dict[str, str]:
     """The columns of names and of things owned, under the looser headers that such a sheet has."""
-    keys = set(map(name_key, names))
     usual = [station_column(table), *headed_as(table, "name", HEADERS["name"])]
-    texts = [header for header in table.headers if not is_numeric(table, header)]
-    candidates = [header for header in (*usual, *texts) if header]
-    matches = {header: len(keys & set(map(name_key, table[header]))) for header in candidates}
-    likeliest = max(candidates, key=lambda h: (matches[h], h in usual, len(set(table[h])) > len(table) / 2), default="")
-    columns = {"name": likeliest} if likeliest else {}
+    keys = set(map(name_key, names))
+
+    def as_names(header: str) -> tuple[int, bool, bool, bool]:
+        cells, is_text = set(map(name_key, table[header])) - {""}, not is_numeric(table, header)
+        distinct = len(cells) == np.count_nonzero(table[header] != "")
+        is_named = is_text or bool(re.search(r"\b(id|no|nr|number|code|station|site)\b", words(header)))
+        return len(keys & cells) * is_named, header == usual[0], header in usual, is_text and distinct
+
+    best = max(table.headers, key=as_names)
+    columns = {"name": best} if any(as_names(best)) else {}
     counts = [header for header in table.headers if not re.search(r"\b[km]?(wh?|ah)\b", words(header))]
     stems = {header: " ".join(_COUNTING.sub("", bare(header)).split()) for header in counts}
     for key, patterns in _OWNED.items():
         for pattern in patterns:
-            headers = [h for h in stems if re.fullmatch(pattern, stems[h]) and h != likeliest and key not in columns]
+            headers = [
+                h for h in stems if re.fullmatch(pattern, stems[h]) and h != columns.get("name") and key not in columns
+            ]
             if len(headers) == 1:
                 columns[key] = headers[0]
             if headers:

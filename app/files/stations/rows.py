@@ -70,7 +70,7 @@ def bare(header: str) -> str:
 def headed_as(table: Table, key: str, names: str) -> list[str]:
     """The headers that bear the best of a key's `names`."""
     for name in (key, *names.split("|")):
-        headers = [header for header in table.headers if name and squeezed(bare(header)) == squeezed(name)]
+        headers = [h for h in table.headers if name and squeezed(name) in (squeezed(h), squeezed(bare(h)))]
         if key in ("grid_kw", "tariff", "installation"):  # such a column may name a district, a contract or a date
             headers = [header for header in headers if not all(map(_NO_AMOUNT.fullmatch, table.sample(header)))]
         if headers:

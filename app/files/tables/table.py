@@ -68,10 +68,10 @@ def clean_all(texts: list[str]) -> list[str]:
 def words(header: str) -> str:
     """A header without its case and punctuation.
 
-    >>> words("Start_Date___Time"), words("stationID"), words(" Stay (min)")
-    ('start date time', 'station id', 'stay min')
+    >>> words("Start_Date___Time"), words("stationID"), words(" Grid (kW)")
+    ('start date time', 'station id', 'grid kw')
     """
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
+    spaced = re.sub(r"(?<=[a-z])(?<![^a-zA-Z]k)(?<!^k)(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 

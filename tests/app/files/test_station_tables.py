@@ -157,13 +157,13 @@ def test_a_recharge_time_of_two_parts_needs_its_form(load):
 
 def test_power_in_cells_and_under_units(load):
     table = (
-        "name,rate,Charger power (W),Grid (kW),Tariff (€/MWh)\n"
-        "A,2,7400,17:00=0; 19:00=ample,-20\nB,2,50 kW,1.2 MW,7:00=300; 11pm=100\nC,2,,,\n"
+        "name,rate,Charger power (W),Grid kW,Tariff (€/MWh)\n"
+        "A,2,7400,17:00=0; 19:00=ample,-20\nB,2,50 kW,1.2 MW,7:00=300; 11pm=100\nC,2,50000,120,\n"
     )
     a, b, c = load('spares = 1\nstations = "t.csv"', table).stations
     assert (a.charger_kw, str(a.grid_kw), a.tariff) == (7.4, "17:00=0; 19:00=ample", -0.02)
     assert (b.charger_kw, b.grid_kw, str(b.tariff)) == (50, 1200, "07:00=0.3; 23:00=0.1")
-    assert (c.charger_kw, c.grid_kw, c.tariff) == (None, None, None)
+    assert (c.charger_kw, c.grid_kw, c.tariff) == (50, 120, None)
 
 
 def test_a_grid_connection_is_only_a_remark_where_no_charger_has_a_power(load):
