@@ -30,7 +30,8 @@ class Frozen(BaseModel):
         return data
 
     def _fields(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in type(self).model_fields}
+        values = self.__dict__
+        return {key: values[key] for key in type(self).model_fields}
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""

@@ -159,7 +159,7 @@ class Station(Frozen):
             )
         return self
 
-    @property
+    @cached_property
     def mean_rate(self) -> float:
         """`rate`, or for a trace without one, its customers per hour."""
         if self.rate is None and isinstance(self.arrivals, Trace):
@@ -213,10 +213,14 @@ class Station(Frozen):
     def mean_installation(self) -> float:
         return _mean(self.installation)
 
+    @cached_property
+    def _swap_ticks(self) -> int:
+        return ticks(self.mean_removal) + ticks(self.mean_installation)
+
     @property
     def swap_time(self) -> float:
         """Removal and installation together; their mean, where they vary."""
-        return (ticks(self.mean_removal) + ticks(self.mean_installation)) / TICKS_PER_MINUTE
+        return self._swap_ticks / TICKS_PER_MINUTE
 
     @property
     def fixed_swap_time(self) -> float:
@@ -307,7 +311,7 @@ class Station(Frozen):
 
     def slack(self, window: float) -> float:
         """The window less the (mean) swap time, free of rounding error. Negative when the swap does not fit."""
-        return (ticks(window) - ticks(self.mean_removal) - ticks(self.mean_installation)) / TICKS_PER_MINUTE
+        return (ticks(window) - self._swap_ticks) / TICKS_PER_MINUTE
 
 
 def _as_law(time: float | Law) -> Law:

@@ -85,6 +85,17 @@ class Visits:
         """Each customer's place in `OUTCOMES`."""
         return np.select([self.departures == TURNED_AWAY, self.departures == GAVE_UP], [1, 2], 0)
 
+    def spells_in_line(self) -> Spells:
+        """When cars wait to begin, also those that are then lost. A spell may be empty."""
+        return self.arrivals, self.begins
+
+    def spells_for_battery(self) -> Spells:
+        """When cars wait for a battery once their own is out. A spell may be empty."""
+        takes = self.departures - self.installation
+        if self.departures.max(initial=0) >= GAVE_UP:
+            takes[self.lost] = 0
+        return self.begins + self.removal, takes
+
     def waiting_spells(self) -> Spells:
         """When cars wait: to begin, also those that are then lost, and for a battery once their own is out."""
         removed = self.begins + self.removal

@@ -49,18 +49,17 @@ def _steady(arrivals: Stream, rate: float, streams: Streams) -> Source:
 
 
 def _summed(gaps: Draw, scale: float, least: int = 0) -> Source:
+    from swapfill.sim.sampling import kernels
+
     now = 0
 
     def times(size: int) -> Ints:
         nonlocal now
-        scaled = gaps(size)
-        scaled *= scale
-        whole = np.rint(scaled, out=scaled).astype(np.int64)
-        if least:
-            np.maximum(whole, least, out=whole)
-        whole[0] += now
-        now = int(whole.cumsum(out=whole)[-1])
-        return np.asarray(whole)
+        drawn = gaps(size)
+        whole = drawn.view(np.int64)  # written over the draws, which are still in the cache
+        kernels.add_up_gaps(drawn, float(scale), least, now, whole)
+        now = int(whole[-1])
+        return whole
 
     return times
 
@@ -78,7 +77,8 @@ def _clockwork(rate: float, rng: np.random.Generator) -> Source:
 
     def times(size: int) -> Ints:
         nonlocal count
-        numbers = np.arange(count, count := count + size)
+        numbers = np.arange(count, count + size)
+        count += size
         return np.asarray(phase + numbers * whole + numbers * part // gap.denominator)
 
     return times

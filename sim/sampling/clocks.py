@@ -49,7 +49,8 @@ def _random_clock(stretches: Callable[[int, int], tuple[Ints, Floats]]) -> Clock
         nonlocal source, target, drawn
         parts = []
         while len(times):
-            if covered := int(np.searchsorted(times, source[-1])):
+            covered = int(np.searchsorted(times, source[-1]))
+            if covered:
                 parts.append(_through(times[:covered], source, target))
                 times = times[covered:]
             else:

@@ -11,7 +11,7 @@ from swapfill.model import Law, Station, Trace
 from swapfill.model.arrays import Ints
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.sim.sampling.arrivals import source
-from swapfill.sim.sampling.draws import recharge_ticks
+from swapfill.sim.sampling.draws import tick_sampler
 from swapfill.sim.sampling.streams import Streams
 
 BLOCK = 131_072  # customers; with fewer, threads spend their time passing the GIL to and fro
@@ -76,7 +76,7 @@ def block_maker(station: Station, streams: Streams) -> Callable[[Ints], Block]:
         "removal": station.removal,
         "installation": station.installation,
     }
-    draws = {name: recharge_ticks(law, streams(name)) for name, law in laws.items() if isinstance(law, Law)}
+    draws = {name: tick_sampler(law, streams(name)) for name, law in laws.items() if isinstance(law, Law)}
     return lambda arrivals: Block(arrivals, **{name: draw(len(arrivals)) for name, draw in draws.items()})
 
 

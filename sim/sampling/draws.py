@@ -1,6 +1,8 @@
 """Drawing from a law. The values never depend on how many are asked for at a time."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,37 +16,40 @@ from swapfill.model.units import TICKS_PER_MINUTE
 
 Draw = Callable[[int], Floats]
 
-_LONGEST = 2.0**58  # ticks; keeps a freak draw from overflowing the clock
+
+class _Stretched(NamedTuple):
+    """A law as standard draws, which NumPy makes fastest, times `scale` and plus `shift`."""
+
+    standard: Draw
+    scale: float = 1.0
+    shift: float = 0.0
 
 
 def sampler(law: Law, rng: np.random.Generator) -> Draw:
     """Draws in the law's own unit. They may be negative."""
+    standard, scale, shift = _stretched(law, rng)
+    return lambda size: standard(size) * scale + shift
+
+
+def _stretched(law: Law, rng: np.random.Generator) -> _Stretched:
     match law:
         case Normal():
-            return lambda size: _stretched(rng.standard_normal(size), law.sd, law.mean)
+            return _Stretched(rng.standard_normal, law.sd, law.mean)
         case Lognormal():
-            return lambda size: np.exp(_stretched(rng.standard_normal(size), law.sigma, law.mu))
+            return _Stretched(lambda size: np.exp(law.sigma * rng.standard_normal(size)), math.exp(law.mu))
         case Gamma():
-            return lambda size: _stretched(rng.standard_gamma(law.shape, size), law.scale)
+            return _Stretched(lambda size: rng.standard_gamma(law.shape, size), law.scale)
         case Exponential():
-            return lambda size: _stretched(rng.standard_exponential(size), law.mean)
+            return _Stretched(rng.standard_exponential, law.mean)
         case Uniform():
-            return lambda size: _stretched(rng.random(size), law.high - law.low, law.low)
+            return _Stretched(rng.random, law.high - law.low, law.low)
         case Weibull():
-            return lambda size: law.scale * rng.standard_exponential(size) ** (1 / law.shape)
+            return _Stretched(lambda size: rng.standard_exponential(size) ** (1 / law.shape), law.scale)
         case Hyperexponential():
-            return lambda size: _hyperexponential(law, rng.random((size, 2)))
+            return _Stretched(lambda size: _hyperexponential(law, rng.random((size, 2))))
         case ScipyLaw():
-            return buffered(iter(lambda: [law.classic.rvs(size=2048, random_state=rng)], None))
+            return _Stretched(buffered(iter(lambda: [law.classic.rvs(size=2048, random_state=rng)], None)))
     raise TypeError(f"no sampler for {law!r}")
-
-
-def _stretched(standard: Floats, scale: float, shift: float = 0.0) -> Floats:
-    """NumPy fills an array with standard draws a quarter faster than with scaled ones."""
-    standard *= scale
-    if shift:
-        standard += shift
-    return standard
 
 
 def _hyperexponential(law: Hyperexponential, uniform: Floats) -> Floats:
@@ -65,21 +70,25 @@ def length_biased(law: Law, rng: np.random.Generator) -> float:
     raise TypeError(f"no sampler for {law!r}")
 
 
-def recharge_ticks(law: Law, rng: np.random.Generator) -> Callable[[int], Ints]:
+def tick_sampler(law: Law, rng: np.random.Generator) -> Callable[[int], Ints]:
+    """Draws of a time, in whole ticks. A negative one counts as 0."""
+    from swapfill.sim.sampling import kernels
+
     if isinstance(law, Atomic):
         times = law.sorted_ticks
         if len(times) == 1:
             return lambda size: np.full(size, int(times[0]))
         return lambda size: times[(rng.random(size) * len(times)).astype(np.intp)].astype(np.int64)
-    draw = sampler(law, rng)
-    # A very short draw must not tie with a slack of 0, even one so short that it underflows.
+    standard, scale, shift = _stretched(law, rng)
+    # Times are rounded up, so that a very short one does not tie with a slack of 0, even if it underflows.
     shortest = 0.0 if law.cdf(0.0) else 1.0
-    whole = np.rint if len(law.atoms) else np.ceil
+    to_nearest = 0.5 if len(law.atoms) else 0.0  # an atom must keep its ties
 
     def in_ticks(size: int) -> Ints:
-        times = draw(size)
-        times *= TICKS_PER_MINUTE
-        return np.asarray(whole(times.clip(shortest, _LONGEST, out=times), out=times).astype(np.int64))
+        drawn = standard(size)
+        whole = drawn.view(np.int64)  # written over the draws, which are still in the cache
+        kernels.round_up(drawn, float(scale * TICKS_PER_MINUTE), shift * TICKS_PER_MINUTE - to_nearest, shortest, whole)
+        return whole
 
     return in_ticks
 
