@@ -105,7 +105,7 @@ class Replication:
             visits = fast.departures(station, blocks, end)
         else:
             visits = job.departures(self.number, station, blocks, meter)
-        return (Batched.of(block, self.edges) for block in visits if len(block))
+        return (Batched(block, self.edges) for block in visits if len(block))
 
     def totals(self) -> Totals:
         """One pass serves all collectors, unless some want departures and others needs."""

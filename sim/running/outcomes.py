@@ -115,7 +115,17 @@ class NetworkRun:
 
     @cached_property
     def fill_rates(self) -> Breakdown[Ratios]:
-        return self.rows("fill")
+        """As `rows`, but worked out for all stations at once, as every run needs it."""
+        measured = [own for own in self.outcomes if own.sums and not own.warm_up.overloaded]
+        if len(measured) < 2:
+            return self.rows("fill")
+        sums = Sums(np.hstack([own.sums["fill"].table for own in measured]))
+        together = sums.ratios(np.array([own.warm_up.correlated for own in measured]))
+        columns = (Ratios(*arrays) for arrays in np.array(together.arrays()).T[:, :, None])
+        parts = [
+            next(columns) if own.sums and not own.warm_up.overloaded else own.ratios("fill") for own in self.outcomes
+        ]
+        return Breakdown.of(self.weighted(parts), parts)
 
     @cached_property
     def loses(self) -> list[bool]:

@@ -1,44 +1,37 @@
 """The measured span of a replication, cut into equal batches that each count as one observation."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from swapfill.model.arrays import Floats, Ints
 from swapfill.sim.visits import Flags, Visits
 
+_WORTH_A_CALL = 600  # visits in a batch
 
-@dataclass(frozen=True, eq=False)
+
 class Batched:
-    """A block of visits. Those from `cuts[k]` up to `cuts[k + 1]` arrived in batch `k`, after the warm-up."""
+    """A block of visits, cut at `edges`: the ticks at which the batches start, and the last one ends."""
 
-    visits: Visits
-    cuts: Ints
-
-    @classmethod
-    def of(cls, visits: Visits, edges: Ints) -> "Batched":
-        """`edges` are the ticks at which the batches start, and the last one ends."""
-        return cls(visits, visits.arrivals.searchsorted(edges))
-
-    @cached_property
-    def sizes(self) -> Ints:
-        return self.cuts[1:] - self.cuts[:-1]
+    def __init__(self, visits: Visits, edges: Ints) -> None:
+        self.visits = visits
+        self.cuts = visits.arrivals.searchsorted(edges)
+        self.sizes: Ints = self.cuts[1:] - self.cuts[:-1]
 
     def count(self, flags: Flags) -> Floats:
         """How many are flagged in each batch."""
-        counts, used = np.zeros(len(self.sizes)), self.sizes.nonzero()[0]
-        if len(used) == 1:
-            counts[used] = np.count_nonzero(flags[self.cuts[0] : self.cuts[-1]])
-        elif len(used):
+        counts = np.zeros(len(self.sizes))
+        used = self.sizes.nonzero()[0]
+        if len(used) > 1 + len(flags) // _WORTH_A_CALL:
             counts[used] = np.add.reduceat(flags[: self.cuts[-1]], self.cuts[used], dtype=np.int32)
+        else:
+            counts[used] = [np.count_nonzero(flags[part]) for _, part in self.parts()]
         return counts
 
-    def parts(self) -> Iterator[tuple[int, slice]]:
+    def parts(self) -> list[tuple[int, slice]]:
         """Each batch that has visits here, and which they are."""
-        cuts = self.cuts.tolist()
-        return ((batch, slice(cuts[batch], cuts[batch + 1])) for batch in self.sizes.nonzero()[0].tolist())
+        cuts = enumerate(pairwise(self.cuts.tolist()))
+        return [(batch, slice(first, end)) for batch, (first, end) in cuts if first < end]
 
 
 class Histogram:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -75,9 +75,16 @@ class Sums:
     @classmethod
     def of(cls, replications: Sequence[tuple[Floats, Floats]]) -> "Sums":
         """From each replication's totals and counts, which have a row for each batch if it has several."""
-        width = max(totals.shape[-1] for totals, _ in replications)
-        h, n = (np.vstack([padded(pair[k], width) for pair in replications], dtype=float) for k in (0, 1))
-        return cls(np.array([np.ones_like(n), n, h, n * n, h * n, h * h]).sum(axis=1))
+        if len(replications) == 1:
+            h, n = map(np.atleast_2d, replications[0])
+        else:
+            width = max(totals.shape[-1] for totals, _ in replications)
+            h, n = (np.vstack([padded(pair[side], width) for pair in replications]) for side in (0, 1))
+        terms = np.empty((6, *h.shape))
+        terms[0], terms[1], terms[2] = 1, n, h
+        np.multiply(terms[1:3], terms[1], out=terms[3:5])
+        np.square(terms[2], out=terms[5])
+        return cls(np.add.reduce(terms, axis=1))
 
     @property
     def count(self) -> float:
@@ -110,8 +117,12 @@ class Sums:
         width = max(self.table.shape[1], other.table.shape[1])
         return Sums(padded(self.table, width) + padded(other.table, width))
 
-    def ratios(self, correlated: float) -> "Ratios":
-        """`correlated` is the most customers whose outcomes are likely to go together."""
+    def ratios(self, correlated: float | Floats) -> "Ratios":
+        """Each total over its count. `correlated` is the most customers whose outcomes are likely to go together.
+
+        To first order, the error of such a ratio is the sum of the replications' `h − value·n`, over the count. So its
+        variance follows from the spread of those, and its bias from their covariance with `n`.
+        """
         runs, n, h, nn, hn, hh = self.table
         seen, count = n > 0, np.maximum(n, 1)
         value, freedom = h / count, np.maximum(runs - 1, 1)
@@ -157,30 +168,30 @@ class Ratios:
         """The weighted mean of independent estimates. A part may have a weight for each column."""
         given = np.asarray(weights, dtype=float).reshape(len(parts), -1)
         width = max(given.shape[1], *(len(part.value) for part in parts))
-        sums = np.zeros((7, width))
-        correlated = np.zeros(width)
+        total, seen, value, bias, variance, uncertainty, customers, correlated = np.zeros((8, width))
         at_a_time = max(_MOST_CELLS // width, 1)
         for start in range(0, len(parts), at_a_time):
-            some, weight = parts[start : start + at_a_time], given[start : start + at_a_time]
-            stack = cls(*(np.array([padded(getattr(part, name), width) for part in some]) for name in vars(some[0])))
-            share = weight * (1 - stack.unseen)
-            spread = share**2 * stack.variance
-            terms = (
-                weight + 0 * share,
-                share,
-                share * stack.value,
-                share * stack.bias,
-                spread,
-                spread**2 / stack.freedom,
+            stack = cls(
+                *np.array([part.padded(width).arrays() for part in parts[start : start + at_a_time]]).swapaxes(0, 1)
             )
-            sums[:6] += [term.sum(axis=0) for term in terms]
-            sums[6] += stack.customers.sum(axis=0)
-            np.maximum(correlated, (share * stack.correlated).max(axis=0), out=correlated)
-        total, seen, value, bias, variance, uncertainty, customers = sums
+            weight = given[start : start + at_a_time]
+            share = weight * (1 - stack.unseen)  # a part that saw nobody says nothing
+            spread = share**2 * stack.variance
+            total += weight.sum(axis=0)
+            seen += share.sum(axis=0)
+            value += (share * stack.value).sum(axis=0)
+            bias += (share * stack.bias).sum(axis=0)
+            variance += spread.sum(axis=0)
+            uncertainty += (spread**2 / stack.freedom).sum(axis=0)
+            customers += stack.customers.sum(axis=0)
+            correlated = np.maximum(correlated, (share * stack.correlated).max(axis=0))
         unseen = np.round(1 - seen / np.maximum(total, 1e-300), 12)
         seen[seen == 0] = 1.0
         freedom = np.maximum(variance**2 / np.maximum(uncertainty, 1e-300), 1)  # Welch and Satterthwaite
         return cls(value / seen, variance / seen**2, freedom, bias / seen, correlated / seen, unseen, customers)
+
+    def arrays(self) -> tuple[Floats, ...]:
+        return self.value, self.variance, self.freedom, self.bias, self.correlated, self.unseen, self.customers
 
     @classmethod
     def summed(cls, parts: Sequence["Ratios"]) -> "Ratios":
@@ -207,11 +218,11 @@ class Ratios:
         )
 
     def padded(self, width: int) -> "Ratios":
-        return Ratios(*(padded(field, width) for field in vars(self).values()))
+        return self if len(self.value) == width else Ratios(*(padded(array, width) for array in self.arrays()))
 
     def column(self, index: int) -> "Ratios":
         index = min(index, len(self.value) - 1)
-        return Ratios(*(field[index : index + 1] for field in vars(self).values()))
+        return Ratios(*(array[index : index + 1] for array in self.arrays()))
 
     @property
     def margin(self) -> Floats:
@@ -268,7 +279,7 @@ class Ratios:
 
 def side_by_side(parts: Sequence[Ratios]) -> Ratios:
     """The first column of each, as the columns of one. Their intervals then cost no more than a single one."""
-    return Ratios(*(np.array([getattr(part, field.name)[0] for part in parts]) for field in fields(Ratios)))
+    return Ratios(*np.array([[array[0] for array in part.arrays()] for part in parts]).T)
 
 
 def each_estimate(parts: Sequence[Ratios]) -> list[Estimate]:

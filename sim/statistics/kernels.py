@@ -11,6 +11,7 @@ from swapfill.model.units import DAY, HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.sim.statistics.waits import DROPPED_BITS, OFFSET, SHORTEST
 from swapfill.sim.visits import GAVE_UP
 
+_NEVER = GAVE_UP // 2  # ticks, past any clock
 _DAY, _HOUR = ticks(DAY), ticks(HOUR)
 
 
@@ -44,15 +45,22 @@ def _batch_of(tick: int, edges: Ints, batch: int) -> int:
 
 @compiled
 def add_spells(starts: Ints, ends: Ints, edges: Ints, totals: Floats) -> None:
-    """Add to each batch's total the ticks of these spells that fall within it."""
-    batch = 0
+    """Add to each batch's total the ticks of these spells that fall within it. One that never ends adds nothing."""
+    batch, low, high = 0, edges[0], edges[1]
+    inside = 0  # ticks of the spells that lie wholly in that batch, as most do
     for i in range(len(starts)):
-        start, end = max(starts[i], edges[0]), min(ends[i], edges[-1])
-        while start < end:
-            batch = _batch_of(start, edges, batch)
-            stop = min(end, edges[batch + 1])
-            totals[batch] += stop - start
-            start = stop
+        start, end = starts[i], ends[i]
+        if low <= start and end <= high and inside < _NEVER:
+            inside += max(end - start, 0)
+        elif edges[0] < end < _NEVER:
+            totals[batch] += inside
+            start, end, inside = max(start, edges[0]), min(end, edges[-1]), 0
+            while start < end:
+                batch = _batch_of(start, edges, batch)
+                low, high = edges[batch], edges[batch + 1]
+                totals[batch] += min(end, high) - start
+                start = high
+    totals[batch] += inside
 
 
 @compiled

@@ -29,8 +29,13 @@ def power(run: NetworkRun, rows: Sequence[Evaluated]) -> Fields:
 
 
 def _fill_rate_by_hour(run: NetworkRun) -> Breakdown[Ratios]:
-    stations = [outcome.ratios("day_hours").padded(HOURS_IN_A_DAY) for outcome in run.outcomes]
     demand = np.array([demand_by_part(station, DAY, HOURS_IN_A_DAY) for station in run.scenario.stations])
+    stations = []
+    for outcome, rates in zip(run.outcomes, demand, strict=True):
+        hours = outcome.ratios("day_hours").padded(HOURS_IN_A_DAY)
+        if rates.any():  # a rush in a quiet hour holds fewer customers
+            hours = replace(hours, correlated=hours.correlated * rates / rates.max())
+        stations.append(hours)
     return Breakdown.of(Ratios.weighted([stations[i] for i in run.by_name], demand[run.by_name]), stations)
 
 
