@@ -86,7 +86,7 @@ def _worries(result: Plan) -> list[str | ReportTable]:
     harmful = [case for case in result.cases if case.below_target]
     if harmful:
         columns = ("what could go wrong", f"falls below {target}", "to mend it, add")
-        lines = [_worry(case, result.mends_of(case.name)) for case in harmful]
+        lines = [_worry(case, result) for case in harmful]
         parts.append(ReportTable("", columns, lines, words=(0, 1, 2)))
     others = [case for case in result.cases if not case.below_target and case.name in result.options["cases"]]
     safe = [case.description for case in others if not case.too_close]
@@ -102,9 +102,11 @@ def _these(cases: Sequence[str]) -> str:
     return f"{'these cases' if len(cases) > 1 else 'this case'}: {'; '.join(cases)}"
 
 
-def _worry(case: Stressed, mends: Sequence[Mend]) -> tuple[str, str, str]:
-    """The `mends` come with the lowest station first."""
-    if len(mends) <= _NAMED:
+def _worry(case: Stressed, result: Plan) -> tuple[str, str, str]:
+    mends = result.mends_of(case.name)  # the lowest station first
+    if len(result.stations) == 1:
+        who = _fill_rate(mends[0])
+    elif len(mends) <= _NAMED:
         who = ", ".join(f"{short(mend.name)} {_fill_rate(mend)}" for mend in mends)
     else:
         who = f"{len(mends):,} stations, down to {_fill_rate(mends[0])}"

@@ -61,18 +61,18 @@ def decision(result: Designed) -> list[str | ReportTable]:
         parts.append(_cut(steps, "The largest steps"))
     rows = result.stations
     if len(rows) > _SHOWN:
-        rows = tuple(sorted(rows, key=lambda row: row.before.fill_rate or 0.0 if row.before and row.rate else 1.0))
-    parts.append(_cut(_before_and_after(result, rows), "The stations that fare worst now"))
+        rows = tuple(sorted(rows, key=_late_now, reverse=True))
+    parts.append(_cut(_before_and_after(result, rows), "The stations where most drivers are late now"))
     return [*parts, *_left_over(result)]
 
 
 def in_full(result: Designed) -> list[Part]:
     """The picture, and the tables that `decision` had to cut."""
-    count = min(sum(bool(row.rate) for row in result.stations), _DRAWN)
+    count = sum(bool(row.rate) for row in result.stations)
     caption = "The share of drivers served in time, with what each station has now and with the plan."
-    if count == _DRAWN:
-        caption += f" These are the {_DRAWN} stations that fare worst now."
-    parts: list[Part] = [Picture("plan", caption, partial(_draw, result), (8, 1.3 + 0.3 * count))]
+    if count > _DRAWN:
+        caption += f" These are the {_DRAWN} stations where most drivers are late now."
+    parts: list[Part] = [Picture("plan", caption, partial(_draw, result), (8, 1.3 + 0.3 * min(count, _DRAWN)))]
     tables = {"All steps": _steps(result), "All stations": _before_and_after(result, result.stations)}
     return parts + [replace(table, title=title) for title, table in tables.items() if len(table.rows) > _SHOWN]
 
@@ -83,23 +83,30 @@ def files(result: Designed) -> dict[str, Callable[[], "pd.DataFrame"]]:
 
 def plot(result: Designed, axes: "Axes") -> None:
     rows = [row for row in result.stations if row.rate]
-    before = np.array([row.before.fill_rate if row.before else None for row in rows], dtype=float)
-    worst = np.sort(np.argsort(before, kind="stable")[:_DRAWN])
-    before, after = before[worst], stations.values(rows, "fill_rate")[worst]
-    places = np.arange(len(worst))
+    if len(rows) > _DRAWN:
+        rows = sorted(rows, key=_late_now, reverse=True)[:_DRAWN]
+    before = stations.values([row.before for row in rows], "fill_rate")
+    after = stations.values(rows, "fill_rate")
+    places = np.arange(len(rows))
     axes.hlines(places, before, after, color=style.GREY, lw=1.2)
     axes.plot(before, places, "o", color=style.ORANGE, ms=8, clip_on=False, label="now")
     axes.plot(after, places, "D", color=style.BLUE, ms=5.5, clip_on=False, label="with the plan")
     axes.axvline(result.options["target"], color=style.INK, ls="--", lw=1, label="target")
-    axes.set_yticks(places, told_apart([rows[number].name for number in worst], 28))
+    axes.set_yticks(places, told_apart([row.name for row in rows], 28))
     lowest = min(before.min(), result.options["target"])
-    axes.set(xlabel="drivers served in time", xlim=(max(lowest - 0.03, 0), 1), ylim=(len(worst) - 0.5, -0.5))
+    axes.set(xlabel="drivers served in time", xlim=(max(lowest - 0.03, 0), 1), ylim=(len(rows) - 0.5, -0.5))
     style.as_percent(axes.xaxis)
 
 
 def _draw(result: Designed, figure: "Figure") -> None:
     plot(result, figure.subplots())
     style.legend_above(figure)
+
+
+def _late_now(row: Sized) -> float:
+    """Drivers an hour."""
+    assert row.before is not None
+    return row.rate * (1 - (row.before.fill_rate or 0.0))
 
 
 def _ends(row: Sized) -> Equipment:

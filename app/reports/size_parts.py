@@ -47,10 +47,11 @@ def priced_items(options: Mapping[str, Any]) -> dict[str, float]:
 
 
 def prices_in_words(options: Mapping[str, Any]) -> str:
-    prices = [f"{money(price)} a {item.removesuffix('s')}" for item, price in priced_items(options).items()]
+    prices = [(item.removesuffix("s"), money(price)) for item, price in priced_items(options).items()]
     if not prices:
         return "No prices were given, so only the spares are planned."
-    return f"The prices are {joined(prices)}."
+    (first, its_price), *others = prices
+    return joined([f"A {first} costs {its_price}", *(f"a {item} {price}" for item, price in others)]) + "."
 
 
 def forecast_in_words(scenario: Scenario) -> str:

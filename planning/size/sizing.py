@@ -115,7 +115,7 @@ def size_scenario(
         network=network_row(scenario, rows, confirmed),
         stations=tuple(rows),
         moves=_moves(purchase, rows) if purchase else (),
-        warnings=(*_on_the_bounds(stocked, rows), *_on_the_runs(rows, confirmed, request), *scenario.warnings),
+        warnings=(*_on_what_is_owned(scenario, rows), *_on_the_runs(rows, confirmed, request), *scenario.warnings),
         seed=request.seed,
         options=request.stored,
     )
@@ -172,7 +172,8 @@ class _Network:
         return least_purchase(holdings, prices)
 
     def confirm(self, ends: Sequence[Counts]) -> list[Confirmed]:
-        have = self.have or [None] * len(ends)
+        unknown: list[Counts | None] = [None] * len(ends)
+        have = self.have or unknown
         choices = list(map(Choice, (self.scenario.stations[kind] for kind in self._kinds), ends, have))
         new = [choice for choice in dict.fromkeys(choices) if choice not in self._confirmed]
         task = partial(confirm, request=self.request, window=self.scenario.window)
@@ -217,13 +218,14 @@ def _moves(purchase: Purchase, rows: Sequence[Sized]) -> tuple[Move, ...]:
     return tuple(Move(rows[own.source].name, rows[own.destination].name, own.spares) for own in purchase.transfers)
 
 
-def _on_the_bounds(scenario: Scenario, rows: Sequence[Sized]) -> list[str]:
-    """Notes for a network that owns equipment."""
+def _on_what_is_owned(scenario: Scenario, rows: Sequence[Sized]) -> list[str]:
     if rows[0].have is None:
         return []
     notes = []
     unknown = [station.name for station in scenario.stations if station.spares is None]
-    if unknown:
+    if scenario.budget is not None:
+        notes.append("The scenario's budget counts as owned, and as spread over the stations the way `allocate` does.")
+    elif unknown:
         notes.append(f"No `spares` are given for {named(unknown)}, so none count as owned there.")
     pairs = zip(scenario.stations, rows, strict=True)
     overfull = [station.name for station, row in pairs if row.spares > _max_spares(station)]
