@@ -18,13 +18,12 @@ from swapfill.reports.size_parts import (
     alternatives_by_station,
     forecast_in_words,
     in_words,
-    joined,
     money,
     prices_in_words,
     share,
 )
 from swapfill.reports.words import minutes, rules_in_words
-from swapfill.validation.shared.wording import counted, percent
+from swapfill.validation.shared.wording import counted, in_a_row, percent
 from swapfill.validation.stress.result import Stressed
 
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ def report(result: Plan) -> Report:
     files = [result.forecast.log.name, *filter(None, [result.options["have"]])]
     return Report(
         title=f"What to buy and move, {period}",
-        subtitle=f"{counted(len(result.stations), 'station')}, from {joined(files)}",
+        subtitle=f"{counted(len(result.stations), 'station')}, from {in_a_row(files)}",
         headline=size_owned.headline(result),
         tone="unsure" if result.mismatch or result.forecast.backtest is None else "good",
         summary=[" ".join(filter(None, opening)), *size_owned.decision(result), *_worries(result), _basis(result)],

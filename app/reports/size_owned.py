@@ -15,11 +15,10 @@ from swapfill.reports.size_parts import (
     count_cell,
     fill_rate_cell,
     in_words,
-    joined,
     money,
     share,
 )
-from swapfill.validation.shared.wording import counted
+from swapfill.validation.shared.wording import counted, in_a_row
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -163,7 +162,7 @@ def _left_over(result: Designed) -> list[str]:
     if not places:
         return []
     total = sum(extra.values())
-    where = f": {joined(places)}" if len(result.stations) > 1 and len(places) <= stations.SHOWN else ""
+    where = f": {in_a_row(places)}" if len(result.stations) > 1 and len(places) <= stations.SHOWN else ""
     return [f"{counted(total, 'spare')} {'is' if total == 1 else 'are'} more than the target needs{where}."]
 
 

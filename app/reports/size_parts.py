@@ -8,7 +8,7 @@ from swapfill.planning.size.request import PRICE_OPTIONS
 from swapfill.planning.size.result import ITEMS, Design, Equipment, FillRate, Sized
 from swapfill.reports import stations
 from swapfill.reports.parts import Part, ReportTable, short
-from swapfill.validation.shared.wording import counted
+from swapfill.validation.shared.wording import counted, in_a_row
 
 IN_DETAIL = 12  # stations on the page
 LONGEST_NAME = 200
@@ -25,21 +25,11 @@ def share(fraction: float) -> str:
     return f"{100 * fraction:g}%"
 
 
-def joined(parts: Sequence[str]) -> str:
-    """
-    >>> joined(["a"]), joined(["a", "b", "c"])
-    ('a', 'a, b and c')
-    """
-    if len(parts) < 2:
-        return "".join(parts)
-    return f"{', '.join(parts[:-1])} and {parts[-1]}"
-
-
 def in_words(equipment: Equipment, items: Sequence[str] | None = None) -> str:
     """Such as "3 spares and 1 bay": these `items`, or those of which there are any."""
     counts = {item: getattr(equipment, item) or 0 for item in ITEMS}
     shown = [item for item in ITEMS if counts[item]] if items is None else items
-    return joined([counted(counts[item], item.removesuffix("s")) for item in shown])
+    return in_a_row([counted(counts[item], item.removesuffix("s")) for item in shown])
 
 
 def priced_items(options: Mapping[str, Any]) -> dict[str, float]:
@@ -51,7 +41,7 @@ def prices_in_words(options: Mapping[str, Any]) -> str:
     if not prices:
         return "No prices were given, so only the spares are planned."
     (first, its_price), *others = prices
-    return joined([f"A {first} costs {its_price}", *(f"a {item} {price}" for item, price in others)]) + "."
+    return in_a_row([f"A {first} costs {its_price}", *(f"a {item} {price}" for item, price in others)]) + "."
 
 
 def forecast_in_words(scenario: Scenario) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from swapfill.analytic import table
+from swapfill.analytic.ceiling import Ceiling, ceiling
 from swapfill.analytic.curve import Curve, Point
 from swapfill.analytic.family import USUAL_WORK, Allowance, OutOfReach
 from swapfill.model import Station, Trace
@@ -16,7 +17,6 @@ from swapfill.sim.running.measure import Drawn, Job, Measures, measure
 from swapfill.sim.running.run_plan import RunPlan, plan_run
 from swapfill.sim.running.warmup import WarmUp, estimate_warm_up
 from swapfill.sim.statistics.estimates import Ratios, Sums
-from swapfill.validation.shared.ceilings import Ceiling, ceiling
 
 
 class _Stage(NamedTuple):

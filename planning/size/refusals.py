@@ -10,7 +10,7 @@ from swapfill.planning.size.request import Request
 from swapfill.planning.size.space import AMPLE, BAYS, CHARGERS, Counts
 from swapfill.sim.running.warmup import RAREST
 from swapfill.validation.shared.ceilings import plateau_cause
-from swapfill.validation.shared.wording import counted, named
+from swapfill.validation.shared.wording import counted, named, sentence
 
 _REASONS_GIVEN = 3
 _EQUIPMENT = {CHARGERS: "charger", BAYS: "bay"}
@@ -104,8 +104,7 @@ def _remedy(judge: Judge, request: Request) -> str:
         ways.append("raise `grid_kw`")
     if station.swap_varies:
         ways.append("widen the window")
-    advice = ", or ".join([*ways, "lower the target"])
-    return f"{advice[0].upper()}{advice[1:]}."
+    return sentence(", or ".join([*ways, "lower the target."]))
 
 
 def _share(value: float) -> str:
