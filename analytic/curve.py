@@ -17,6 +17,17 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False)
+class Parts:
+    """`values[part, spares]` for each equal part of the day, NaN where nobody comes; and their largest error."""
+
+    values: Floats
+    error: float
+
+    def at(self, spares: int) -> Floats:
+        return self.values[:, min(spares, self.values.shape[1] - 1)]
+
+
+@dataclass(frozen=True, eq=False)
 class Curve:
     """A station's fill rate at every number of spares.
 
@@ -28,11 +39,14 @@ class Curve:
         An estimate of the largest numerical error of any value.
     lost : ndarray, optional
         The share lost, by spares, where customers can leave.
+    parts : optional
+        The curves of the parts of the day, where they came at no extra cost.
     """
 
     values: Floats = field(repr=False)
     error: float = 0.0
     lost: Floats | None = field(default=None, repr=False)
+    parts: Parts | None = field(default=None, repr=False)
 
     def at(self, spares: int) -> float:
         """The fill rate with so many `spares`."""

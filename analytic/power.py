@@ -110,8 +110,8 @@ def _without_queue(station: Station, edges: Floats, allowance: Allowance) -> Flo
         parts=len(minutes),
         part_of=part_of,
     )
-    means, error = integrate(integrand, cuts, _AIM, allowance)
-    if error > _MOST_ERROR:
+    means, errors = integrate(integrand, cuts, _AIM, allowance)
+    if errors.max() > _MOST_ERROR:
         raise OutOfReach("it would take too long at this size")
     return np.asarray(means[:, 0].clip(0) * most * minutes)
 

@@ -7,6 +7,7 @@ import numpy as np
 from swapfill.analytic.curve import NEVER, Curve, Point
 from swapfill.analytic.families import (
     birth_death,
+    bursty_days,
     changing_chargers,
     day_factor,
     erlang_loss,
@@ -32,6 +33,7 @@ _FIXED_SWAPS = (
     day_factor.FAMILY,
     renewal.FAMILY,
     markov.FAMILY,
+    bursty_days.FAMILY,
     trace.FAMILY,
     birth_death.FAMILY,
     erlang_loss.FAMILY,

@@ -35,7 +35,8 @@ def utilisation(station: Station, lost: float | None) -> Utilisation:
     if rate is None:
         return Utilisation()
     only_swaps = station.when_ready or station.is_queue or never_short(station.simplified)
+    chargers = station.chargers or station.charger_limit
     return Utilisation(
         bays=rate * station.swap_time / station.bays if station.bays and only_swaps else None,
-        chargers=rate * station.recharge.expectation / station.chargers if station.chargers else None,
+        chargers=rate * station.recharge.expectation / chargers if chargers else None,
     )

@@ -15,15 +15,14 @@ from swapfill.model.units import HOUR
 
 
 def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
+    """Given the levels the arrivals are Poisson, so the expected product, split by level, obeys a linear equation."""
     arrivals = station.arrivals
     assert isinstance(arrivals, MMPP)
     law, slack, rate = station.recharge, station.slack(window), station.mean_rate / HOUR
     past, future = sides(law, slack, rate, arrivals.dispersion(station.mean_rate))
-    leaving = np.diag(1 / np.array(arrivals.sojourn))
-    generator = np.roll(leaving, 1, axis=1) - leaving
-    rates = rate * arrivals.relative
-    mean, peak = terms(station, window), float(arrivals.relative.max())
-    support = Support.between(-poisson_range(peak * mean.later)[1], poisson_range(peak * mean.earlier)[1], allowance)
+    generator, rates = generator_of(arrivals), rate * arrivals.relative
+    mean = terms(station, window)
+    support = support_for(arrivals, mean.earlier, mean.later, allowance)
 
     def at_cells(cells: int, z: Complexes) -> Complexes:
         vector = np.tile(arrivals.occupancy.astype(complex), (len(z), 1))
@@ -39,6 +38,18 @@ def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
     while 4 * cells < max(past.length, future.length) / min(arrivals.sojourn):
         cells *= 2
     return support.curve(*refined(support, at_cells, cost, cells, allowance))
+
+
+def generator_of(arrivals: MMPP) -> Floats:
+    """The rates, per minute, of moving from each level to the next."""
+    leaving = np.diag(1 / np.array(arrivals.sojourn))
+    return np.roll(leaving, 1, axis=1) - leaving
+
+
+def support_for(arrivals: MMPP, earlier: float, later: float, allowance: Allowance) -> Support:
+    """From the means of N2 and N3. Neither count can pass what the busiest level alone would give."""
+    peak = float(arrivals.relative.max())
+    return Support.between(-poisson_range(peak * later)[1], poisson_range(peak * earlier)[1], allowance)
 
 
 def _carry(vector: Complexes, side: Side, cells: int, generator: Floats, rates: Floats, z: Complexes) -> Complexes:

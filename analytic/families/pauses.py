@@ -43,7 +43,7 @@ class _Customers:
         return list(equation_two(earlier, later, own, self.station.stock)[:, None])
 
     def mean(self, *, whole_curve: bool, bins: int = 1) -> tuple[Floats, float]:
-        means, error = mean_over_arrivals(
+        means, errors = mean_over_arrivals(
             self.curves if whole_curve else self.fill_rates,
             self.cycle,
             self.allowance,
@@ -52,7 +52,7 @@ class _Customers:
             bins=bins,
             jumpy=bool(len(self.station.recharge.atoms)),
         )
-        return means, error + backlog.ERROR
+        return means, float(errors.max()) + backlog.ERROR
 
 
 def _curve(station: Station, window: float, allowance: Allowance) -> Curve:

@@ -19,17 +19,18 @@ _MOST_VALUES = 2e7  # cells × frequencies
 
 
 def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
+    """An arrival starts the process afresh in both directions, so the transform is the product of the two sides'."""
     arrivals = station.arrivals
     assert isinstance(arrivals, Renewal)
     law, slack, rate = station.recharge, station.slack(window), station.mean_rate / HOUR
     scv = arrivals.dispersion(station.mean_rate)
     both = sides(law, slack, rate, scv)
     mean = terms(station, window)
-    reach = 8 * math.sqrt(max(scv, 1) * (mean.earlier + mean.later)) + 14 * max(scv, 1)
-    low, high = mean.earlier - mean.later - reach, mean.earlier - mean.later + reach
+    spread = reach(arrivals, mean.earlier + mean.later)
+    low, high = mean.earlier - mean.later - spread, mean.earlier - mean.later + spread
     if arrivals.gaps in ("lognormal", "weibull"):
         # One very long gap can empty the station, however unlikely a normal law makes that.
-        low, high = -mean.later - reach, mean.earlier + reach
+        low, high = -mean.later - spread, mean.earlier + spread
     support = Support.between(low, high, allowance)
     pgf = own_battery(law, slack, support.z) * np.exp(rate * both[0].beyond() * (support.z - 1))
     error = 0.0
@@ -44,15 +45,17 @@ def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
     return support.curve(pgf, error)
 
 
+def reach(arrivals: Renewal, mean: float) -> float:
+    """How far a count of arrivals with this mean may stray from it."""
+    scv = max(arrivals.scv or 0.0, 1)
+    return 8 * math.sqrt(scv * mean) + 14 * scv
+
+
 def _clockwork(side: Side, rate: float, z: Complexes, allowance: Allowance) -> Complexes:
     allowance.spend(100 * side.length * rate)
     away = np.arange(1, int(side.length * rate + 1e-6) + 1) / rate
-    if side.sign > 0:
-        chances = 1 - side.law.cdf(side.slack + away)
-    else:
-        chances = side.law.cdf(np.maximum(side.slack - away, 0.0)) * (away <= side.slack + 1e-8)
     product = np.ones(len(z), dtype=complex)
-    distinct, counts = np.unique(chances, return_counts=True)
+    distinct, counts = np.unique(side.chance(away), return_counts=True)
     allowance.spend(len(distinct) * (5000 + 20 * len(z)))
     for chance, count in zip(distinct, counts, strict=True):
         product *= (1 + chance * side.step(z)) ** count

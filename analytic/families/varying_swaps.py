@@ -116,10 +116,10 @@ def _mixture(at_window: _AtWindow, station: Station, window: float, allowance: A
         weigh=lambda slacks: np.array([_weights(swap, longest, row[0], row[-1], len(row)) for row in slacks]),
         roughness=JUMPY if len(station.recharge.atoms) else SMOOTH,
     )
-    (mean,), error = integrate(integrand, _edges(station, swap, longest), max(_AIM, *errors), allowance)
+    (mean,), misfits = integrate(integrand, _edges(station, swap, longest), max(_AIM, *errors), allowance)
     mean, roomiest = stacked([mean, roomiest])
     no_swap = float(swap.cdf(0.0))  # the one slack that no panel holds
-    return (mean + no_swap * roomiest).clip(0, 1), error + max(errors)
+    return (mean + no_swap * roomiest).clip(0, 1), float(misfits.max()) + max(errors)
 
 
 def _edges(station: Station, swap: Law, window: float) -> Floats:

@@ -87,6 +87,15 @@ class Cycle:
         self.demand = Steps(edges, self.mean_rate * shape)
         self.chargers = timetable.at(middles + station.mean_removal)
 
+    def parts(self, bins: int) -> Floats:
+        """The edges of so many equal parts of each `day`."""
+        return np.linspace(0, self.length, round(self.length / self.day) * bins + 1)
+
+    def shares(self, bins: int) -> Floats:
+        """Of the customers, in each of those parts."""
+        shares = np.diff(self.demand.integral(self.parts(bins))).reshape(-1, bins).sum(axis=0) / self.demand.total
+        return np.where(shares > 1e-10, shares, 0.0)
+
     @property
     def sudden_changes(self) -> Floats:
         """The times at which the power changes, or the rate does by much."""
@@ -109,15 +118,14 @@ def mean_over_arrivals(
     aim: float,
     bins: int = 1,
     jumpy: bool = False,
-) -> tuple[Floats, float]:
-    """The mean of a curve over the customers of each equal part of the day, NaN where none come; and its error.
+) -> tuple[Floats, Floats]:
+    """The mean of a curve over the customers of each equal part of the day, NaN where none come; and its errors.
 
     The curve bends where the rate or the power changes at a customer's arrival, or the power at their deadline, so
     panels end there.
     """
-    parts = np.linspace(0, cycle.length, round(cycle.length / cycle.day) * bins + 1)
-    demand = np.diff(cycle.demand.integral(parts)).reshape(-1, bins).sum(axis=0)
-    has_customers = demand > 1e-12 * demand.sum()
+    demand = cycle.shares(bins) * cycle.demand.total
+    has_customers = demand > 0
 
     def part_of(times: Floats) -> Ints:
         return np.asarray((times * (bins / cycle.day)).astype(np.int64) % bins)
@@ -131,6 +139,8 @@ def mean_over_arrivals(
         values_at=values_at, weigh=weigh, roughness=JUMPY if jumpy else SMOOTH, parts=bins, part_of=part_of
     )
     even = np.linspace(0, cycle.length, _FEWEST_PANELS + 1)
-    edges = np.concatenate((even, parts, cycle.sudden_changes, (cycle.power_changes - slack) % cycle.length))
-    means, error = integrate(integrand, np.unique(on_ticks(edges)), aim, allowance)
-    return np.where(has_customers[:, None], means.clip(0, 1), np.nan), error
+    edges = np.concatenate(
+        (even, cycle.parts(bins), cycle.sudden_changes, (cycle.power_changes - slack) % cycle.length)
+    )
+    means, errors = integrate(integrand, np.unique(on_ticks(edges)), aim, allowance)
+    return np.where(has_customers[:, None], means.clip(0, 1), np.nan), errors

@@ -30,6 +30,12 @@ class Side:
     length: float
     aligned: int = 1  # grids with a multiple of this many cells have the law's atoms on their edges
 
+    def chance(self, x: Floats) -> Floats:
+        """That probability."""
+        if self.sign > 0:
+            return 1 - self.law.cdf(self.slack + x)
+        return np.asarray(self.law.cdf(np.maximum(self.slack - x, 0.0)) * (x <= self.slack + 1e-8))
+
     def up_to(self, x: Floats) -> Floats:
         """The integral of that probability from 0 to `x`."""
         if self.sign > 0:
@@ -71,7 +77,8 @@ def sides(law: Law, slack: float, rate: float, dispersion: float) -> tuple[Side,
     The past is cut where batteries still charging are so rare that their count is Poisson whatever the arrivals.
     """
     times, left = law.ladder
-    clustering = rate * (1 + dispersion) * left * (1 - law.cdf(times))
+    nearby = max(rate, 1 / law.expectation) if law.expectation else 0.0  # a burst is near however low the rate
+    clustering = nearby * (1 + dispersion) * left * (1 - law.cdf(times))
     cut = float(times[min(int(np.count_nonzero(clustering > _NEGLIGIBLE)), len(times) - 1)])
     if len(law.atoms):
         cut = min(cut, float(law.atoms[-1]))

@@ -1,4 +1,7 @@
-"""The formulas' compiled inner loops. Importing this imports numba, so it is left until one is needed."""
+"""The formulas' compiled inner loops. Importing this imports numba, so it is left until one is needed.
+
+The kernels that common commands use take their arrays from the caller, since NumPy's functions are slow to compile.
+"""
 
 import math
 
@@ -26,11 +29,18 @@ def _poisson_law(mean: float, chances: Floats) -> tuple[int, int]:
     return first, size
 
 
-@compiled
 def equation_two(earlier: Floats, later: Floats, own: Floats, spares: int) -> Floats:
     """`P[N2 − N3 < b] + own·P[N2 − N3 = b]` for each set of terms."""
     width = int(16 * math.sqrt(max(earlier.max(), later.max()))) + 40
-    of_earlier, of_later, fill_rates = np.empty(width), np.empty(width), np.zeros(len(own))
+    fill_rates = np.zeros(len(own))
+    _add_equation_two(earlier, later, own, spares, np.empty(width), np.empty(width), fill_rates)
+    return np.minimum(fill_rates, 1.0)
+
+
+@compiled
+def _add_equation_two(
+    earlier: Floats, later: Floats, own: Floats, spares: int, of_earlier: Floats, of_later: Floats, fill_rates: Floats
+) -> None:
     for row in range(len(own)):
         first, size = _poisson_law(earlier[row], of_earlier)
         first_later, size_later = _poisson_law(later[row], of_later)
@@ -41,16 +51,19 @@ def equation_two(earlier: Floats, later: Floats, own: Floats, spares: int) -> Fl
                 fewer += of_earlier[summed]
                 summed += 1
             fill_rates[row] += of_later[i] * (fewer + (own[row] * of_earlier[tie] if 0 <= tie < size else 0.0))
-    return np.minimum(fill_rates, 1.0)
 
 
-@compiled
 def add_needs(uncharged: Floats, ends: Ints, later: Ints, parts: Ints, histogram: Floats) -> None:
     """Add each customer's law of need to the row `parts` of `histogram`, where needs below 0 count as 0.
 
     Their need is a sum of coins, with the chances in `uncharged` up to `ends`, less the `later` customers.
     """
-    law, start = np.empty(histogram.shape[1] + later.max() + 1), 0
+    _add_needs(uncharged, ends, later, parts, histogram, np.empty(histogram.shape[1] + int(later.max()) + 1))
+
+
+@compiled
+def _add_needs(uncharged: Floats, ends: Ints, later: Ints, parts: Ints, histogram: Floats, law: Floats) -> None:
+    start = 0
     for customer in range(len(ends)):
         law[0], low, high, certain = 1.0, 0, 1, 0
         for chance in uncharged[start : ends[customer]]:
@@ -92,8 +105,7 @@ def _convolve(law: Floats, size: int, gained: Floats, filled: int, result: Float
             result[np.uint64(count) + shift] += chance * law[np.uint64(count)]
 
 
-@compiled
-def stay_under(  # noqa: C901
+def stay_under(
     groups: Floats, limits: Ints, safe: Floats, sizes: Floats, marks: Ints, tilt: float, most_work: float
 ) -> tuple[Floats, Floats, float]:
     """Follow the count of earlier customers, which gains `groups[row, step]` and must stay under `limits[step]`.
@@ -105,9 +117,32 @@ def stay_under(  # noqa: C901
     mass, moment = np.zeros((len(groups), len(marks))), np.full((len(groups), len(marks)), -np.inf)
     ahead = np.cumsum(sizes[::-1])[::-1] / np.cumsum(sizes[::-1]).sum()
     width = int(min(limits[-1], 100 * len(sizes) * (2 + math.sqrt(groups.sum(axis=1).max()) / 5))) + len(sizes)
-    gained, law, following, work = np.empty(90 * len(sizes)), np.empty(width), np.empty(width), 0.0
+    room = np.empty(90 * len(sizes)), np.empty(width), np.empty(width)
+    groups, safe = np.ascontiguousarray(groups), np.ascontiguousarray(safe)
+    work = _stay_under(groups, limits, safe, sizes, ahead, marks, tilt, float(most_work), mass, moment, *room)
+    return mass, moment, work
+
+
+@compiled
+def _stay_under(  # noqa: C901
+    groups: Floats,
+    limits: Ints,
+    safe: Floats,
+    sizes: Floats,
+    ahead: Floats,
+    marks: Ints,
+    tilt: float,
+    most_work: float,
+    mass: Floats,
+    moment: Floats,
+    gained: Floats,
+    law: Floats,
+    following: Floats,
+) -> float:
+    width, work = len(law), 0.0
     for row in range(len(groups)):
-        law[: len(ahead)] = ahead
+        for count in range(len(ahead)):
+            law[count] = ahead[count]
         first, size, mark, filled_for, filled, secured = 0, len(ahead), 0, -1.0, 0, 0.0
         for step in range(marks[-1]):
             pieces = int(groups[row, step] / _MOST_IN_A_STEP) + 1
@@ -119,7 +154,7 @@ def stay_under(  # noqa: C901
                 kept, low = min(size + filled - 1, limits[step] - first, width), 0
                 work += 20 + filled * (3 + size / 8) + size
                 if work > most_work:
-                    return mass, moment, work
+                    return work
                 _convolve(law, size, gained, filled, following, kept)
                 floor = safe[row, step] - first if piece == pieces - 1 else 0.0
                 while low < kept and (low < floor or following[low] < _NEGLIGIBLE):
@@ -133,16 +168,17 @@ def stay_under(  # noqa: C901
                 if not size:
                     break
             if not size:
-                mass[row, mark:] = secured
+                for later_mark in range(mark, len(marks)):
+                    mass[row, later_mark] = secured
                 break
             if step + 1 == marks[mark]:
-                tilted, shrink = 0.0, math.exp(-tilt)
+                tilted, shrink, mass[row, mark] = 0.0, math.exp(-tilt), secured
                 for count in range(size):
                     tilted = tilted * shrink + law[count]
-                mass[row, mark] = secured + law[:size].sum()
+                    mass[row, mark] += law[count]
                 moment[row, mark] = math.log(tilted) + tilt * (first + size - 1)
                 mark += 1
-    return mass, moment, work
+    return work
 
 
 @compiled
@@ -199,17 +235,23 @@ def renewal_block(
             at_near[width + k] = real * g[width + k] + imaginary * g[k]
 
 
-@compiled
 def uniformised_counts(start: Floats, rise: float, falls: Floats, weights: Floats) -> Floats:
     """The law of `[arrivals, count]` after a number of events that has these `weights`.
 
     An event raises both with the chance `rise`, or lowers the count with the chance `falls[count]`. The last row keeps
     any further arrivals.
     """
-    rows, width = start.shape
-    chances, total = np.zeros((rows + 1, width + 2)), np.zeros((rows, width))
-    chances[1:, 1:-1] = start  # with a margin of zeros
-    stays, down, following = 1 - rise - falls, np.append(falls[1:], 0.0), np.empty(width)
+    with_margins, total = np.pad(start, ((1, 0), (1, 1))), np.zeros_like(start)
+    stays, down = 1 - rise - falls, np.append(falls[1:], 0.0)
+    _add_events(with_margins, rise, stays, down, weights, np.empty(len(falls)), total)
+    return total
+
+
+@compiled
+def _add_events(
+    chances: Floats, rise: float, stays: Floats, down: Floats, weights: Floats, following: Floats, total: Floats
+) -> None:
+    rows, width = total.shape
     for weight in weights:
         for row in range(rows, 0, -1):
             own, fewer, summed = chances[row], chances[row - 1], total[row - 1]
@@ -219,4 +261,3 @@ def uniformised_counts(start: Floats, rise: float, falls: Floats, weights: Float
                 following[k] = own[k + 1] * stays[k] + own[k + 2] * down[k] + fewer[k] * rise + own[k] * kept
             for k in range(width):
                 own[k + 1] = following[k]
-    return total

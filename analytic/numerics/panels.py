@@ -66,13 +66,13 @@ class Integrand:
     part_of: Callable[[Floats], Ints] = lambda times: np.zeros(len(times), dtype=np.int64)
 
 
-def integrate(integrand: Integrand, edges: Floats, aim: float, allowance: Allowance) -> tuple[Floats, float]:
-    """The integral `[part, place on the curve]`, and its largest error: the `aim`, unless the allowance runs out."""
+def integrate(integrand: Integrand, edges: Floats, aim: float, allowance: Allowance) -> tuple[Floats, Floats]:
+    """The integral `[part, place on the curve]` and its errors, which meet the `aim` unless the allowance runs out."""
     known: dict[float, Floats] = {}
     before = allowance.left
     panels, weights = _weighed(integrand, np.column_stack((edges[:-1], edges[1:])), allowance)
     if not len(panels):
-        return np.zeros((integrand.parts, 1)), _WEIGHTLESS * len(edges)
+        return np.zeros((integrand.parts, 1)), np.zeros((integrand.parts, 1))
     while True:
         values = _values(integrand, panels, known)
         allowance.spend(1e5 + 20 * values.size)
@@ -84,7 +84,7 @@ def integrate(integrand: Integrand, edges: Floats, aim: float, allowance: Allowa
         work_per_node = (before - allowance.left) / len(known)
         if not rough.any() or not allowance.affords(8 * work_per_node * rough.sum()):
             integrals = np.einsum("pn,pnc->pc", weights, values)
-            return _by_part(integrals, parts, integrand.parts), float(in_parts.max())
+            return _by_part(integrals, parts, integrand.parts), in_parts
         halves, their_weights = _weighed(integrand, halved(panels[rough]), allowance)
         panels, weights = np.vstack((panels[~rough], halves)), np.vstack((weights[~rough], their_weights))
 
@@ -114,4 +114,7 @@ def _misfit(values: Floats, roughness: float) -> Floats:
 
 
 def _by_part(of_panels: Floats, parts: Ints, count: int) -> Floats:
-    return np.array([of_panels[parts == part].sum(axis=0) for part in range(count)])
+    sums = np.zeros((count, of_panels.shape[1]))
+    for part, row in zip(parts.tolist(), of_panels, strict=True):
+        sums[part] += row
+    return sums

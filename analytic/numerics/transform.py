@@ -37,10 +37,13 @@ class Support:
         return np.roll(fft.irfft(pgf, self.size), -self.first, axis=-1)
 
     def curve(self, pgf: Complexes, error: float) -> Curve:
-        """What lies outside the support comes back in at its other end, and so counts toward the error."""
         chances = self.invert(pgf)
+        return from_need(chances, self.first, error + self.outside(chances))
+
+    def outside(self, chances: Floats, noise: float = 1e-8) -> float:
+        """What lies outside the support comes back in at its other end, and so counts toward the error."""
         at_the_ends = float(np.abs(chances[[0, -1]]).max())
-        return from_need(chances, self.first, error + (self.size * at_the_ends / 10 if at_the_ends > 1e-8 else 0.0))
+        return self.size * at_the_ends / 10 if at_the_ends > noise else 0.0
 
     def at_most(self, spares: int) -> Complexes:
         """Weights whose product with a generating function has `P[need ≤ spares]` as its real part."""
@@ -82,7 +85,8 @@ def refined(
         error = support.distance(limit, best) + settled
         # High frequencies that have stopped moving are not worth a finer grid. The k-th adds 1/k of itself at most.
         moved = np.cumsum((np.abs(limit - best)[:wanted] / np.maximum(np.arange(wanted), 1))[::-1])
-        if dropped := min(int(np.searchsorted(moved, AIM / 10)), wanted - 2):
+        dropped = min(int(np.searchsorted(moved, AIM / 10)), wanted - 2)
+        if dropped:
             wanted, settled = wanted - dropped, settled + float(moved[dropped - 1])
         if rounds > 1 and (error <= AIM or not allowance.affords(cost(2 * cells, wanted))):
             return limit, error

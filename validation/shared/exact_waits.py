@@ -124,13 +124,14 @@ def _of_network(scenario: Scenario, rows: Sequence[Evaluated], stations: Sequenc
     served = [row.rate * (1 - (row.exact_lost or 0.0)) for row in rows]
     queues = [own.mean_queue for own, row in zip(stations, rows, strict=True) if row.rate]
     laws = [own.law for own, weight in zip(stations, served, strict=True) if weight and own.law]
+    chargers = [station.chargers or station.charger_limit or 0 for station in scenario.stations]
     weights = [weight for weight in served if weight]
     return ExactQueue(
         mean_wait=_mean([own.mean_wait for own in stations], served),
         law=WaitLaw.mixed(laws, weights) if laws and len(laws) == len(weights) else None,
         mean_queue=None if None in queues else math.fsum(filter(None, queues)),
         bays=_mean([own.bays for own in stations], [station.bays or 0 for station in scenario.stations]),
-        chargers=_mean([own.chargers for own in stations], [station.chargers or 0 for station in scenario.stations]),
+        chargers=_mean([own.chargers for own in stations], chargers),
     )
 
 

@@ -9,8 +9,9 @@ from functools import partial
 from swapfill import analytic
 from swapfill.analytic import table
 from swapfill.analytic.curve import NEVER, Curve, Point
-from swapfill.analytic.family import OutOfReach, swap_never_fits
+from swapfill.analytic.family import MOST_ERROR, OutOfReach, swap_never_fits
 from swapfill.model import Scenario, Station
+from swapfill.model.arrays import Floats
 from swapfill.sim.running import capacity
 from swapfill.sim.running.workers import Workers
 from swapfill.validation.shared.rows import Evaluated
@@ -68,6 +69,14 @@ class Formulas:
         """The exact values at the station's own spares."""
         point = self._point_or_reason(station)
         return point if isinstance(point, Point) else None
+
+    def by_time(self, station: Station, bins: int) -> Floats | None:
+        """The fill rate in so many parts of the day, or None where no formula fits. Raises `OutOfReach`."""
+        parts = self.exact.parts if self.exact else None
+        if parts and len(parts.values) == bins and parts.error <= MOST_ERROR:
+            return parts.at(station.stock)
+        family = table.family_of(station) if self.standard else None
+        return None if family is None else table.parts_by(family, station, self.window, bins)
 
     def why_no_point(self, station: Station) -> str | None:
         reason = self._point_or_reason(station)
