@@ -26,7 +26,7 @@ def palm(station: Station, size: int) -> Floats:
 
 
 def count_law(station: Station) -> Floats | None:
-    """The chances of 0, 1, 2, ... over time, where a formula gives them. Arrivals are Poisson, so they find the same."""
+    """The chances of 0, 1, 2, ... over time, where a formula gives them. Its Poisson arrivals find the same."""
     station = station.simplified
     if station.is_queue:
         return _in_queue(station)

@@ -13,8 +13,8 @@ from swapfill.analytic.numerics.charger_chain import ChargerChain
 from swapfill.analytic.numerics.cycle import Cycle
 from swapfill.analytic.numerics.panels import JUMPY, SMOOTH, Integrand, integrate, on_ticks
 from swapfill.analytic.table import same_all_day
-from swapfill.analytic.usage import served_rate
-from swapfill.model import Station, Stream
+from swapfill.analytic.usage import SUPPORTS, served_rate
+from swapfill.model import Station, Trace
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import DAY, HOUR
 
@@ -35,20 +35,24 @@ class PowerUse:
         return None if self.by_hour is None else max(self.by_hour)
 
 
-def power_use(station: Station, lost: float | None = None, allowance: Allowance | None = None) -> PowerUse:
+def power_use(station: Station, lost: float | None, allowance: Allowance, *, trace_days: int = 1) -> PowerUse:
     """For a station that keeps up and has a `charger_kw`, given the exact share `lost` where customers can leave.
+
+    A trace's energy is spread over so many `trace_days`.
 
     Every battery that is handed in gets charged in the end, so the energy is the same under any limit. When it is
     drawn, and so what it costs under a tariff that changes, is known in fewer cases.
     """
     rate, prices = served_rate(station, lost), station.prices
+    if isinstance(station.arrivals, Trace) and station.rules <= SUPPORTS and not station.loses_customers:
+        rate = len(station.arrivals.times) / (trace_days * DAY)
     if rate is None or station.charger_kw is None:
         return PowerUse()
     kwh = station.charger_kw * rate * station.recharge.expectation * DAY / HOUR
     edges = np.union1d(_HOURS, prices.starts if prices else [])
     charging = None
     with suppress(OutOfReach):
-        charging = _charging(station.simplified, rate, edges, allowance or Allowance())
+        charging = _charging(station.simplified, rate, edges, allowance)
     if charging is None:
         one_price = prices.values[0] if prices and not prices.varies else None
         return PowerUse(kwh_per_day=kwh, cost_per_day=None if one_price is None else kwh * one_price)
@@ -60,7 +64,9 @@ def power_use(station: Station, lost: float | None = None, allowance: Allowance 
 
 def _charging(station: Station, served: float, edges: Floats, allowance: Allowance) -> Floats | None:
     """The minutes for which batteries charge on an average day, between each two of these times of day."""
-    assert isinstance(station.arrivals, Stream)
+    if isinstance(station.arrivals, Trace):
+        known = station.rules <= {"arrivals", "installation"} and served
+        return served * DAY * _of_one_from_trace(station, station.arrivals, edges, allowance) if known else None
     ample = station.ample or (
         station.only_pauses and station.rules <= {"arrivals", "removal", "installation", "grid_kw"}
     )
@@ -76,6 +82,16 @@ def _charging(station: Station, served: float, edges: Floats, allowance: Allowan
     if changing_chargers.FAMILY.fits(fixed_swaps) and changing_chargers.keeps_up(station):
         return _by_chain(fixed_swaps, edges, allowance)
     return None
+
+
+def _of_one_from_trace(station: Station, trace: Trace, edges: Floats, allowance: Allowance) -> Floats:
+    """The same for one battery. By any time it has charged for its mean time less its excess over its age."""
+    law = station.recharge
+    brought, counts = np.unique((trace.sorted_times + station.mean_removal) % DAY, return_counts=True)
+    days = int(law.horizon(_AIM * law.expectation) / DAY) + 2
+    allowance.spend(days * len(edges) * (3e4 + 60 * len(brought)))
+    left = [[law.excess((day * DAY + edge - brought).clip(0)) @ counts for edge in edges] for day in range(days)]
+    return np.asarray(-np.diff(left).sum(axis=0) / counts.sum())
 
 
 def _pieces(station: Station, cycle: Cycle, edges: Floats) -> tuple[Floats, Callable[[Floats], Ints]]:

@@ -1,6 +1,6 @@
 """Formulas only."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar, Unpack
 
@@ -16,9 +16,9 @@ from swapfill.sim.running import capacity
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.shared import options
 from swapfill.validation.shared.curves import NetworkCurves
-from swapfill.validation.shared.formulas import cautions, evaluated, formulas
+from swapfill.validation.shared.exact_figures import EvaluatedInFull, in_full
+from swapfill.validation.shared.formulas import Formulas, cautions, evaluated, formulas
 from swapfill.validation.shared.results import Result
-from swapfill.validation.shared.rows import Evaluated
 from swapfill.validation.shared.wording import percent
 
 Formula = Literal["exact", "approximation", "proposition1"]
@@ -30,14 +30,15 @@ _NONE_FITS = "no such formula fits these arrivals and limits; simulate, or pass 
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Evaluation(Result[Evaluated]):
+class Evaluation(Result[EvaluatedInFull]):
     """What `evaluate` found.
 
     Attributes
     ----------
     network, stations : row, tuple of rows
         Each has `name`, `rate`, `spares`, `proposition1` and `exact`, which is None where no formula fits; and where
-        they apply, `exact_error`, `exact_lost`, `approximation`, `load` and `overloaded`.
+        they apply, `exact_error`, `exact_lost`, `approximation`, `load` and `overloaded`. Where they have a closed
+        form, also `mean_wait`, `mean_queue`, `utilisation` and `power`, with each number under `exact`.
     scenario, warnings
         The input, and what a reader must be told.
     seed, options
@@ -45,26 +46,20 @@ class Evaluation(Result[Evaluated]):
     """
 
     def describe(self) -> str:
-        return f"Proposition 1 {percent(self.network.proposition1, 4)}, exact {percent(self.network.exact, 4)}"
+        exact = "no exact value" if self.network.exact is None else f"exact {percent(self.network.exact, 4)}"
+        if all(station.is_queue for station in self.scenario.stations):
+            return exact
+        return f"{exact}, Proposition 1 {percent(self.network.proposition1, 4)}"
 
 
+@options.study
 def evaluate(system: Station | Scenario, window: float | str | None = None, **where: Unpack[Where]) -> Evaluation:
-    """Proposition 1 and the exact fill rate of each station. Nothing is simulated.
+    """The exact fill rate of each station, its other exact figures, and Proposition 1. Nothing is simulated.
 
     Parameters
     ----------
     system : Station or Scenario
         A scenario's budget is first spread by the greedy.
-    window : float or str, optional
-        The tolerable wait, in minutes unless it carries a unit. A station needs one; a scenario has its own.
-    workers : int, optional
-        Local cores to use; all by default. No result depends on it.
-    executor : concurrent.futures.Executor or Dask client, optional
-        Runs the work in place of the local cores.
-    scheduler : str, optional
-        The address of a Dask scheduler to run on.
-    progress : callable, optional
-        Called as ``progress(label, done, total)`` while the work goes on.
 
     Returns
     -------
@@ -78,21 +73,28 @@ def evaluate(system: Station | Scenario, window: float | str | None = None, **wh
     >>> round(row.proposition1, 3), round(row.exact, 3)
     (0.812, 0.72)
     """
-    scenario = stocked = as_scenario(system, window)
+    scenario = as_scenario(system, window)
     with Workers(**where) as workers:
         known = formulas(scenario, workers)
-    notes = []
-    if scenario.budget is not None:
-        pairs = zip(scenario.stations, known, strict=True)
-        curves = NetworkCurves(scenario, [(NEVER if capacity.jammed(s) else own.best).values for s, own in pairs])
-        stocked = scenario.with_spares(curves.solve(Budget(scenario.budget)).spares)
-        if any(own.exact is None for own in known):
-            notes.append("The budget was spread by formulas that do not fit every station; `allocate` simulates.")
-    network, rows = evaluated(stocked, known)
-    warnings = (*cautions(stocked, known, rows), *notes)
-    return Evaluation(scenario=scenario, network=network, stations=tuple(rows), warnings=warnings)
+        stocked = _stocked(scenario, known)
+        network, rows = evaluated(stocked, known)
+        network_in_full, rows_in_full = in_full(stocked, network, rows, workers)
+    notes = cautions(stocked, known, rows)
+    if scenario.budget is not None and any(own.exact is None for own in known):
+        notes.append("The spares were spread by formulas that do not fit every station; `allocate` does it properly.")
+    return Evaluation(scenario=scenario, network=network_in_full, stations=rows_in_full, warnings=tuple(notes))
 
 
+def _stocked(scenario: Scenario, known: Sequence[Formulas]) -> Scenario:
+    """With its budget, if it has one, spread by the best formula of each station."""
+    if scenario.budget is None:
+        return scenario
+    pairs = zip(scenario.stations, known, strict=True)
+    curves = NetworkCurves(scenario, [(NEVER if capacity.jammed(s) else own.best).values for s, own in pairs])
+    return scenario.with_spares(curves.solve(Budget(scenario.budget)).spares)
+
+
+@options.study
 def fill_rate(system: Station | Scenario, window: float | str | None = None, *, formula: Formula = "exact") -> float:
     """The share of customers who leave within `window` minutes: the paper's F(b, t), equation (5).
 
@@ -100,8 +102,6 @@ def fill_rate(system: Station | Scenario, window: float | str | None = None, *, 
     ----------
     system : Station or Scenario
         With its spares, or a budget.
-    window : float or str, optional
-        The tolerable wait, in minutes unless it carries a unit. A station needs one; a scenario has its own.
     formula : {"exact", "proposition1", "approximation"}, default "exact"
         "exact" follows the station's own arrivals, limits and rules. "proposition1" takes them as the paper's, at
         their mean rate. "approximation" is for arrivals with `day_cv`.
@@ -133,9 +133,10 @@ def fill_rate(system: Station | Scenario, window: float | str | None = None, *, 
     return value
 
 
+@options.study
 def fill_curve(
     station: Station,
-    window: float | str | None,
+    window: float | str | None = None,
     *,
     formula: Formula = "exact",
     opened: float | str | None = None,
@@ -146,8 +147,6 @@ def fill_curve(
     ----------
     station : Station
         Its own spares do not count.
-    window : float or str
-        The tolerable wait, in minutes unless it carries a unit.
     formula : {"exact", "proposition1", "approximation"}, default "exact"
         As for `fill_rate`.
     opened : float or str, optional
@@ -170,9 +169,10 @@ def fill_curve(
         return analytic.proposition1(station, minutes, opened=since).values
     if opened is None and formula == "exact":
         return _exactly(table.curve_by, station, minutes).values
-    if opened is None and (curve := analytic.approximate_curve(station, minutes)):
-        return curve.values
-    raise InputError(f"formula {formula!r}: {_NONE_FITS}")
+    curve = analytic.approximate_curve(station, minutes) if opened is None else None
+    if curve is None:
+        raise InputError(f"formula {formula!r}: {_NONE_FITS}")
+    return curve.values
 
 
 def _checked_window(station: Station, window: float | str | None) -> float:
@@ -181,7 +181,8 @@ def _checked_window(station: Station, window: float | str | None) -> float:
 
 
 def _exactly(formula: Callable[[Family, Station, float], _Value], station: Station, window: float) -> _Value:
-    if (family := table.family_of(station)) is None:
+    family = table.family_of(station)
+    if family is None:
         raise InputError(f"formula 'exact': {_NONE_FITS}")
     try:
         return formula(family, station, window)

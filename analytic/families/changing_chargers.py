@@ -11,7 +11,7 @@ from swapfill.analytic.curve import NEVER, Curve, from_fill_rates, from_need, va
 from swapfill.analytic.family import Allowance, Family, has_day_factor
 from swapfill.analytic.numerics import charger_chain
 from swapfill.analytic.numerics.chances import poisson_law
-from swapfill.analytic.numerics.charger_chain import ChargerChain, Counts
+from swapfill.analytic.numerics.charger_chain import ChargerChain, Uncharged
 from swapfill.analytic.numerics.cycle import Cycle, mean_over_arrivals
 from swapfill.model import Exponential, Poisson, Station
 from swapfill.model.arrays import Floats
@@ -38,12 +38,12 @@ def _means(station: Station, slack: float, bins: int, allowance: Allowance) -> t
     return means, float(errors.max()) + charger_chain.ERROR
 
 
-def _curve_of_one(chain: ChargerChain, found: Counts, arrival: float, slack: float) -> Floats:
+def _curve_of_one(chain: ChargerChain, found: Uncharged, arrival: float, slack: float) -> Floats:
     (expected,) = np.diff(chain.demand.integral(np.array([arrival, arrival + slack]))).clip(0).tolist()
     chain.allowance.spend(1e5 + 100 * expected * found.chances.size + 50 * found.most)
     fewest, chances = poisson_law(expected)
     most_later = fewest + int(np.count_nonzero(np.cumsum(chances[::-1]) > _RARE)) - 1
-    with_own = Counts(found.first + 1, np.pad(found.chances, ((0, most_later), (0, 0))))
+    with_own = Uncharged(found.first + 1, np.pad(found.chances, ((0, most_later), (0, 0))))
     at_deadline = chain.run_on(with_own, arrival, arrival + slack)
     later, uncharged = np.indices(at_deadline.chances.shape)
     need = np.bincount((uncharged - later + most_later).ravel(), at_deadline.chances.ravel()).astype(float)

@@ -14,6 +14,7 @@ from swapfill.model.arrays import Floats
 from swapfill.model.units import HOUR
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_MOST_KEPT = 1000  # batteries on charge
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,15 @@ def proposition1(station: Station, window: float, *, opened: float | None = None
     >>> round(proposition1(station, 10).at(70), 6)
     0.954067
     """
-    return NEVER if station.slack(window) < 0 else terms(station, window, opened=opened).curve()
+    if station.slack(window) < 0:
+        return NEVER
+    given = terms(station, window, opened=opened)
+    return Curve(_kept_values(given).copy()) if given.earlier < _MOST_KEPT else given.curve()
+
+
+@lru_cache(maxsize=2048)  # a study asks for the same stations' curves many times
+def _kept_values(given: Terms) -> Floats:
+    return given.curve().values
 
 
 def after_opening(station: Station, window: float, start: float, end: float) -> float:

@@ -23,9 +23,9 @@ class ChargerChain:
         self.allowance = allowance
         self._at_edges = self._settled()
 
-    def _settled(self) -> list["Counts"]:
+    def _settled(self) -> list["Uncharged"]:
         """Cycle after cycle from an empty station. The law's moves shrink geometrically, which bounds what is left."""
-        counts, last_move = Counts(0, np.ones((1, 1))), math.inf
+        counts, last_move = Uncharged(0, np.ones((1, 1))), math.inf
         while True:
             at_edges = [counts]
             for start, end in zip(self.demand.edges[:-1].tolist(), self.demand.edges[1:].tolist(), strict=True):
@@ -37,7 +37,7 @@ class ChargerChain:
                 return at_edges
             last_move = move
 
-    def at(self, times: Floats) -> list["Counts"]:
+    def at(self, times: Floats) -> list["Uncharged"]:
         """At rising times within the cycle."""
         laws, now = [self._at_edges[0]], 0.0
         for time, stretch in zip(times.tolist(), self.demand.stretch_at(times).tolist(), strict=True):
@@ -47,7 +47,7 @@ class ChargerChain:
             now = time
         return laws[1:]
 
-    def run_on(self, counts: "Counts", start: float, end: float) -> "Counts":
+    def run_on(self, counts: "Uncharged", start: float, end: float) -> "Uncharged":
         """From one time to a later one."""
         first, last = self.demand.stretch_at(np.array([start, end])).tolist()
         self.allowance.spend(3e4 + 100 * (last - first))
@@ -57,7 +57,7 @@ class ChargerChain:
             counts = self._through(counts, float(self.demand.levels[stretch]), float(self.chargers[stretch]), minutes)
         return counts
 
-    def _through(self, counts: "Counts", rate: float, chargers: float, minutes: float) -> "Counts":
+    def _through(self, counts: "Uncharged", rate: float, chargers: float, minutes: float) -> "Uncharged":
         """By uniformisation: events come at one Poisson rate, and each is an arrival, a charged battery or nothing."""
         from swapfill.analytic.numerics.kernels import uniformised_counts
 
@@ -75,18 +75,18 @@ class ChargerChain:
             falls = np.minimum(np.arange(first, first + start.shape[1]), busiest) / self.mean_recharge
             weights = np.append(np.zeros(fewest_events), events[: np.flatnonzero(events > _NEGLIGIBLE)[-1] + 1])
             chances = uniformised_counts(start, rate / (rate + charging), falls / (rate + charging), weights)
-            counts, minutes = Counts.trimmed(first, chances), minutes - step
+            counts, minutes = Uncharged.trimmed(first, chances), minutes - step
         return counts
 
 
-class Counts:
+class Uncharged:
     """`chances[arrivals, k]` of `first + k` uncharged batteries. The last row is for that many arrivals or more."""
 
     def __init__(self, first: int, chances: Floats) -> None:
         self.first, self.chances = first, chances
 
     @classmethod
-    def trimmed(cls, first: int, chances: Floats) -> "Counts":
+    def trimmed(cls, first: int, chances: Floats) -> "Uncharged":
         low, high = np.flatnonzero(chances.sum(axis=0) > _NEGLIGIBLE)[[0, -1]].tolist()
         kept = chances[:, low : high + 1]
         return cls(first + low, kept / kept.sum())

@@ -52,7 +52,12 @@ def test_a_closed_hour_has_no_fill_rate():
         {"chargers": 30},
         {"bays": 3},
         {"arrivals": sf.Renewal(scv=2, day_cv=0.2)},
-        {"arrivals": sf.Renewal(scv=2, sinusoid=0.5)},
+        {"arrivals": sf.Renewal(gaps="deterministic", sinusoid=0.5), "recharge": sf.Deterministic(value=40)},
+        {"arrivals": sf.Poisson(sinusoid=0.5), "removal": sf.Exponential(mean=1)},
+        {"removal": sf.Exponential(mean=1), "swap_starts": "when-ready", "recharge": sf.Exponential(mean=20)},
+        {"installation": sf.Exponential(mean=1), "bays": 1},
+        {"grid_kw": "17:00=0; 19:00=ample", "chargers": 30},
+        {"grid_kw": "17:00=0; 19:00=ample", "arrivals": sf.Batch(sizes=(0.5, 0.5))},
         {"arrivals": sf.Trace(times=(1, 2)), "chargers": 1},
         {"swap_starts": "when-ready", "patience": 5},
     ],
@@ -74,7 +79,7 @@ def test_the_day_factor_approximation_against_a_mixture_of_proposition_1():
 
 def test_an_error_that_matters_earns_a_note_and_a_large_one_leaves_no_exact_value(monkeypatch):
     given = station(arrivals=sf.Renewal(scv=4))
-    for error, words in ((5e-4, "numerical error may reach 0.0005"), (2e-3, "No exact value")):
+    for error, words in ((5e-4, "numerical error may reach 0.05 points"), (2e-3, "No exact value")):
         monkeypatch.setattr("swapfill.analytic.families.renewal._solved", lambda *_, error=error: (1.0, error / 2))
         result = sf.evaluate(given, 8)
         assert words in result.warnings[0] and (result.network.exact is None) == (error > 1e-3)

@@ -8,7 +8,8 @@ import numpy as np
 
 from swapfill.analytic.family import USUAL_WORK, Allowance
 from swapfill.analytic.power import PowerUse, power_use
-from swapfill.model import Scenario
+from swapfill.model import Scenario, Trace
+from swapfill.sim.running.cycles import trace_days
 from swapfill.validation.shared.formulas import distinct_stations
 from swapfill.validation.shared.rows import Evaluated
 
@@ -35,7 +36,8 @@ def exact_power(scenario: Scenario, rows: Sequence[Evaluated]) -> ExactPowers:
     for station in distinct:
         row = row_of[station.name]
         lost = row.exact_lost if row.rate else 0.0
-        known.append(PowerUse() if row.overloaded else power_use(station, lost, Allowance(work)))
+        days = trace_days(station, station.arrivals) if isinstance(station.arrivals, Trace) else 1
+        known.append(PowerUse() if row.overloaded else power_use(station, lost, Allowance(work), trace_days=days))
     uses = {station.name: known[number] for station, number in zip(metered, alike, strict=True)}
     loads = [use.by_hour for use in uses.values() if use.by_hour is not None]
     network = PowerUse(

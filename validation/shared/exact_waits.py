@@ -64,14 +64,6 @@ def exact_queues(
     return ExactQueues(_of_network(scenario, rows, stations), stations, notes)
 
 
-def exact_waits(
-    scenario: Scenario, rows: Sequence[Evaluated], workers: Workers, *, asked: bool
-) -> tuple[list[float | None], list[WaitLaw | None], list[str]]:
-    found = exact_queues(scenario, rows, workers, asked=asked)
-    every = [found.network, *found.stations]
-    return [own.mean_wait for own in every], [own.law for own in every], found.notes
-
-
 class _Effort:
     """The work that each law of the wait may take. Unasked, they are given up after a few have failed."""
 

@@ -223,17 +223,24 @@ def cautions(
     scenario: Scenario, known: Sequence[Formulas], rows: Sequence[Evaluated], *, missing: bool = True
 ) -> list[str]:
     """What a reader of these rows must be told, with why values are `missing`. The scenario has its spares."""
-    notes = []
-    if stuck := {row.name: row.load or 0.0 for row in rows if row.overloaded}:
-        worst = max(stuck.values())
-        load = f"load {'up to ' if len(stuck) > 1 else ''}{worst:.2f}; " if worst < math.inf else ""
-        lacks = dict.fromkeys(capacity.shortage(station) for station in scenario.stations if station.name in stuck)
-        notes.append(
-            f"Overloaded: {named(list(stuck))} cannot keep up ({load}too few {' or '.join(lacks)}). There is no "
-            "steady-state figure, and a network counts nobody there as in time."
-        )
-    notes += scenario.warnings
-    if rough := {row.name: row.exact_error for row in rows if row.exact_error and row.exact_error > NOTED_ERROR}:
-        notes.append(f"The formula's numerical error may reach {max(rough.values()):.1g} at {named(list(rough))}.")
-    pairs = zip(scenario.stations, known, strict=True) if missing else ()
-    return notes + stepped_aside("value", {s.name: own.why_no_point(s) for s, own in pairs if s.name not in stuck})
+    notes = [*_on_overload(scenario, rows), *scenario.warnings]
+    rough = {row.name: row.exact_error for row in rows if row.exact_error and row.exact_error > NOTED_ERROR}
+    if rough:
+        most = 100 * max(rough.values())
+        notes.append(f"At {named(list(rough))}, the formula's numerical error may reach {most:.1g} points.")
+    if missing:
+        every = zip(scenario.stations, known, rows, strict=True)
+        notes += stepped_aside("value", {s.name: own.why_no_point(s) for s, own, row in every if not row.overloaded})
+    return notes
+
+
+def _on_overload(scenario: Scenario, rows: Sequence[Evaluated]) -> list[str]:
+    stuck = [(station, row) for station, row in zip(scenario.stations, rows, strict=True) if row.overloaded]
+    if not stuck:
+        return []
+    lacks = " or ".join(dict.fromkeys(capacity.shortage(station) for station, _ in stuck))
+    worst = max(row.load or 0.0 for _, row in stuck)
+    load = f"load {'up to ' if len(stuck) > 1 else ''}{worst:.2f}; " if worst < math.inf else ""
+    counted = ", and the network's figure counts nobody there as in time" if len(rows) > 1 else ""
+    who = named([row.name for _, row in stuck])
+    return [f"Overloaded: {who} cannot keep up ({load}too few {lacks}). The queue grows without end{counted}."]
