@@ -12,7 +12,7 @@ from swapfill.model.inventory import Inventory
 from swapfill.model.log import Log
 from swapfill.model.names import NameJoin, join_names
 from swapfill.planning.shared.settings import PAPER_RECHARGE, Settings
-from swapfill.planning.size.space import AMPLE, Counts, Prices, limit
+from swapfill.planning.size.space import AMPLE, Kit, Prices, limit
 from swapfill.validation.shared import options
 from swapfill.validation.stress.changes import changed
 
@@ -25,7 +25,7 @@ _BOUNDS = ("min_spares", "max_spares")
 class Site:
     """What a station has, its own `rules`, and its `bounds` on spares."""
 
-    have: Counts
+    have: Kit
     rules: Mapping[str, Any]
     bounds: Mapping[str, int]
 
@@ -61,7 +61,7 @@ class Estate:
         return cls(logged, {name: _site(sheet.stations[name]) for name in join.only_second}, mismatch)
 
     @property
-    def have(self) -> list[Counts]:
+    def have(self) -> list[Kit]:
         return [site.have for site in (*self.logged.values(), *self.unlogged.values())]
 
     def rules_to_forecast(self, shared: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
@@ -98,14 +98,14 @@ def _count(key: str, value: Any) -> int | None:
 def _site(keys: Mapping[str, Any]) -> Site:
     chargers, bays = (AMPLE if keys.get(key) is None else keys[key] for key in ("chargers", "bays"))
     return Site(
-        have=Counts(keys.get("spares", 0), chargers, bays),
-        rules={key: value for key, value in keys.items() if key not in (*Counts._fields, *_BOUNDS)},
+        have=Kit(keys.get("spares", 0), chargers, bays),
+        rules={key: value for key, value in keys.items() if key not in (*Kit._fields, *_BOUNDS)},
         bounds={key: keys[key] for key in _BOUNDS if keys.get(key) is not None},
     )
 
 
 def _equipped(station: Station, site: Site) -> Station:
-    have = site.have.at_least(Counts(0, 1, 1))
+    have = site.have.at_least(Kit(0, 1, 1))
     try:
         return station.replace(spares=have.spares, chargers=limit(have.chargers), bays=limit(have.bays), **site.bounds)
     except ValidationError as error:

@@ -11,7 +11,7 @@ from swapfill.planning.size.judge import Judge
 from swapfill.planning.size.request import Request
 from swapfill.planning.size.result import Equipment
 from swapfill.planning.size.search import cheapest
-from swapfill.planning.size.space import AMPLE, Counts, Prices, Space
+from swapfill.planning.size.space import AMPLE, Kit, Prices, Space
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.stress.cases import Case, chosen_cases
 from swapfill.validation.stress.changes import changed
@@ -106,14 +106,14 @@ def _misses(stressed: Stress, cases: Sequence[Case]) -> list[_Miss]:
 def _mend(miss: _Miss, request: Request) -> Mend:
     """More spares, if they are all that has a price and will do; otherwise the cheapest mix with chargers and bays."""
     prices, found = request.prices, miss.found
-    added = None if found.spares_to_add is None else Counts(found.spares_to_add, 0, 0)
+    added = None if found.spares_to_add is None else Kit(found.spares_to_add, 0, 0)
     cause = None
     if prices.charger or prices.bay or added is None:
         judge = _judge(miss, request)
         designs = cheapest(judge.space, partial(judge.reaches, target=request.target), request.target)
-        have = Counts.of(miss.station)
+        have = Kit.of(miss.station)
         if designs and designs[0] != have:  # on its own customers a narrow miss may pass as it is
-            added = Counts(*(new - old for new, old in zip(designs[0], have, strict=True)))
+            added = Kit(*(new - old for new, old in zip(designs[0], have, strict=True)))
         elif added is None:
             cause = judge.ceiling(judge.space.most).cause
     if added is None:
@@ -130,7 +130,7 @@ def _mend(miss: _Miss, request: Request) -> Mend:
 
 def _judge(miss: _Miss, request: Request) -> Judge:
     """Whatever is not ample may be added to, and nothing is taken away."""
-    station, have = miss.station, Counts.of(miss.station)
+    station, have = miss.station, Kit.of(miss.station)
     unit = request.prices.spare or max(request.prices) or 1.0
     choices = zip(request.prices, _USUAL_PRICES, have, strict=True)
     weights = Prices(*(0.0 if count == AMPLE else price or usual * unit for price, usual, count in choices))

@@ -7,7 +7,7 @@ from swapfill.model import Station, as_scenario
 from swapfill.model.uncertainty import planned_for, promised_for
 from swapfill.planning.size.judge import FULL_RUN, Judge
 from swapfill.planning.size.request import Request
-from swapfill.planning.size.space import Counts, Space
+from swapfill.planning.size.space import Kit, Space
 from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.network import Simulator
 from swapfill.sim.running.workers import Workers
@@ -19,8 +19,8 @@ class Choice:
     """The design that a station `ends` with, and what it has now if that is known."""
 
     station: Station
-    ends: Counts
-    have: Counts | None
+    ends: Kit
+    have: Kit | None
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def confirm(choice: Choice, request: Request, window: float) -> Confirmed:
     return Confirmed(judged, expected, before)
 
 
-def _fared(judge: Judge, counts: Counts, customers: int) -> Fared:
+def _fared(judge: Judge, counts: Kit, customers: int) -> Fared:
     station = judge.space.built(counts)
     point = judge.by_formula(station)
     if point is not None:
@@ -81,7 +81,7 @@ def _fared(judge: Judge, counts: Counts, customers: int) -> Fared:
     return Fared(station.mean_rate, run.fill_rates.network, lost=lost, settled=not run.unsettled)
 
 
-def _fared_before(judge: Judge, have: Counts, target: float) -> Fared:
+def _fared_before(judge: Judge, have: Kit, target: float) -> Fared:
     """What is there now may barely keep up, so it gets the judge's run, whose length is bounded."""
     rate = judge.space.station.mean_rate
     if not have.chargers or not have.bays:

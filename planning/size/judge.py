@@ -11,7 +11,7 @@ from swapfill.analytic.curve import Curve, Point
 from swapfill.analytic.family import USUAL_WORK, Allowance, OutOfReach
 from swapfill.model import Station, Trace
 from swapfill.model.units import ticks
-from swapfill.planning.size.space import Counts, Space
+from swapfill.planning.size.space import Kit, Space
 from swapfill.sim.running import capacity
 from swapfill.sim.running.measure import Drawn, Job, Measures, measure
 from swapfill.sim.running.run_plan import RunPlan, plan_run
@@ -66,14 +66,14 @@ class Judge:
         self.window = window
         self.customers = customers
         self.seed = seed
-        self.scores: dict[Counts, Score] = {}
-        self.refuted: set[Counts] = set()  # by fresh customers
-        self._curves: dict[Counts, Curve | None] = {}  # these two by the design with no spares
-        self._ceilings: dict[Counts, Ceiling] = {}
+        self.scores: dict[Kit, Score] = {}
+        self.refuted: set[Kit] = set()  # by fresh customers
+        self._curves: dict[Kit, Curve | None] = {}  # these two by the design with no spares
+        self._ceilings: dict[Kit, Ceiling] = {}
         self._drawn: Drawn = {}
         self._usual: WarmUp | None = None
 
-    def reaches(self, counts: Counts, target: float, *, stages: int = FULL_RUN) -> bool:
+    def reaches(self, counts: Kit, target: float, *, stages: int = FULL_RUN) -> bool:
         """As `tested` would say, unless designs that are already settled leave no doubt."""
         if counts not in self.scores and counts not in self.refuted:
             implied = self._implied(counts, target, stages)
@@ -81,7 +81,7 @@ class Judge:
                 return implied
         return self.tested(counts, target, stages=stages)
 
-    def tested(self, counts: Counts, target: float, *, stages: int = FULL_RUN) -> bool:
+    def tested(self, counts: Kit, target: float, *, stages: int = FULL_RUN) -> bool:
         """Whether the design's own fill rate reaches the target, and not by noise along a plateau.
 
         Past some count more of an item changes nothing, and one of the designs there will touch a target that is at
@@ -100,14 +100,14 @@ class Judge:
             return False
         return score.clears(target) or stages == FIRST_LOOK or plateau is None or self.reaches(plateau, target)
 
-    def ceiling(self, counts: Counts) -> Ceiling:
+    def ceiling(self, counts: Kit) -> Ceiling:
         """What no number of spares can beat, with these chargers and bays."""
         equipment = counts._replace(spares=0)
         if equipment not in self._ceilings:
             self._ceilings[equipment] = ceiling(self.space.equipped(equipment), self.window)
         return self._ceilings[equipment]
 
-    def score(self, counts: Counts, target: float, *, stages: int = LONGEST_RUN, at_least: int = FIRST_LOOK) -> Score:
+    def score(self, counts: Kit, target: float, *, stages: int = LONGEST_RUN, at_least: int = FIRST_LOOK) -> Score:
         """Simulated for `at_least` so many stages, and for at most so many `stages`."""
         station = self.space.built(counts)
         if counts not in self.scores:
@@ -121,7 +121,7 @@ class Judge:
         """They take much memory, and can be drawn again."""
         self._drawn.clear()
 
-    def _implied(self, counts: Counts, target: float, stages: int) -> bool | None:
+    def _implied(self, counts: Kit, target: float, stages: int) -> bool | None:
         """A design reaches the target if it holds one that does, and misses it if it is part of one that misses."""
         for other, score in self.scores.items():
             if other in self.refuted or (self.space.bays_can_harm and other.bays != counts.bays):
@@ -152,7 +152,7 @@ class Judge:
             with suppress(OutOfReach):
                 return table.point_by(family, station, self.window, Allowance(USUAL_WORK / 2))
             return None
-        equipment = Counts.of(station)._replace(spares=0)
+        equipment = Kit.of(station)._replace(spares=0)
         if equipment not in self._curves:
             self._curves[equipment] = table.exact_curve(station, self.window)
         curve = self._curves[equipment]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swapfill.model.arrays import Floats
-from swapfill.planning.size.space import AMPLE, Counts, Prices
+from swapfill.planning.size.space import AMPLE, Kit, Prices
 
 _SAME_COST = 1e-12  # as a share; it only absorbs rounding
 
@@ -21,8 +21,8 @@ _SAME_COST = 1e-12  # as a share; it only absorbs rounding
 class Holding:
     """What a station has, the designs with which it reaches the target, and the most spares that it may keep."""
 
-    have: Counts
-    designs: Sequence[Counts]
+    have: Kit
+    designs: Sequence[Kit]
     max_spares: int = AMPLE
 
 
@@ -38,10 +38,10 @@ class Transfer(NamedTuple):
 class Purchase:
     """For each station: what it has, the design that it `needs`, what it `ends` with, and what it `buys`."""
 
-    have: list[Counts]
-    needs: list[Counts]
-    ends: list[Counts]
-    buys: list[Counts]
+    have: list[Kit]
+    needs: list[Kit]
+    ends: list[Kit]
+    buys: list[Kit]
     transfers: list[Transfer]
 
     @cached_property
@@ -49,7 +49,7 @@ class Purchase:
         """The spares needed less those owned. It is negative where some are left over."""
         return sum(need.spares for need in self.needs) - sum(own.spares for own in self.have)
 
-    def extra_cost(self, number: int, design: Counts, prices: Prices) -> float | None:
+    def extra_cost(self, number: int, design: Kit, prices: Prices) -> float | None:
         """What would be paid more if only this station took another design. None if it takes spares without a price."""
         chosen = self.needs[number]
         more_bought = max(self.shortfall + design.spares - chosen.spares, 0) - max(self.shortfall, 0)
@@ -72,11 +72,11 @@ def least_purchase(holdings: Sequence[Holding], prices: Prices) -> Purchase:
     return Purchase([holding.have for holding in holdings], needs, ends, buys, transfers)
 
 
-def _new_equipment(design: Counts, have: Counts) -> Counts:
-    return Counts(0, design.chargers - have.chargers, design.bays - have.bays)
+def _new_equipment(design: Kit, have: Kit) -> Kit:
+    return Kit(0, design.chargers - have.chargers, design.bays - have.bays)
 
 
-def _cheapest_designs(holdings: Sequence[Holding], prices: Prices) -> list[Counts]:
+def _cheapest_designs(holdings: Sequence[Holding], prices: Prices) -> list[Kit]:
     """A knapsack with one design from each station, solved for every number of spares that they may need in all.
 
     At a given total the spares cost the same whichever station needs them, so the cheapest equipment is best. Among
@@ -126,7 +126,7 @@ def _with_station(
     return new_costs, new_lacking, pick.data if len(holding.designs) > 1 else ()
 
 
-def _spares_in_the_end(holdings: Sequence[Holding], needs: Sequence[Counts]) -> list[int]:
+def _spares_in_the_end(holdings: Sequence[Holding], needs: Sequence[Kit]) -> list[int]:
     """Each station gets what it needs. What is left over stays where it is, unless a station may not keep so many."""
     spares = [need.spares for need in needs]
     left = sum(holding.have.spares for holding in holdings) - sum(spares)

@@ -7,7 +7,7 @@ from swapfill.model import InputError, Scenario, Trace
 from swapfill.model.errors import brief
 from swapfill.planning.size.judge import FULL_RUN, Judge
 from swapfill.planning.size.request import Request
-from swapfill.planning.size.space import AMPLE, BAYS, CHARGERS, Counts
+from swapfill.planning.size.space import AMPLE, BAYS, CHARGERS, Kit
 from swapfill.sim.running.warmup import RAREST
 from swapfill.validation.shared.ceilings import plateau_cause
 from swapfill.validation.shared.wording import counted, named, sentence
@@ -26,7 +26,7 @@ def check_stations(scenario: Scenario, request: Request) -> None:
             raise InputError(f"station {brief(station.name)}: its rate is under the floor of 1e-6 an hour")
 
 
-def check_holdings(busy: Mapping[str, Counts], request: Request) -> None:
+def check_holdings(busy: Mapping[str, Kit], request: Request) -> None:
     """Nobody can tell how many to add to an ample number, or do without an item that cannot be bought.
 
     `busy` is what each station with customers has.
@@ -89,7 +89,7 @@ def the_most(judge: Judge, target: float) -> str:
 
 def _remedy(judge: Judge, request: Request) -> str:
     station, weights = judge.space.station, request.weights
-    unlimited = judge.ceiling(Counts(0, AMPLE, AMPLE))
+    unlimited = judge.ceiling(Kit(0, AMPLE, AMPLE))
     ways = []
     if unlimited.value > request.target:
         unpriced = zip(("spares", "chargers", "bays"), ("battery", "charger", "bay"), weights, strict=True)

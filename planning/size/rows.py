@@ -11,7 +11,7 @@ from swapfill.planning.size.judge import FIRST_LOOK
 from swapfill.planning.size.purchase import Purchase
 from swapfill.planning.size.request import Request
 from swapfill.planning.size.result import CostAt, Design, Equipment, FillRate, Neighbour, Sized
-from swapfill.planning.size.space import Counts, limit
+from swapfill.planning.size.space import Kit, limit
 from swapfill.planning.size.station import SHOWN, Shortlist
 from swapfill.sim.statistics.estimates import Ratios
 from swapfill.validation.shared.formulas import weighted
@@ -20,7 +20,7 @@ from swapfill.validation.shared.rows import Measured
 _Design = TypeVar("_Design", bound=Design)
 
 
-def station_row(station: Station, ends: Counts, confirmed: Confirmed, request: Request) -> Sized:
+def station_row(station: Station, ends: Kit, confirmed: Confirmed, request: Request) -> Sized:
     """The design chosen, and how it fares."""
     expected = confirmed.expected
     estimate = expected.fill_rate.estimate()
@@ -124,13 +124,13 @@ def network_row(scenario: Scenario, rows: Sequence[Sized], confirmed: Sequence[C
     )
 
 
-def _equipment(counts: Counts) -> Equipment:
+def _equipment(counts: Kit) -> Equipment:
     return Equipment(spares=counts.spares, chargers=limit(counts.chargers), bays=limit(counts.bays))
 
 
-def _cost(counts: Counts, request: Request) -> float:
+def _cost(counts: Kit, request: Request) -> float:
     """A station without customers may be left with ample chargers or bays, and those are not counted."""
-    return request.prices.of(Counts(counts.spares, limit(counts.chargers) or 0, limit(counts.bays) or 0))
+    return request.prices.of(Kit(counts.spares, limit(counts.chargers) or 0, limit(counts.bays) or 0))
 
 
 def _holds(fill_rate: Ratios, target: float) -> bool:
@@ -139,7 +139,7 @@ def _holds(fill_rate: Ratios, target: float) -> bool:
     return estimate.ci_low is not None and estimate.ci_high is not None and estimate.ci_low < target <= estimate.ci_high
 
 
-def _design(kind: type[_Design], counts: Counts, shortlist: Shortlist, request: Request) -> _Design:
+def _design(kind: type[_Design], counts: Kit, shortlist: Shortlist, request: Request) -> _Design:
     """One that the search has judged."""
     score = shortlist.judge.scores[counts]
     estimate = score.ratios.estimate()

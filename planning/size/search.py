@@ -5,20 +5,20 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from swapfill.planning.size.space import AMPLE, BAYS, CHARGERS, SPARES, Counts, Space
+from swapfill.planning.size.space import AMPLE, BAYS, CHARGERS, SPARES, Kit, Space
 
-Reaches = Callable[[Counts], bool]
+Reaches = Callable[[Kit], bool]
 
 _IN_VAIN = 3  # counts of bays in a row that bring nothing, after which more are not tried where they can harm
 _ROUNDING = 1 + 1e-12
 
 
-def cheapest(space: Space, reaches: Reaches, target: float, wanted: int = 1) -> list[Counts]:
+def cheapest(space: Space, reaches: Reaches, target: float, wanted: int = 1) -> list[Kit]:
     """Up to so many, cheapest first. None holds another, and none costs more than the first and one of each item."""
     return _Search(space, reaches, target, wanted).run()
 
 
-def leaner(space: Space, reaches: Reaches, target: float, best: Counts, free_spares: int) -> list[Counts]:
+def leaner(space: Space, reaches: Reaches, target: float, best: Kit, free_spares: int) -> list[Kit]:
     """Designs that spend less on chargers and bays than the `best`, each with the fewest spares that it needs.
 
     Only those are found that would cost no more than the best if so many spares were free.
@@ -26,7 +26,7 @@ def leaner(space: Space, reaches: Reaches, target: float, best: Counts, free_spa
     prices, fewest = space.prices, space.fewest(target)
     equipment = space.cost(best._replace(spares=0))
     allowed = (space.cost(best) + prices.spare * free_spares) * _ROUNDING
-    designs: list[Counts] = []
+    designs: list[Kit] = []
     for bays in range(fewest.bays, max(space.absurd.bays, fewest.bays) + 1):
         leanest = fewest._replace(spares=0, bays=bays)
         left = equipment - space.cost(leanest)
@@ -36,13 +36,13 @@ def leaner(space: Space, reaches: Reaches, target: float, best: Counts, free_spa
         if prices.charger:
             chargers = min(chargers + math.floor(left / prices.charger), space.absurd.chargers)
         spares = min(math.floor((allowed - space.cost(leanest)) / prices.spare), space.most.spares)
-        designs += _staircase(space, reaches, leanest._replace(spares=best.spares), Counts(spares, chargers, bays))
+        designs += _staircase(space, reaches, leanest._replace(spares=best.spares), Kit(spares, chargers, bays))
         if not prices.bay:
             break
     return [own for own in designs if space.cost(own._replace(spares=0)) < equipment and space.cost(own) <= allowed]
 
 
-def _staircase(space: Space, reaches: Reaches, low: Counts, high: Counts) -> list[Counts]:
+def _staircase(space: Space, reaches: Reaches, low: Kit, high: Kit) -> list[Kit]:
     """The corners of the boundary between two designs that have the same bays, from many chargers to few."""
     corners = []
     while low.within(high):
@@ -57,7 +57,7 @@ def _staircase(space: Space, reaches: Reaches, low: Counts, high: Counts) -> lis
     return corners
 
 
-def _least(space: Space, reaches: Reaches, counts: Counts, item: int, low: int, high: int) -> int | None:
+def _least(space: Space, reaches: Reaches, counts: Kit, item: int, low: int, high: int) -> int | None:
     """The fewest of an item, from `low` to `high`, with which the design reaches the target."""
 
     def enough(count: int) -> bool:
@@ -77,7 +77,7 @@ def _least(space: Space, reaches: Reaches, counts: Counts, item: int, low: int, 
 
 
 class _Stretch(NamedTuple):
-    """Counts of chargers that are yet to be tried, none of which does with fewer than so many spares."""
+    """Kit of chargers that are yet to be tried, none of which does with fewer than so many spares."""
 
     low: int
     high: int
@@ -91,7 +91,7 @@ class _Search:
         self.target = target
         self.wanted = wanted
         self.fewest = space.fewest(target)
-        self.designs: list[Counts] = []
+        self.designs: list[Kit] = []
 
     @property
     def bound(self) -> float:
@@ -104,7 +104,7 @@ class _Search:
             bound = min(bound, costs[self.wanted - 1])
         return bound * _ROUNDING
 
-    def run(self) -> list[Counts]:
+    def run(self) -> list[Kit]:
         if not self.space.prices.bay:
             self._with_bays(self.space.most.bays)
         elif self.space.bays_can_harm:
@@ -151,10 +151,10 @@ class _Search:
         chargers = self._least(plenty, CHARGERS, self.fewest.chargers)
         if chargers is None:
             return
-        spares = self._least(plenty, SPARES, self.fewest.spares, self._affordable(Counts(0, chargers, bays), SPARES))
+        spares = self._least(plenty, SPARES, self.fewest.spares, self._affordable(Kit(0, chargers, bays), SPARES))
         if spares is None:
             return
-        corner = Counts(spares, chargers, bays)
+        corner = Kit(spares, chargers, bays)
         affordable = self._affordable(corner, CHARGERS)
         enough = self._least(corner, CHARGERS, chargers, affordable)
         if enough is not None:
@@ -167,18 +167,18 @@ class _Search:
         stretches = [whole]
         while stretches:
             low, high, spares = stretches.pop()
-            high = min(high, self._affordable(Counts(spares, 0, bays), CHARGERS), self.space.absurd.chargers)
+            high = min(high, self._affordable(Kit(spares, 0, bays), CHARGERS), self.space.absurd.chargers)
             if low > high:
                 continue
             middle = min((low + high) // 2, 2 * low + 8)
-            design = Counts(spares, middle, bays)
+            design = Kit(spares, middle, bays)
             needed = self._least(design, SPARES, spares, self._affordable(design._replace(chargers=low), SPARES))
             stretches.append(_Stretch(middle + 1, high, spares))
             if needed is not None:
                 self._note(design._replace(spares=needed))
                 stretches.append(_Stretch(low, middle - 1, needed))
 
-    def _affordable(self, counts: Counts, item: int) -> int:
+    def _affordable(self, counts: Kit, item: int) -> int:
         """The most of an item that keeps a design within the bound."""
         price, most = self.space.prices[item], self.space.most[item]
         if not price or not self.designs:
@@ -186,10 +186,10 @@ class _Search:
         left = self.bound - self.space.cost(counts.with_count(item, 0))
         return min(math.floor(left / price), most)
 
-    def _least(self, counts: Counts, item: int, low: int, high: int | None = None) -> int | None:
+    def _least(self, counts: Kit, item: int, low: int, high: int | None = None) -> int | None:
         return _least(self.space, self.reaches, counts, item, low, self.space.most[item] if high is None else high)
 
-    def _note(self, design: Counts) -> None:
+    def _note(self, design: Kit) -> None:
         if not any(other.within(design) for other in self.designs):
             kept = [other for other in self.designs if not design.within(other)]
             self.designs = sorted([*kept, design], key=self.space.cost)

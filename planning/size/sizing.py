@@ -13,7 +13,7 @@ from swapfill.planning.size.purchase import Holding, Purchase, least_purchase
 from swapfill.planning.size.request import Request
 from swapfill.planning.size.result import Move, Sized, Sizing
 from swapfill.planning.size.rows import network_row, station_row, with_alternatives, with_purchase
-from swapfill.planning.size.space import AMPLE, NOTHING, Counts, Space
+from swapfill.planning.size.space import AMPLE, NOTHING, Kit, Space
 from swapfill.planning.size.station import Shortlist, size_station, with_leaner_designs
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.allocate import stock
@@ -81,16 +81,14 @@ def size(
         return size_scenario(scenario, request, workers)
 
 
-def size_scenario(
-    scenario: Scenario, request: Request, workers: Workers, have: Sequence[Counts] | None = None
-) -> Sizing:
+def size_scenario(scenario: Scenario, request: Request, workers: Workers, have: Sequence[Kit] | None = None) -> Sizing:
     """`have` stands in for what the scenario says is owned, since a scenario cannot say "no chargers"."""
     refusals.check_stations(scenario, request)
     stocked = scenario
     if scenario.budget is not None and (request.owned or not request.prices.spare):
         stocked = stock(scenario, formulas(scenario, workers), request.seed, workers)
     if request.owned:
-        have = have or [Counts.of(station) for station in stocked.stations]
+        have = have or [Kit.of(station) for station in stocked.stations]
         holdings = zip(stocked.stations, have, strict=True)
         refusals.check_holdings({station.name: own for station, own in holdings if station.mean_rate}, request)
     network = _Network(stocked, have, request, workers)
@@ -124,7 +122,7 @@ def size_scenario(
 class _Network:
     """The steps that run on the workers. Stations that are alike are of one kind, and share the work."""
 
-    def __init__(self, scenario: Scenario, have: Sequence[Counts] | None, request: Request, workers: Workers) -> None:
+    def __init__(self, scenario: Scenario, have: Sequence[Kit] | None, request: Request, workers: Workers) -> None:
         self.scenario = scenario
         self.have = have
         self.request = request
@@ -171,8 +169,8 @@ class _Network:
         ]
         return least_purchase(holdings, prices)
 
-    def confirm(self, ends: Sequence[Counts]) -> list[Confirmed]:
-        unknown: list[Counts | None] = [None] * len(ends)
+    def confirm(self, ends: Sequence[Kit]) -> list[Confirmed]:
+        unknown: list[Kit | None] = [None] * len(ends)
         have = self.have or unknown
         choices = list(map(Choice, (self.scenario.stations[kind] for kind in self._kinds), ends, have))
         new = [choice for choice in dict.fromkeys(choices) if choice not in self._confirmed]
@@ -180,7 +178,7 @@ class _Network:
         self._confirmed |= zip(new, self._run(task, new, "Checking the choice"), strict=True)
         return [self._confirmed[choice] for choice in choices]
 
-    def strike_out(self, needs: Sequence[Counts], confirmed: Sequence[Confirmed]) -> bool:
+    def strike_out(self, needs: Sequence[Kit], confirmed: Sequence[Confirmed]) -> bool:
         """Rule out the designs that fresh customers refute. Whether there were any."""
         for kind, design, own in zip(self._kinds, needs, confirmed, strict=True):
             if own.judged.falls_short_of(self.request.target):
@@ -194,10 +192,10 @@ class _Network:
         if not self.request.weights.spare:
             also.append("spares")
         _, alike = distinct_stations(self.scenario.stations, *also)
-        first: dict[tuple[int, Counts], int] = {}
+        first: dict[tuple[int, Kit], int] = {}
         return [first.setdefault((own, self._installed(number)), number) for number, own in enumerate(alike)]
 
-    def _installed(self, number: int) -> Counts:
+    def _installed(self, number: int) -> Kit:
         return self.have[number]._replace(spares=0) if self.have else NOTHING
 
     def _judge(self, number: int) -> Judge:

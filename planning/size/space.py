@@ -11,26 +11,28 @@ from swapfill.sim.running import capacity
 from swapfill.sim.running.warmup import plenty_of_spares
 
 AMPLE = 2**53  # as a count: no limit
-SPARES, CHARGERS, BAYS = range(3)  # the items, as places in `Counts` and `Prices`
+SPARES, CHARGERS, BAYS = range(3)  # the items, as places in `Kit` and `Prices`
 
 
-class Counts(NamedTuple):
+class Kit(NamedTuple):
+    """So many of each item."""
+
     spares: int
     chargers: int
     bays: int
 
     @classmethod
-    def of(cls, station: Station) -> "Counts":
+    def of(cls, station: Station) -> "Kit":
         return cls(station.spares or 0, station.chargers or AMPLE, station.bays or AMPLE)
 
-    def within(self, other: "Counts") -> bool:
+    def within(self, other: "Kit") -> bool:
         return self.spares <= other.spares and self.chargers <= other.chargers and self.bays <= other.bays
 
-    def with_count(self, item: int, count: int) -> "Counts":
+    def with_count(self, item: int, count: int) -> "Kit":
         return self._replace(**{self._fields[item]: count})
 
-    def at_least(self, other: "Counts") -> "Counts":
-        return Counts(*map(max, self, other))
+    def at_least(self, other: "Kit") -> "Kit":
+        return Kit(*map(max, self, other))
 
 
 class Prices(NamedTuple):
@@ -40,11 +42,11 @@ class Prices(NamedTuple):
     charger: float
     bay: float
 
-    def of(self, counts: Counts) -> float:
+    def of(self, counts: Kit) -> float:
         return math.fsum(price * count for price, count in zip(self, counts, strict=True))
 
 
-NOTHING = Counts(0, 0, 0)
+NOTHING = Kit(0, 0, 0)
 
 
 def limit(count: int) -> int | None:
@@ -58,7 +60,7 @@ class Space:
 
     station: Station
     prices: Prices
-    installed: Counts = NOTHING
+    installed: Kit = NOTHING
 
     @property
     def bays_can_harm(self) -> bool:
@@ -66,31 +68,31 @@ class Space:
         return self.station.loses_customers and not self.station.when_ready
 
     @cached_property
-    def least(self) -> Counts:
-        return self._where_priced(Counts(self.station.min_spares or 0, 1, 1).at_least(self.installed))
+    def least(self) -> Kit:
+        return self._where_priced(Kit(self.station.min_spares or 0, 1, 1).at_least(self.installed))
 
     @cached_property
-    def most(self) -> Counts:
+    def most(self) -> Kit:
         spares = AMPLE if self.station.max_spares is None else self.station.max_spares
         bays = self.absurd.bays if self.bays_can_harm else AMPLE  # ample ones would leave its rules no effect
-        return self._where_priced(Counts(spares, AMPLE, bays))
+        return self._where_priced(Kit(spares, AMPLE, bays))
 
     @cached_property
-    def absurd(self) -> Counts:
+    def absurd(self) -> Kit:
         """If so many do not reach a target, more will not either."""
         station, arrivals = self.station, self.station.arrivals
         if isinstance(arrivals, Trace):
             one_each = min(len(arrivals.times) + 1, limits.SERVERS)
-            return Counts(one_each, one_each, one_each).at_least(self.least)
+            return Kit(one_each, one_each, one_each).at_least(self.least)
         put_off = station.mean_rate / HOUR * _minutes_of_less_power(station)
         rush = arrivals.peak * (1 + 6 * arrivals.day_cv) * (capacity.batteries_in_use(station) + put_off)
         servers = math.ceil(3 * rush + 30 * arrivals.dispersion(station.mean_rate) + 30)
         servers = min(servers, limits.SERVERS)
         # On few chargers, spares may have to last through a whole rush.
         spares = 100 * servers + math.ceil(station.mean_rate / HOUR * arrivals.day) + (station.min_spares or 0)
-        return Counts(spares, servers, servers).at_least(self.installed)
+        return Kit(spares, servers, servers).at_least(self.installed)
 
-    def fewest(self, target: float) -> Counts:
+    def fewest(self, target: float) -> Kit:
         """No fewer could even serve those who must be in time: by Little's law, so many are busy on average."""
         station = self.station
         if isinstance(station.arrivals, Trace):
@@ -98,35 +100,35 @@ class Space:
         served = target if station.loses_customers else 1.0
         per_minute = served * station.mean_rate / HOUR
         spares = int(served * capacity.batteries_in_use(station)) if station.when_ready else 0
-        busy = Counts(
+        busy = Kit(
             spares=min(spares, self.most.spares),
             chargers=int(per_minute * station.recharge.expectation),
             bays=int(per_minute * station.swap_time),
         )
         return self._where_priced(busy.at_least(self.least))
 
-    def allows(self, counts: Counts) -> bool:
+    def allows(self, counts: Kit) -> bool:
         return self.least.within(counts) and counts.within(self.most)
 
-    def is_a_bound(self, counts: Counts) -> bool:
+    def is_a_bound(self, counts: Kit) -> bool:
         """Whether it has an item without limit, and so only says what no real design can beat."""
         return any(price and count == AMPLE for price, count in zip(self.prices, counts, strict=True))
 
-    def bought_up(self, counts: Counts) -> Counts | None:
+    def bought_up(self, counts: Kit) -> Kit | None:
         """The design with no limit on the item that a search buys more of first; None if more could harm."""
         item = next(item for item, price in enumerate(self.prices) if price)
         if item == BAYS and self.bays_can_harm:
             return None
         return counts.with_count(item, AMPLE)
 
-    def cost(self, counts: Counts) -> float:
+    def cost(self, counts: Kit) -> float:
         return self.prices.of(counts)
 
-    def equipped(self, counts: Counts) -> Station:
+    def equipped(self, counts: Kit) -> Station:
         """The station with the design's chargers and bays."""
         return self.station.model_copy(update={"chargers": limit(counts.chargers), "bays": limit(counts.bays)})
 
-    def built(self, counts: Counts) -> Station:
+    def built(self, counts: Kit) -> Station:
         """A station that fares as this design does in the long run, and is the quickest to work out."""
         station = self.equipped(counts)
         # More would only put off the steady state, and so flatter a run.
@@ -135,9 +137,9 @@ class Space:
             station = station.model_copy(update={"chargers": None})
         return station.model_copy(update={"spares": spares})
 
-    def _where_priced(self, counts: Counts) -> Counts:
-        choices = zip(self.prices, counts, Counts.of(self.station), strict=True)
-        return Counts(*(wanted if price else kept for price, wanted, kept in choices))
+    def _where_priced(self, counts: Kit) -> Kit:
+        choices = zip(self.prices, counts, Kit.of(self.station), strict=True)
+        return Kit(*(wanted if price else kept for price, wanted, kept in choices))
 
 
 def _minutes_of_less_power(station: Station) -> float:

@@ -8,7 +8,7 @@ from swapfill.planning.size.judge import FIRST_LOOK, FULL_RUN, LONGEST_RUN, Judg
 from swapfill.planning.size.request import Request
 from swapfill.planning.size.result import CostAt
 from swapfill.planning.size.search import cheapest, leaner
-from swapfill.planning.size.space import Counts, Space
+from swapfill.planning.size.space import Kit, Space
 
 SHOWN = 4  # the choice and its runners-up
 
@@ -24,9 +24,9 @@ class Shortlist:
     """
 
     judge: Judge
-    designs: tuple[Counts, ...] = ()
-    leaner: tuple[Counts, ...] = ()
-    neighbours: tuple[tuple[str, Counts], ...] = ()
+    designs: tuple[Kit, ...] = ()
+    leaner: tuple[Kit, ...] = ()
+    neighbours: tuple[tuple[str, Kit], ...] = ()
     cost_by_target: tuple[CostAt, ...] = ()
 
 
@@ -62,13 +62,13 @@ def _without_customers(judge: Judge, request: Request) -> Shortlist:
     """It needs nothing but its `min_spares`, and keeps the chargers and bays that it has."""
     space = judge.space
     items = zip(space.prices, space.installed, space.least, strict=True)
-    design = Counts(*(installed if price else kept for price, installed, kept in items))
+    design = Kit(*(installed if price else kept for price, installed, kept in items))
     design = design._replace(spares=space.least.spares)
     targets = () if request.owned else _targets(request.target)
     return Shortlist(judge, (design,), cost_by_target=tuple(CostAt(own, space.cost(design)) for own in targets))
 
 
-def _best_designs(judge: Judge, target: float) -> list[Counts]:
+def _best_designs(judge: Judge, target: float) -> list[Kit]:
     """The search is repeated until its best design, and every cheaper one that came close, have had the longest run."""
     space = judge.space
     while True:
@@ -80,7 +80,7 @@ def _best_designs(judge: Judge, target: float) -> list[Counts]:
     return sorted(designs, key=lambda own: (space.cost(own), -judge.score(own, target, stages=FULL_RUN).value))
 
 
-def _ran_longer(judge: Judge, target: float, best: Counts) -> bool:
+def _ran_longer(judge: Judge, target: float, best: Kit) -> bool:
     """Give the best design and all cheaper ones the runs that they still need. Whether any did need one."""
     cheaper = [counts for counts in judge.scores if judge.space.cost(counts) < judge.space.cost(best)]
     in_doubt = [own for own in (best, *cheaper) if own not in judge.scores or judge.scores[own].open_at(target)]
@@ -89,12 +89,12 @@ def _ran_longer(judge: Judge, target: float, best: Counts) -> bool:
     return bool(in_doubt)
 
 
-def _improved_nearby(judge: Judge, target: float, designs: list[Counts]) -> list[Counts]:
+def _improved_nearby(judge: Judge, target: float, designs: list[Kit]) -> list[Kit]:
     """The search takes more of a thing to help. With drivers who leave it need not, so its neighbours are run too."""
     space = judge.space
     while True:
         best = designs[0]
-        around = itertools.starmap(Counts, itertools.product(*((count - 1, count, count + 1) for count in best)))
+        around = itertools.starmap(Kit, itertools.product(*((count - 1, count, count + 1) for count in best)))
         cheaper = [own for own in around if space.allows(own) and space.cost(own) < space.cost(best)]
         better = next((own for own in sorted(cheaper, key=space.cost) if judge.tested(own, target)), None)
         if better is None:
@@ -102,13 +102,13 @@ def _improved_nearby(judge: Judge, target: float, designs: list[Counts]) -> list
         designs = [better, *(own for own in designs if not better.within(own))][:SHOWN]
 
 
-def _run_in_full(judge: Judge, designs: list[Counts], target: float) -> None:
+def _run_in_full(judge: Judge, designs: list[Kit], target: float) -> None:
     """Those that will be shown get a fair interval, however far they are from the target."""
     for counts in designs:
         judge.score(counts, target, stages=FULL_RUN, at_least=FULL_RUN)
 
 
-def _neighbours(space: Space, chosen: Counts) -> tuple[tuple[str, Counts], ...]:
+def _neighbours(space: Space, chosen: Kit) -> tuple[tuple[str, Kit], ...]:
     neighbours = []
     for item, name in enumerate(_ITEMS):
         for word, step in (("fewer", -1), ("more", 1)):

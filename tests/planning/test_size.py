@@ -10,7 +10,7 @@ from reference import near, network, station
 import swapfill as sf
 from swapfill.files.scenario_text import scenario_toml
 from swapfill.planning.size.search import cheapest
-from swapfill.planning.size.space import Counts, Prices, Space
+from swapfill.planning.size.space import Kit, Prices, Space
 
 PRICES = {"battery_cost": 10_000, "charger_cost": 6_000, "bay_cost": 50_000}
 REFERENCE = station(rate=12, recharge=sf.Deterministic(value=40), removal=2, installation=2, swap_starts="when-ready")
@@ -34,7 +34,7 @@ def test_the_reference_station():
     st.tuples(*[st.integers(1, 30)] * 3),
 )
 def test_the_search_finds_the_cheapest_of_any_boundary(corners, prices):
-    space, corners = Space(station(rate=0.1), Prices(*prices)), [Counts(*corner) for corner in corners]
+    space, corners = Space(station(rate=0.1), Prices(*prices)), [Kit(*corner) for corner in corners]
     designs = cheapest(space, lambda design: any(corner.within(design) for corner in corners), 0.9, wanted=3)
     assert [space.cost(design) for design in designs[:1]] == sorted(map(space.cost, corners))[:1]
     assert set(designs) <= set(corners)

@@ -13,7 +13,7 @@ import swapfill as sf
 from swapfill.files.scenario_text import scenario_toml
 from swapfill.planning.size.purchase import Holding, least_purchase
 from swapfill.planning.size.search import cheapest, leaner
-from swapfill.planning.size.space import AMPLE, Counts, Prices, Space
+from swapfill.planning.size.space import AMPLE, Kit, Prices, Space
 
 PRICES = {"battery_cost": 10_000, "charger_cost": 6_000, "bay_cost": 50_000}
 RULES = {"recharge": sf.Deterministic(value=40), "removal": 2, "installation": 2, "swap_starts": "when-ready"}
@@ -76,7 +76,7 @@ def by_brute_force(have, designs, prices):
     return min(plans)
 
 
-DESIGNS = st.builds(Counts, st.integers(0, 14), st.integers(1, 8), st.integers(1, 4))
+DESIGNS = st.builds(Kit, st.integers(0, 14), st.integers(1, 8), st.integers(1, 4))
 
 
 @given(
@@ -104,7 +104,7 @@ def test_the_purchase_is_the_least_for_any_boundaries(network, prices):
 
 @given(st.lists(st.tuples(st.integers(0, 20), st.integers(0, 9), st.integers(0, 9) | st.just(AMPLE)), min_size=1))
 def test_spares_stay_within_their_bounds_wherever_there_is_room(network):
-    holdings = [Holding(Counts(own, 1, 1), [Counts(need, 1, 1)], need + room) for own, need, room in network]
+    holdings = [Holding(Kit(own, 1, 1), [Kit(need, 1, 1)], need + room) for own, need, room in network]
     purchase = least_purchase(holdings, Prices(1, 0, 0))
     owned, needed = sum(own for own, _, _ in network), sum(need for _, need, _ in network)
     past_the_bounds = sum(max(end.spares - h.max_spares, 0) for end, h in zip(purchase.ends, holdings, strict=True))
