@@ -6,16 +6,16 @@ Their callers make every array that they need: compiling NumPy's functions would
 import numpy as np
 
 from swapfill.model.arrays import Floats, Ints
-from swapfill.model.compiler import compiled, inlined
+from swapfill.model.compiler import compiled_in_place
 from swapfill.model.units import DAY, HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.sim.statistics.waits import DROPPED_BITS, OFFSET, SHORTEST
 from swapfill.sim.visits import GAVE_UP
 
-_NEVER = GAVE_UP // 2  # ticks, past any clock
+_CHUNK = 128  # spells, so few that their sum cannot overflow
 _DAY, _HOUR = ticks(DAY), ticks(HOUR)
 
 
-@compiled
+@compiled_in_place
 def add_waits(waits: Ints, departures: Ints, minutes: Floats, bits: Ints, histogram: Floats) -> float:
     """Count the served in the bins of `waits.py`, and return the ticks that they waited in all.
 
@@ -33,37 +33,25 @@ def add_waits(waits: Ints, departures: Ints, minutes: Floats, bits: Ints, histog
     return total
 
 
-@inlined
-def _batch_of(tick: int, edges: Ints, batch: int) -> int:
-    """Spells come nearly in order, so the search starts at the `batch` of the one before."""
-    while tick < edges[batch]:
-        batch -= 1
-    while tick >= edges[batch + 1]:
-        batch += 1
-    return batch
-
-
-@compiled
+@compiled_in_place
 def add_spells(starts: Ints, ends: Ints, edges: Ints, totals: Floats) -> None:
-    """Add to each batch's total the ticks of these spells that fall within it. One that never ends adds nothing."""
-    batch, low, high = 0, edges[0], edges[1]
-    inside = 0  # ticks of the spells that lie wholly in that batch, as most do
-    for i in range(len(starts)):
-        start, end = starts[i], ends[i]
-        if low <= start and end <= high and inside < _NEVER:
-            inside += max(end - start, 0)
-        elif edges[0] < end < _NEVER:
-            totals[batch] += inside
-            start, end, inside = max(start, edges[0]), min(end, edges[-1]), 0
-            while start < end:
-                batch = _batch_of(start, edges, batch)
-                low, high = edges[batch], edges[batch + 1]
-                totals[batch] += min(end, high) - start
-                start = high
-    totals[batch] += inside
+    """Add to each batch's total the ticks of these spells that fall within it. Neither inner loop branches."""
+    for first in range(0, len(starts), _CHUNK):
+        begun, ended = starts[first : first + _CHUNK], ends[first : first + _CHUNK]
+        earliest, latest = GAVE_UP, 0
+        for i in range(len(begun)):
+            earliest = min(earliest, begun[i])
+            latest = max(latest, ended[i])
+        for batch in range(len(totals)):
+            low, high = edges[batch], edges[batch + 1]
+            if earliest < high and low < latest:
+                inside = 0
+                for i in range(len(begun)):
+                    inside += max(min(ended[i], high) - max(begun[i], low), 0)
+                totals[batch] += inside
 
 
-@compiled
+@compiled_in_place
 def tally_spells(
     starts: Ints, ends: Ints, edges: Ints, slots: Ints, hours: Ints, days: Floats, ending: Floats, rest: Floats
 ) -> None:
@@ -76,7 +64,10 @@ def tally_spells(
     for i in range(len(starts)):
         start, end = max(starts[i], edges[0]), min(ends[i], edges[-1])
         while start < end:
-            batch = _batch_of(start, edges, batch)
+            while start < edges[batch]:  # spells come nearly in order, so the batch seldom changes
+                batch -= 1
+            while start >= edges[batch + 1]:
+                batch += 1
             stop = min(end, edges[batch + 1])
             for tick, sign in ((start, -1), (stop, 1)):
                 day = tick // _DAY

@@ -40,7 +40,7 @@ def details(
         pairs = zip(evaluated.stations, known, strict=True)
         notes += stepped_aside("curve", {row.name: own.why_not for row, own in pairs if row.exact is not None})
     if measures.bins:
-        fields, reasons = by_time(run, evaluated)
+        fields, reasons = by_time(run, known, evaluated)
         parts.append(fields)
         notes += stepped_aside("values by time of day", reasons)
     if measures.power:

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from swapfill.model import Station, Trace
+from swapfill.model import Station, Trace, limits
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import DAY, HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.sim.running.cycles import HOURS_IN_A_DAY, trace_days, trace_minutes
@@ -37,7 +37,7 @@ class _MeanNumber(Collector):
         self.edges = subject.edges
         if isinstance(self.station.arrivals, Trace):
             first, minutes = self.station.arrivals.sorted_times[0], trace_minutes(self.station, self.station.arrivals)
-            self.edges = ticks(float(first)) + np.array([0, max(ticks(minutes), 1)])
+            self.edges = ticks(float(first)) + np.array([0, max(ticks(min(minutes, limits.TRACE_MINUTES)), 1)])
         self.time = np.zeros(self.batches)
 
     def add_spells(self, starts: Ints, ends: Ints) -> None:
@@ -58,7 +58,11 @@ class Queue(_MeanNumber):
         return subject.measures.waits
 
     def add(self, batched: Batched) -> None:
-        self.add_spells(*batched.visits.waiting_spells())
+        station, anything_goes = self.station, not self.subject.standard
+        if station.bays or station.when_ready or anything_goes:
+            self.add_spells(*batched.visits.spells_in_line())
+        if not (station.when_ready or station.is_queue) or anything_goes:
+            self.add_spells(*batched.visits.spells_for_battery())
 
 
 class BusyBays(_MeanNumber):

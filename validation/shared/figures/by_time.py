@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from swapfill.analytic import table
 from swapfill.analytic.family import OutOfReach
 from swapfill.model import Station, Trace
 from swapfill.model.arrays import Floats
@@ -14,15 +13,18 @@ from swapfill.sim.running.cycles import day_of
 from swapfill.sim.running.outcomes import NetworkRun
 from swapfill.sim.statistics.breakdown import Breakdown
 from swapfill.sim.statistics.estimates import Ratios
+from swapfill.validation.shared.formulas import Formulas
 from swapfill.validation.shared.rows import AtTime, Evaluated, Fields, Measured
 
 _LOOKS_AT_A_PART = 60
 
 
-def by_time(run: NetworkRun, evaluated: Breakdown[Evaluated]) -> tuple[Fields, dict[str, str | None]]:
+def by_time(
+    run: NetworkRun, known: Sequence[Formulas], evaluated: Breakdown[Evaluated]
+) -> tuple[Fields, dict[str, str | None]]:
     """Also the reasons why some stations have no exact values. The network needs one period at all its stations."""
     stations, parts = run.scenario.stations, run.measures.bins
-    exact, reasons = _exact(run, evaluated.stations)
+    exact, reasons = _exact(run, known, evaluated.stations)
     in_time = [outcome.ratios("hours") for outcome in run.outcomes]
     lost = [outcome.losses("lost_hours") for outcome in run.outcomes]
     rows = [
@@ -52,20 +54,19 @@ def demand_by_part(station: Station, day: float, parts: int) -> Floats:
     return np.asarray(station.mean_rate * arrivals.shape[slots].reshape(days, parts, -1).mean(axis=(0, 2)))
 
 
-def _exact(run: NetworkRun, rows: Sequence[Evaluated]) -> tuple[Floats, dict[str, str | None]]:
+def _exact(
+    run: NetworkRun, known: Sequence[Formulas], rows: Sequence[Evaluated]
+) -> tuple[Floats, dict[str, str | None]]:
     """A row for each station, with NaN where there is no value."""
     exact = np.full((len(rows), run.measures.bins), math.nan)
     reasons: dict[str, str | None] = {}
-    for index, (station, row) in enumerate(zip(run.scenario.stations, rows, strict=True)):
-        family = table.family_of(station)
-        if row.exact is None or family is None or day_of(station) != station.arrivals.day:
-            continue
+    for index, (station, own, row) in enumerate(zip(run.scenario.stations, known, rows, strict=True)):
         try:
-            values = table.parts_by(family, station, run.scenario.window, run.measures.bins)
+            values = None if row.exact is None else own.by_time(station, run.measures.bins)
         except OutOfReach as reason:
-            reasons[station.name] = str(reason)
-        else:
-            exact[index] = math.nan if values is None else values
+            values, reasons[station.name] = None, str(reason)
+        if values is not None:
+            exact[index] = values
     return exact, reasons
 
 

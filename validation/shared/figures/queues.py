@@ -74,7 +74,8 @@ def _busy(run: NetworkRun, figure: Quantity, count: Callable[[Station], int | No
     def share(busy: Ratios, among: int) -> Estimate | None:
         if not among:
             return None
-        estimate = busy.times(1 / among).positive_mean(float(busy.value[0]) / among)
+        level = float(busy.value[0]) / among
+        estimate = busy.times(1 / among).positive_mean(max(level * (1 - level), 0.01))  # near 0 or 1 it hardly moves
         if estimate.simulated is None or estimate.ci_high is None:
             return estimate
         return replace(estimate, ci_high=min(estimate.ci_high, max(estimate.simulated, 1.0)))
