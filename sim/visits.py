@@ -96,16 +96,6 @@ class Visits:
             takes[self.lost] = 0
         return self.begins + self.removal, takes
 
-    def waiting_spells(self) -> Spells:
-        """When cars wait: to begin, also those that are then lost, and for a battery once their own is out."""
-        removed = self.begins + self.removal
-        takes = self.departures - self.installation
-        in_line = self.begins > self.arrivals
-        for_battery = (takes > removed) & ~self.lost
-        starts = np.concatenate((self.arrivals[in_line], removed[for_battery]))
-        ends = np.concatenate((self.begins[in_line], takes[for_battery]))
-        return starts, ends
-
     def bay_spells(self) -> Spells:
         """When cars are in a bay."""
         served = ~self.lost

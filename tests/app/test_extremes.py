@@ -43,7 +43,7 @@ def test_too_many_stations(cli):
 def test_an_overload_leads(cli):
     write("rate=6;window=10", '[{name="A",spares=22,chargers=12},{name="B",spares=13,chargers=3}]')
     shown = cli("evaluate", "s.toml").stdout
-    assert shown.startswith("Overloaded: station 'B'") and "Proposition 1, which ignores the overload" in shown
+    assert shown.startswith("Station 'B' cannot keep up") and "it assumes ample chargers" in shown
 
 
 def test_a_damaged_kernel_cache_is_done_without(python, tmp_path):

@@ -117,8 +117,10 @@ def test_energy_and_waiting_are_conserved(case):
     visits = Visits.joined(fast.departures(given, blocks, FOREVER, lambda starts, ends: spells.append(ends - starts)))
     assert np.concatenate(spells).sum() == Block.joined(blocks).recharge[~visits.lost].sum()
     if not visits.lost.any():
-        starts, ends = visits.waiting_spells()
-        assert (ends - starts).sum() == visits.waits.sum()
+        in_line, for_battery = (
+            ends - starts for starts, ends in (visits.spells_in_line(), visits.spells_for_battery())
+        )
+        assert (in_line + for_battery).tolist() == visits.waits.tolist()
 
 
 def test_no_route_takes_a_rule_that_it_does_not_name():
