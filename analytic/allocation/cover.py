@@ -1,13 +1,14 @@
 """The concave cover of a curve: its upper concave hull, which on an S-shape is the paper's H."""
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from swapfill.model.arrays import Floats
 
 
 def slopes(values: Floats) -> Floats:
     """What each further spare adds to the cover. They never rise."""
+    from scipy.optimize import isotonic_regression
+
     if len(values) < 2:
         return np.empty(0)
     # The hull's slopes are the best falling fit to the curve's own.

@@ -11,7 +11,8 @@ def allocate(
     scenario: options.Source = "paper",
     budget: Annotated[str | None, Option(metavar="N", help="The best fill rate from so many spares.")] = None,
     target: Annotated[
-        str | None, Option(metavar="FRACTION", help="The fewest spares that reach it, such as 0.95 or 95%.")
+        str | None,
+        Option(metavar="FRACTION", help="The fewest spares with which the whole network reaches it, such as 95%."),
     ] = None,
     battery_cost: Annotated[float | None, Option(metavar="X", help="For least cost: the price of a spare.")] = None,
     penalty: Annotated[float | None, Option(metavar="X", help="For least cost: that of a late customer.")] = None,

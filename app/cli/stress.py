@@ -81,8 +81,8 @@ def stress(
         deliver(result, as_json, out)
 
 
-def cases_from(names: list[str] | None, file: Path | None, system: "sf.Scenario") -> "list[Case] | None":
-    """What --case and --cases ask for, or None if neither is given. The file is checked against the `system`."""
+def cases_from(names: list[str] | None, file: Path | None, system: "sf.Scenario | None" = None) -> "list[Case] | None":
+    """What --case and --cases ask for, or None if neither is given. The file is checked against any `system`."""
     from swapfill.files.cases import load_cases
     from swapfill.validation.stress.cases import chosen_cases
 

@@ -1,11 +1,11 @@
 """Which spare counts to simulate where each takes a pass of its own, and the curve through them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from swapfill.model.arrays import Floats, Ints
 
@@ -17,6 +17,13 @@ _STEEP = 0.2  # a stretch that rises more is split even if its middle is on the 
 _STEP = 4  # margins; the same for a stretch that stands out from its neighbours
 _NEGLIGIBLE = 1e-5
 _FIRST_STEPS = (0, 1, 2, 4)
+
+
+class Reading(NamedTuple):
+    """The simulated fill rate at one count, and the half-width of its 95% interval."""
+
+    value: float
+    margin: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +38,33 @@ class SimulatedCurve:
     first: int = 0
 
     @classmethod
-    def through(cls, counts: Sequence[int], values: Floats, margin: Floats) -> "SimulatedCurve":
-        """Below the first of the rising `counts` the station is overloaded, and serves nobody in time."""
+    def through(cls, readings: Mapping[int, Reading]) -> "SimulatedCurve":
+        """Below the lowest count that was read the station is overloaded, and serves nobody in time."""
+        counts, values, margins = _columns(readings)
         every, overloaded = np.arange(counts[0], counts[-1] + 1), np.zeros(counts[0])
-        # The best rising fit, since a running maximum would keep every lucky error.
-        smooth = _interpolated(counts, isotonic_regression(values).x, every)
+        smooth = _interpolated(counts, _rising(values), every)
         rising = np.maximum.accumulate(smooth.clip(0, 1))  # only rounding is left to mend
-        return cls(np.append(overloaded, rising), np.append(overloaded, np.interp(every, counts, margin)), counts[0])
+        return cls(np.append(overloaded, rising), np.append(overloaded, np.interp(every, counts, margins)), counts[0])
+
+    def bent_to(self, readings: Mapping[int, Reading]) -> "SimulatedCurve | None":
+        """This rough curve, moved to pass through surer readings. None if it is too rough there to be moved.
+
+        All counts serve the same customers, so a lucky run lifts the whole curve and keeps its shape. The values
+        are therefore stretched piece by piece, with 0 and the plateau held fixed.
+        """
+        counts, values, margins = _columns(readings)
+        if counts[-1] >= len(self.values):
+            return None
+        rough, sure, plateau = self.values[counts], _rising(values), self.values[-1]
+        doubt = 0.0 if plateau == 1 else self.margin[-1]
+        if max(rough[-1], sure[-1]) >= plateau - 2 * doubt or (np.diff(rough) <= 0).any():
+            return None
+        start = [0.0] if rough[0] > 0 else []
+        bent = np.interp(self.values, [*start, *rough, plateau], [*start, *sure, plateau])
+        bent[: self.first] = 0.0
+        margin, between = self.margin.copy(), np.arange(counts[0], counts[-1] + 1)
+        margin[between] = np.interp(between, counts, margins)
+        return SimulatedCurve(np.maximum.accumulate(bent), margin, self.first)
 
 
 def search_curve(measure: Measure, first: int, start: int, step: int, plenty: int) -> SimulatedCurve:
@@ -45,52 +72,95 @@ def search_curve(measure: Measure, first: int, start: int, step: int, plenty: in
 
     `start` and `step` say where the curve is likely to rise, and how fast. A poor guess only takes longer.
     """
-    values: dict[int, float] = {}
-    margins: dict[int, float] = {}
-
-    def simulate(counts: Sequence[int]) -> None:
-        if new := sorted(set(counts) - values.keys()):
-            for count, value, margin in zip(new, *measure(new), strict=True):
-                values[count], margins[count] = value, margin
-
-    def flat(count: int) -> bool:
-        return abs(values[plenty] - values[count]) <= _FLAT * margins[count] + _NEGLIGIBLE
-
-    counts = sorted({first, *(min(start + steps * step, plenty) for steps in _FIRST_STEPS)})
-    simulate([*counts, plenty])
-    while not flat(counts[-1]):
-        counts.append(min(start + 2 * (counts[-1] - start), plenty))
-        simulate(counts)
-    while len(counts) > 1 and flat(counts[-2]):
-        counts.pop()
-
-    doubtful = list(pairwise(counts))
-    while doubtful := [
-        (low, high)
-        for low, high in doubtful
-        if high - low > 1 and abs(values[high] - values[low]) > _CLOSE * min(margins[low], margins[high]) + _NEGLIGIBLE
-    ]:
-        middles = [(low + high) // 2 for low, high in doubtful]
-        expected = _interpolated(counts, np.array([values[count] for count in counts]), np.array(middles))
-        simulate(middles)
-        steps = _steps(counts, values)
-        counts = sorted({*counts, *middles})
-        doubtful = [
-            half
-            for (low, high), middle, guess in zip(doubtful, middles, expected, strict=True)
-            for half in ((low, middle), (middle, high))
-            if abs(values[middle] - guess) > _CLOSE * margins[middle]
-            or values[half[1]] - values[half[0]] > (_STEP * margins[middle] if low in steps else _STEEP)
-        ]
-    return SimulatedCurve.through(
-        counts, *(np.array([known[count] for count in counts]) for known in (values, margins))
-    )
+    search = _Search(measure)
+    counts = search.up_to_the_plateau(first, start, step, plenty)
+    doubtful = search.open_stretches(list(pairwise(counts)))
+    while doubtful:
+        halves = search.split(doubtful, counts)
+        counts = sorted({*counts, *map(_middle, doubtful)})
+        doubtful = search.open_stretches(halves)
+    return SimulatedCurve.through({count: search.readings[count] for count in counts})
 
 
-def _steps(counts: Sequence[int], values: dict[int, float]) -> set[int]:
-    """Where the stretches begin that are far steeper than both neighbours. Each may hide a sharp rise."""
-    slopes = np.pad(np.diff([values[count] for count in counts]) / np.diff(counts), 1)
-    return {counts[int(index)] for index in np.flatnonzero(slopes[1:-1] > 2 * np.maximum(slopes[:-2], slopes[2:]))}
+_Stretch = tuple[int, int]  # two counts that were simulated, with none between them
+
+
+class _Search:
+    def __init__(self, measure: Measure) -> None:
+        self._measure = measure
+        self.readings: dict[int, Reading] = {}
+
+    def _read(self, counts: Sequence[int]) -> None:
+        new = sorted(set(counts) - self.readings.keys())
+        if new:
+            self.readings.update(zip(new, map(Reading, *self._measure(new)), strict=True))
+
+    def _values(self, counts: Sequence[int]) -> Floats:
+        return np.array([self.readings[count].value for count in counts])
+
+    def _rise(self, low: int, high: int) -> float:
+        return self.readings[high].value - self.readings[low].value
+
+    def up_to_the_plateau(self, first: int, start: int, step: int, plenty: int) -> list[int]:
+        """Counts in ever longer strides, ending with the first that does as well as `plenty`."""
+
+        def flat(count: int) -> bool:
+            return abs(self._rise(count, plenty)) <= _FLAT * self.readings[count].margin + _NEGLIGIBLE
+
+        counts = sorted({first, *(min(start + steps * step, plenty) for steps in _FIRST_STEPS)})
+        self._read([*counts, plenty])
+        while not flat(counts[-1]):
+            counts.append(min(start + 2 * (counts[-1] - start), plenty))
+            self._read(counts)
+        while len(counts) > 1 and flat(counts[-2]):
+            counts.pop()
+        return counts
+
+    def open_stretches(self, stretches: Sequence[_Stretch]) -> list[_Stretch]:
+        """Those that have counts inside, and ends that differ by more than noise."""
+        kept = []
+        for low, high in stretches:
+            noise = _CLOSE * min(self.readings[low].margin, self.readings[high].margin) + _NEGLIGIBLE
+            if high - low > 1 and abs(self._rise(low, high)) > noise:
+                kept.append((low, high))
+        return kept
+
+    def split(self, stretches: Sequence[_Stretch], counts: Sequence[int]) -> list[_Stretch]:
+        """Simulate the middle of each. Returns the halves on which the curve through `counts` cannot be trusted."""
+        middles = [_middle(stretch) for stretch in stretches]
+        guesses = _interpolated(counts, self._values(counts), np.array(middles))
+        sharp = self._sharp_rises(counts)
+        self._read(middles)
+        halves = []
+        for (low, high), middle, guess in zip(stretches, middles, guesses, strict=True):
+            value, margin = self.readings[middle]
+            surprising = abs(value - guess) > _CLOSE * margin
+            steep = _STEP * margin if low in sharp else _STEEP
+            halves += [half for half in ((low, middle), (middle, high)) if surprising or self._rise(*half) > steep]
+        return halves
+
+    def _sharp_rises(self, counts: Sequence[int]) -> set[int]:
+        """Where the stretches begin that are far steeper than both neighbours. Each may hide a step."""
+        slopes = np.diff(self._values(counts)) / np.diff(counts)
+        neighbours = np.maximum(np.append(0.0, slopes[:-1]), np.append(slopes[1:], 0.0))
+        return {counts[int(index)] for index in np.flatnonzero(slopes > 2 * neighbours)}
+
+
+def _middle(stretch: _Stretch) -> int:
+    return sum(stretch) // 2
+
+
+def _columns(readings: Mapping[int, Reading]) -> tuple[list[int], Floats, Floats]:
+    counts = sorted(readings)
+    values, margins = np.array([readings[count] for count in counts]).T
+    return counts, values, margins
+
+
+def _rising(values: Floats) -> Floats:
+    """The best fit that never falls. A running maximum would keep every lucky error."""
+    from scipy.optimize import isotonic_regression
+
+    return np.asarray(isotonic_regression(values).x)
 
 
 def _interpolated(counts: Sequence[int], values: Floats, at: Ints) -> Floats:

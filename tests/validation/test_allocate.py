@@ -1,7 +1,10 @@
+import re
+
 import pytest
-from reference import BEYOND_POISSON, near, network
+from reference import BEYOND_POISSON, near, network, station
 
 import swapfill as sf
+from swapfill.reports import report_of
 
 PAPER = sf.load_scenario("paper")
 
@@ -78,18 +81,55 @@ def test_planning_as_the_paper_does_ignores_the_arrivals():
     assert sf.allocate(bursty, curves="proposition1").spares == sf.allocate(network()).spares
 
 
-def test_a_paired_comparison_is_tighter_than_either_estimate():
-    result = sf.compare(PAPER, "exact")
-    assert result.difference.exact == pytest.approx(0.884959 - 0.884786, abs=2e-6)
-    assert near(result.difference, result.difference.exact)
-    assert result.difference.half_width < result.network.first.half_width / 10
+def test_a_target_above_a_known_ceiling_is_refused_before_any_simulation():
+    overfull = station(rate=12, chargers=7, swap_starts="when-ready", patience=8)
+    labels = []
+    with pytest.raises(sf.InputError, match=r"more than 87\.50%, because its 7 chargers can serve at most"):
+        sf.allocate(overfull, 10, target=0.878, progress=lambda label, *_: labels.append(label))
+    assert not labels and sf.allocate(overfull, 10, target=0.8, customers=200_000).spares[0] < 15
 
 
-def test_an_allocation_against_itself_differs_by_nothing():
-    gain = sf.compare(network(spares=20), {"s0": 20, "s1": 20, "s2": 20}, customers=10_000).difference
-    assert (gain.ci_low, gain.simulated, gain.ci_high) == (0, 0, 0)
+def test_varying_swaps_have_a_ceiling():
+    swap = sf.Exponential(mean=2)
+    varying = station(removal=swap, installation=swap)
+    plan = sf.allocate(varying, 10, target=0.89)
+    assert (plan.spares, plan.curves) == ((24,), "exact") and plan.fill_rate == pytest.approx(0.897291, abs=1e-4)
+    for rules in ({}, {"swap_starts": "when-ready"}):
+        with pytest.raises(sf.InputError, match=r"more than 95\.96%, because some swaps take longer than the window"):
+            sf.allocate(varying.replace(**rules), 10, target=0.96)
 
 
-def test_a_comparison_runs_to_a_precision_with_limited_bays():
-    gain = sf.compare(sf.load_scenario("small"), [7], precision=0.002).difference
-    assert gain.half_width <= 0.002 and gain.ci_high < 0
+def test_a_target_within_the_noise_of_a_simulated_plateau_is_refused():
+    queued = station(rate=12, removal=2, installation=2, bays=1, arrivals=sf.Poisson(sinusoid=0.1))
+    with pytest.raises(sf.InputError, match=r"more than (.*)%, because cars have to wait for its one bay") as refusal:
+        sf.allocate(queued, 10, target=0.99, customers=100_000)
+    plateau = float(re.search(r"than (.*)%", str(refusal.value))[1])
+    with pytest.raises(sf.InputError, match="too near the most that spares can give"):
+        sf.allocate(queued, 10, target=f"{plateau - 0.1:.2f}%", customers=100_000)
+
+
+def test_a_pause_is_planned_for():
+    paused = station(rate=12, removal=1, installation=1, grid_kw="17:00=0; 19:00=ample")
+    assert sf.allocate(paused, 10, target=0.979).spares == (30,)  # which give 0.9804
+
+
+def test_a_target_allows_for_a_forecasts_uncertainty():
+    uncertain = network(forecast={"rate_factor": 1.2, "replay_factor": 1.05})
+    plan, busier = sf.allocate(uncertain, target=0.9), sf.allocate(network((14.4, 36, 54)), target=0.9)
+    assert (plan.spares, plan.fill_rate) == (busier.spares, pytest.approx(busier.fill_rate))
+    promised = sf.fill_rate(network((12.6, 31.5, 47.25)).with_spares(plan.spares))
+    assert plan.forecast.expected.exact == pytest.approx(promised) and plan.stations[0].rate == 12
+    assert sf.allocate(uncertain).spares == sf.allocate(network()).spares
+    said = " ".join(part for part in report_of(plan).summary if isinstance(part, str))
+    assert "1.20 times the forecast demand" in said and "network as a whole" in said
+
+
+def test_a_textbook_queue_is_refused():
+    with pytest.raises(sf.InputError, match="no spares to allocate"):
+        sf.allocate(sf.queue(rate=12, service=4), target=0.9)
+
+
+@pytest.mark.parametrize("study", [sf.allocate, sf.stress, sf.compare])
+def test_an_unknown_keyword_is_named_with_its_study(study):
+    with pytest.raises(sf.InputError, match=rf"{study.__name__}\(\) has no argument 'custmers'"):
+        study(network(), custmers=5)

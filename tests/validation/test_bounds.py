@@ -90,4 +90,6 @@ def test_the_bounds_hold_wherever_a_budget_is_spread():
 
 def test_the_report_says_who_gets_nothing_and_what_bounds_cost(cli):
     assert "50 stations, with 5.8% of the customers. --floor" in " ".join(cli("allocate").stdout.split())
-    assert "They cost 2.46 points" in " ".join(cli("allocate", "--floor", "70%", "--method", "exact").stdout.split())
+    assert "Keeping every station at 70% or more costs 2.46 points" in " ".join(
+        cli("allocate", "--floor", "70%", "--method", "exact").stdout.split()
+    )

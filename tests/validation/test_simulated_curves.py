@@ -74,6 +74,6 @@ def test_limited_bays_with_a_long_window():
 
 def test_fresh_customers_that_contradict_a_curve_are_reported(monkeypatch):
     hopeful = SimulatedCurve(np.linspace(0, 1, 9), np.full(9, 0.001))
-    monkeypatch.setattr("swapfill.validation.shared.curves.simulated_curves", lambda *_: [hopeful])
-    plan = sf.allocate(sf.load_scenario("small"), target=0.99, customers=100_000, workers=1)
+    monkeypatch.setattr("swapfill.validation.shared.simulated_curves._curve", lambda *_: hopeful)
+    plan = sf.allocate(sf.load_scenario("small"), target=0.9, customers=100_000, workers=1)
     assert plan.warnings[0].startswith("Fresh customers contradict") and plan.fill_rate < 0.9

@@ -48,7 +48,7 @@ def test_it_says_why_spares_cannot_mend():
     result = sf.stress(given, cases, target=0.99, window=10, **QUICK | {"customers": 200_000})
     bay, chargers, full = (result.case(name).stations[0] for name in cases)
     assert {row.spares_needed for row in (bay, chargers, full)} == {None} and not result.case("as given").below_target
-    assert "1 bay" in bay.cause and bay.ceiling == pytest.approx(0.544677, abs=0.03)
+    assert "one bay" in bay.cause and bay.ceiling == pytest.approx(0.544677, abs=0.03)
     assert "chargers" in chargers.cause and (chargers.fill_rate, chargers.ceiling) == (0, 0)
     assert "`max_spares` allows 20" in full.cause and full.ceiling == full.fill_rate
 

@@ -14,9 +14,9 @@ from swapfill.model import InputError, Scenario, Station
 from swapfill.model.arrays import Floats
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Estimate
-from swapfill.validation.shared.ceilings import ceiling, plateau_cause
+from swapfill.validation.shared.ceilings import ceiling_of, plateau_cause
 from swapfill.validation.shared.formulas import Formulas, stepped_aside, with_curves
-from swapfill.validation.shared.simulated_curves import simulated_curves
+from swapfill.validation.shared.simulated_curves import CurveRequest, SimulatedCurve, curve_requests, curves_of
 from swapfill.validation.shared.wording import counted, named, percent
 
 CUSTOMERS = 20_000_000  # behind the simulated curves of a network
@@ -98,7 +98,7 @@ class NetworkCurves:
         margin = float(self._margin(index)[-1])
         if not margin:
             return 0.0
-        known = ceiling(self.scenario.stations[index], self.scenario.window)
+        known = ceiling_of(self.scenario.stations[index], self.scenario.window)
         return max(float(self.values[index][-1]) - known.value, 0.0) if known.exact else margin
 
     def fewest(self, index: int, target: float, most: int = NO_BOUND) -> int | None:
@@ -166,11 +166,39 @@ class NetworkCurves:
         ]
 
 
-Curves = NetworkCurves
-
-
 def _most(station: Station) -> int:
     return NO_BOUND if station.max_spares is None else station.max_spares
+
+
+@dataclass(frozen=True, eq=False)
+class ExactCurves:
+    """The curves that formulas give, by name, with notes on why some are missing."""
+
+    scenario: Scenario
+    values: Mapping[str, Floats]
+    notes: Sequence[str]
+
+    @classmethod
+    def of(cls, scenario: Scenario, known: Sequence[Formulas], workers: Workers) -> "ExactCurves":
+        names = [station.name for station in scenario.stations]
+        by_name = dict(zip(names, with_curves(scenario, known, workers), strict=True))
+        reasons = stepped_aside("curve over spares", {name: own.why_not for name, own in by_name.items()})
+        values = {name: own.exact.values for name, own in by_name.items() if own.exact}
+        return cls(scenario, values, [f"{reason} It was simulated." for reason in reasons])
+
+    def lacking(self, seed: int, customers: float) -> list[CurveRequest]:
+        """What to simulate for the other stations."""
+        stations = [station for station in self.scenario.stations if station.name not in self.values]
+        if not any(station.mean_rate for station in stations):
+            return [CurveRequest(station, self.scenario.window, seed, 0.0, 0.0) for station in stations]
+        # No user's seed is negative, so these customers are never the ones that score the allocation.
+        return curve_requests(self.scenario.replace(stations=stations), -1 - seed, customers)
+
+    def completed(self, simulated: Mapping[str, SimulatedCurve], floor: float | None = None) -> NetworkCurves:
+        by_name = {**self.values, **{name: curve.values for name, curve in simulated.items()}}
+        values = [by_name[station.name] for station in self.scenario.stations]
+        margins = {name: curve.margin for name, curve in simulated.items()}
+        return NetworkCurves(self.scenario, values, margins, self.notes, floor)
 
 
 def own_curves(
@@ -181,17 +209,6 @@ def own_curves(
     customers: float = CUSTOMERS,
     floor: float | None = None,
 ) -> NetworkCurves:
-    """Under the scenario's own arrivals, limits and rules."""
-    names = [station.name for station in scenario.stations]
-    by_name = dict(zip(names, with_curves(scenario, known, workers), strict=True))
-    values = {name: own.exact.values for name, own in by_name.items() if own.exact}
-    margins = {}
-    lacking = [station for station in scenario.stations if station.name not in values]
-    if lacking:
-        # No user's seed is negative, so these customers are never the ones that score the allocation.
-        simulated = simulated_curves(scenario.replace(stations=lacking), -1 - seed, workers, customers)
-        for station, curve in zip(lacking, simulated, strict=True):
-            values[station.name], margins[station.name] = curve.values, curve.margin
-    reasons = stepped_aside("curve over spares", {name: own.why_not for name, own in by_name.items()})
-    notes = [f"{reason} It was simulated." for reason in reasons]
-    return NetworkCurves(scenario, [values[name] for name in names], margins, notes, floor)
+    """Whole curves, under the scenario's own arrivals, limits and rules."""
+    exact = ExactCurves.of(scenario, known, workers)
+    return exact.completed(curves_of(exact.lacking(seed, customers), workers), floor)

@@ -2,52 +2,67 @@
 
 import math
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from swapfill.model import InputError, Station
 from swapfill.model.errors import brief
 from swapfill.sim.fast import engine as fast
 from swapfill.sim.running import capacity
 from swapfill.sim.running.measure import Job, Measures
-from swapfill.sim.running.network import NetworkRun
+from swapfill.sim.running.outcomes import NetworkRun
 from swapfill.sim.running.run import run
 from swapfill.sim.running.run_plan import plan_run, share
 from swapfill.sim.running.warmup import WarmUp, estimate_warm_up
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Estimate
-from swapfill.validation.shared.simulated_curves import simulated_curves
+from swapfill.validation.shared.simulated_curves import curve_requests, curves_of
 
 _MOST_COUNTS = 2000  # at one station
+_ALIKE = 16  # counts whose warm-ups are within this factor share a run
+
+
+@dataclass(frozen=True)
+class _SharedRun:
+    job: Job
+    warm_ups: dict[int, WarmUp]  # by spares
 
 
 def every_count(network_run: NetworkRun, workers: Workers, customers: float) -> list[list[Estimate | None]]:
     """For each station, from 0 spares to where more do not help. None where so few overload it."""
     scenario, seed = network_run.scenario, network_run.jobs[0].seed
-    curves: dict[str, list[Estimate | None]] = {
-        station.name: list(outcome.ratios("curve").estimates())
-        for station, outcome in zip(scenario.stations, network_run.outcomes, strict=True)
-        if fast.gives_needs(station, scenario.window) or not station.mean_rate
-    }
-    if in_passes := [station for station in scenario.stations if station.name not in curves]:
-        outlines = simulated_curves(scenario.replace(stations=in_passes), seed, workers, customers)
+    curves: dict[str, list[Estimate | None]] = {}
+    in_passes = []
+    for station, outcome in zip(scenario.stations, network_run.outcomes, strict=True):
+        if fast.gives_needs(station, scenario.window) or not station.mean_rate:
+            curves[station.name] = list(outcome.ratios("curve").estimates())
+        else:
+            in_passes.append(station)
+
+    if in_passes:
+        outlines = curves_of(curve_requests(scenario.replace(stations=in_passes), seed, customers), workers)
         active = sum(station.mean_rate > 0 for station in scenario.stations)
-        groups: list[tuple[Job, dict[int, WarmUp]]] = []
-        for station, outline in zip(in_passes, outlines, strict=True):
-            weight = station.mean_rate / scenario.rate
-            counts = range(0) if capacity.jammed(station) else range(outline.first, len(outline.values))
+        shared = []
+        for station in in_passes:
+            outline, weight = outlines[station.name], station.mean_rate / scenario.rate
             curves[station.name] = [None] * len(outline.values)
-            for group in _by_warm_up(station, counts):
-                longest = max(group.values(), key=lambda warm_up: warm_up.minutes)
-                own_plan = plan_run(station, longest, customers * share(weight, active), weight)
-                measures = Measures(scenario.window, spare_counts=tuple(group))
-                groups.append((Job(station.replace(spares=min(group)), own_plan, measures, seed, "fast"), group))
-        jobs = [job for job, _ in groups]
-        outcomes = run(jobs, [WarmUp()] * len(jobs), workers, ", every count of spares") if jobs else []
-        for (job, group), outcome in zip(groups, outcomes, strict=True):
-            for column, (spares, warm_up) in enumerate(group.items()):
-                ratios = replace(outcome, warm_up=warm_up).ratios("by_spares")
-                curves[job.station.name][spares] = ratios.estimate(column)
+            counts = range(0) if capacity.jammed(station) else range(outline.first, len(outline.values))
+            for warm_ups in _by_warm_up(station, counts):
+                longest = max(warm_ups.values(), key=lambda warm_up: warm_up.minutes)
+                plan = plan_run(station, longest, customers * share(weight, active), weight)
+                measures = Measures(scenario.window, spare_counts=tuple(warm_ups))
+                shared.append(_SharedRun(Job(station.replace(spares=min(warm_ups)), plan, measures, seed), warm_ups))
+        _fill_in(curves, shared, workers)
     return [curves[station.name] for station in scenario.stations]
+
+
+def _fill_in(curves: dict[str, list[Estimate | None]], shared: list[_SharedRun], workers: Workers) -> None:
+    if not shared:
+        return
+    outcomes = run([one.job for one in shared], [WarmUp()] * len(shared), workers, ", every count of spares")
+    for one, outcome in zip(shared, outcomes, strict=True):
+        for column, (spares, warm_up) in enumerate(one.warm_ups.items()):
+            ratios = replace(outcome, warm_up=warm_up).ratios("by_spares")
+            curves[one.job.station.name][spares] = ratios.estimate(column)
 
 
 def _by_warm_up(station: Station, counts: range) -> list[dict[int, WarmUp]]:
@@ -61,5 +76,5 @@ def _by_warm_up(station: Station, counts: range) -> list[dict[int, WarmUp]]:
     shortest = min((warm_up.minutes for warm_up in warm_ups.values()), default=0.0) + 1
     groups: dict[int, dict[int, WarmUp]] = defaultdict(dict)
     for spares, warm_up in warm_ups.items():
-        groups[int(math.log((warm_up.minutes + 1) / shortest, 16))][spares] = warm_up
+        groups[int(math.log((warm_up.minutes + 1) / shortest, _ALIKE))][spares] = warm_up
     return list(groups.values())

@@ -8,7 +8,7 @@ from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.network import NetworkRun, Simulator
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios
-from swapfill.validation.shared.ceilings import ceiling, plateau_cause
+from swapfill.validation.shared.ceilings import ceiling_of, plateau_cause
 from swapfill.validation.shared.curves import NetworkCurves, own_curves
 from swapfill.validation.shared.formulas import Formulas
 from swapfill.validation.shared.rows import Simulated
@@ -93,7 +93,7 @@ def with_remedies(
         row = by_name.get(station.name)
         if row is None or row.status != "misses":
             continue
-        limit = ceiling(station, scenario.window)
+        limit = ceiling_of(station, scenario.window)
         if station.is_queue:
             by_name[row.name] = replace(row, ceiling=row.fill_rate, cause="a textbook queue has no batteries")
         elif limit.exact and limit.value <= target:

@@ -108,16 +108,12 @@ def _advice(result: Stress, worst: Stressed) -> list[str]:
 
 
 def _promise(result: Stress) -> list[str]:
-    as_given = result.case(AS_GIVEN.name)
-    if not _off_its_promise(result) or all(station.is_queue for station in result.scenario.stations):
+    if not _off_its_promise(result):
         return []
-    text = (
-        f"The paper's formula gives {percent(as_given.promised, 1)} as given; it assumes steady arrivals, fixed "
-        "swap times and no limit but the spares."
-    )
+    as_given, sentences = result.case(AS_GIVEN.name), stations.beside_the_paper(result.scenario, result.network)
     if as_given.harm > 0 and as_given.spares_needed is not None:
-        text += f" To reach that {_you_need(as_given.spares_needed, as_given)}."
-    return [text]
+        sentences.append(f"To reach that {_you_need(as_given.spares_needed, as_given)}.")
+    return [" ".join(sentences)] if sentences else []
 
 
 def _columns(result: Stress) -> stations.Columns:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from swapfill.reports.parts import ReportTable, Tone, short
+from swapfill.validation.shared.wording import in_a_row
 from swapfill.validation.stress.cases import AS_GIVEN, IN_PLACE, STANDARD
 from swapfill.validation.stress.result import Stress, Stressed
 
@@ -48,4 +49,4 @@ def case_names(cases: Sequence[Stressed], most: int = 12) -> str:
     names = [short(case.name) for case in cases[:most]]
     if len(cases) > most:
         names.append(f"{len(cases) - most} more")
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+    return in_a_row(names)
