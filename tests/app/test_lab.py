@@ -40,6 +40,7 @@ def test_copy_of_one_lesson_for_homework(cli):
 
 def test_a_lesson_has_several_names():
     assert find("4") == find("Pooling") == find("lesson4_pooling.py")
+    assert find("a") == find("mm1") == NOTEBOOKS[0]
 
 
 def test_without_the_extra(cli, monkeypatch):
@@ -57,6 +58,8 @@ def test_bad_input(cli):
             (("poling",), "did you mean 'pooling'"),
             (("--port", taken.getsockname()[1], "--no-browser"), "already in use"),
             (("--copy", "file"), "is a file"),
+            (("--export", "file"), "is a file"),
+            (("--export", "new", "--copy", "file"), "is a file"),
             (("--no-answers",), "--copy"),
         ):
             done = cli("lab", *arguments)

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+import simpy
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from scipy import stats
 
 import swapfill as sf
@@ -106,6 +108,102 @@ def test_cold_start_against_equation_2():
     assert sf.cold_start(STATION.replace(bays=1), 10, minutes=60, runs=5)["exact"].isna().all()
 
 
+MM1 = sf.queue(rate=12, service=sf.Exponential(mean=4))
+PAUSED = STATION.replace(grid_kw={"17:00": 0, "19:00": "ample"})
+
+
+def test_occupancy_of_a_queue_with_a_waiting_room_against_the_cut_geometric_law():
+    found = sf.occupancy(MM1.replace(waiting_room=3), customers=50_000)
+    law = 0.8 ** np.arange(5) / (0.8 ** np.arange(5)).sum()
+    assert "customers" in repr(found) and "poisson" not in found.over_time
+    assert (found.mean.exact, found.found.exact) == pytest.approx([law @ np.arange(5)] * 2)
+    for table in (found.over_time, found.at_arrivals):
+        assert list(table["exact"]) == pytest.approx(law)
+        assert near(table["simulated"], table["ci_low"], table["ci_high"], law)
+
+
+def test_occupancy_under_a_pause_against_a_count_by_hand():
+    found = sf.occupancy(PAUSED.replace(recharge=sf.Deterministic(value=40), removal=30), customers=50_000)
+    table = found.by_time.set_index("minute").loc[[16 * 60, 18 * 60, 19 * 60, 19 * 60 + 30, 20 * 60]]
+    assert near(table["simulated"], table["ci_low"], table["ci_high"], np.array([20, 50, 80, 80, 20]))
+    assert found.mean.exact is None and found.over_time["exact"].isna().all() and table["exact"].isna().all()
+    assert near(found.found.simulated, found.found.ci_low, found.found.ci_high, found.mean.simulated)
+
+
+def test_varying_swaps_keep_palms_law_and_lose_the_papers_terms():
+    station = STATION.replace(removal=sf.Exponential(mean=30), installation=sf.Exponential(mean=2))
+    found = sf.occupancy(station, customers=50_000)
+    for mean in (found.mean, found.found):
+        assert mean.exact == pytest.approx(20, abs=1e-3) and near(mean.simulated, mean.ci_low, mean.ci_high, 20)
+    assert sf.occupancy(station.replace(arrivals=sf.Renewal(scv=4)), customers=100).found.exact is None
+    assert "n2" not in sf.history(station, 60, minutes=60).to_frame()
+    for other in (station, PAUSED):
+        assert sf.cold_start(other, 60, minutes=60, runs=3)["exact"].isna().all()
+
+
+def test_history_of_a_paused_battery():
+    station = sf.Station(arrivals=sf.Trace(times=[1]), recharge=sf.Deterministic(value=10), spares=0)
+    run = sf.history(station.replace(grid_kw={"0:05": 0, "0:09": "ample"}), 20, minutes=20)
+    assert run.to_frame().loc[0, ["charging", "paused", "charged", "leaves"]].tolist() == [1, 4, 15, 15]
+    counts = run.counts(21)
+    assert counts["minute"][counts["paused"] == 1].tolist() == [5, 6, 7, 8]
+    assert counts["on_charge"].sum() == 10
+
+
+def test_history_of_a_queue_by_hand():
+    run = sf.history(sf.queue(arrivals=sf.Trace(times=[0, 1, 2, 3]), service=5, servers=2, waiting_room=1), minutes=10)
+    table = run.to_frame()
+    assert list(table) == ["arrives", "starts", "leaves", "turned_away", "gives_up", "wait", "in_time", "outcome"]
+    assert table["wait"].fillna(-1).tolist() == [0, 0, 3, -1]
+    assert table["outcome"].tolist() == ["served"] * 3 + ["turned away"]
+    assert run.counts(11).iloc[4].to_dict() == {"minute": 4, "waiting": 1, "in_service": 2, "lost": 1}
+
+
+class LastFirst(sf.SwapStation):
+    """With a line and a service of its own, and none of the standard steps."""
+
+    def setup(self):
+        self.server = simpy.PriorityResource(self.env, 1)
+
+    def visit(self, customer):
+        customer.group = "odd" if customer.number % 2 else None
+        with self.server.request(priority=-customer.number) as turn:
+            yield turn
+            customer.lost = customer.number == 3
+            yield self.env.event() if customer.number == 1 else self.env.timeout(customer.installation)
+
+
+def test_history_of_a_model_that_reorders_loses_and_keeps_customers():
+    run = sf.history(sf.queue(arrivals=sf.Trace(times=[0, 1, 2, 3]), service=5), minutes=30, model=LastFirst)
+    table = run.to_frame()
+    assert table["leaves"].fillna(-1).tolist() == [5, -1, 15, -1]
+    assert table["outcome"].tolist() == ["served", "still there", "served", "gave up"]
+    assert table["group"].tolist()[2:] == ["", "odd"]
+    assert run.counts(31).iloc[12].to_dict() == {"minute": 12, "waiting": 1, "in_service": 1, "lost": 1}
+
+
+def test_history_of_a_model_has_the_customers_and_draws_of_simulate():
+    class Dawdles(sf.SwapStation):
+        def visit(self, customer):
+            yield self.env.timeout(self.rng.exponential(3))
+            yield from super().visit(customer)
+
+    run = sf.simulate(STATION, 10, customers=300, records=True, model=Dawdles, workers=1)
+    records = run.records.query("replication == 0")
+    table = sf.history(STATION, 10, minutes=records["departure"].max(), model=Dawdles).to_frame()
+    assert list(table["leaves"].iloc[records["customer"]]) == list(records["departure"])
+    assert "n2" not in table
+
+
+def test_plots_show_the_results_own_numbers():
+    run, found = sf.history(MM1, minutes=600), sf.occupancy(MM1, customers=2000)
+    axes = Figure().subplots(2)
+    assert run.plot(axes[0]) is axes[0] and found.plot(ax=axes[1]) is axes[1]
+    lines = {line.get_label(): list(line.get_ydata()) for each in axes for line in each.lines}
+    assert lines["customers waiting"] == list(run.counts()["waiting"])
+    assert lines["exact"][:3] == pytest.approx([0.2, 0.16, 0.128])
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [
@@ -116,6 +214,9 @@ def test_cold_start_against_equation_2():
         (lambda: sf.arrival_times(STATION.replace(rate=0), minutes=60), "no customers"),
         (lambda: sf.occupancy(STATION.replace(chargers=5)), "does not settle"),
         (lambda: sf.occupancy(STATION.replace(bays=1)), "history"),
+        (lambda: sf.occupancy(MM1.replace(rate=15)), "servers keep up"),
+        (lambda: sf.history(STATION, minutes=60), "window"),
+        (lambda: sf.history(STATION, 10, minutes=60, model=dict), "subclass"),
         (lambda: sf.cold_start(STATION, 10, minutes=1e9), "limit"),
     ],
 )

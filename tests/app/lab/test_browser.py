@@ -1,8 +1,10 @@
 """The pages, in a real Chromium."""
 
+import re
 from pathlib import Path
 
 import pytest
+import simpy
 from lab_server import running_lab
 from playwright.sync_api import expect
 
@@ -88,6 +90,55 @@ def test_the_animation_plays_pauses_and_scrubs(visit, tmp_path):
     assert ": late." in page.inner_text("#verdict")
 
 
+def test_the_animation_shows_paused_batteries(visit, tmp_path):
+    animation = sf.animate(STATION.replace(charger_kw=10, grid_kw={"17:00": 50, "19:00": "ample"}), 10)
+    page, counts = visit(animation.save(tmp_path / "a.html")), animation.history.counts(2001).iloc[1420]
+    page.locator("#scrub").fill("1420")
+    shown = [page.inner_text(f"#{name}") for name in ("clock", "powered", "on-charge", "paused")]
+    assert shown == ["17:02", "5", "5", f"{counts['paused']:.0f}"] and counts["paused"] > 3
+
+
+def test_the_animation_of_a_queue_speaks_of_servers(visit, tmp_path):
+    animation = sf.animate(sf.queue(rate=50, service=sf.Exponential(mean=4), servers=3, patience=6))
+    page, last = visit(animation.save(tmp_path / "a.html")), animation.history.counts(2).iloc[-1]
+    page.locator("#scrub").fill("2000")
+    shown = [int(page.inner_text(name)) for name in ("#waiting", "#being-served", "#gave-up")]
+    assert shown == last[["waiting", "in_service", "lost"]].tolist()
+    assert "3 servers" in page.inner_text("body")
+    assert not re.search("batter|spare|charg|swap |stock|bay|cars", page.inner_text("body"))
+
+
+class Unruly(sf.SwapStation):
+    """A gate of its own that lets the last in first, a pay desk, second swaps, and losses halfway."""
+
+    def setup(self):
+        self.gate = simpy.PriorityResource(self.env, 4)
+
+    def visit(self, customer):
+        customer.group = HOSTILE
+        with self.gate.request(priority=-customer.number) as turn:
+            yield turn
+            if self.rng.random() < 0.2:
+                yield from self.remove(customer)
+                customer.lost = True
+                return
+            for _ in range(self.rng.integers(3)):
+                customer.battery = None
+                yield from super().visit(customer)
+        yield self.env.timeout(self.rng.exponential(5))
+
+
+def test_the_animation_follows_a_users_model(visit, tmp_path):
+    animation = sf.animate(STATION.replace(spares=14), 10, minutes=200, model=Unruly)
+    page, counts = visit(animation.save(tmp_path / "a.html")), animation.history.counts(5)
+    for step in range(5):
+        page.locator("#scrub").fill(str(500 * step))
+        shown = [int(page.inner_text(name)) for name in ("#waiting", "#on-charge", "#stock", "#gave-up")]
+        assert shown == counts.loc[step, ["waiting", "on_charge", "stock", "lost"]].tolist()
+    assert counts["waiting"].max() > 3 and counts["lost"].max() > 3
+    assert "</script><img" in page.inner_text("#verdict") and "long run:" not in page.inner_text("body")
+
+
 @pytest.mark.parametrize(
     "changes",
     [
@@ -100,8 +151,9 @@ def test_the_animation_plays_pauses_and_scrubs(visit, tmp_path):
         {"name": HOSTILE},
         {"spares": 0, "swap_starts": "when-ready"},
         {"bays": 2, "chargers": 5, "patience": 4},
+        {"removal": sf.Exponential(mean=3), "installation": sf.Exponential(mean=3), "grid_kw": "0:20=0; 0:40=ample"},
     ],
-    ids=["no spares", "vast stock", "overloaded", "trace", "closed", "busy", "hostile name", "no battery", "impatient"],
+    ids=lambda changes: ", ".join(changes),
 )
 def test_the_animation_copes(visit, tmp_path, changes):
     station = STATION.replace(**changes)
