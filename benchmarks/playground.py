@@ -43,7 +43,8 @@ _HITS = """(seed) => {
   const steps = simulation(system, seed);
   let figures;
   while (!figures) figures = steps.next().value;
-  return Object.entries(formulas(system)).map(([name, exact]) => figures[name].low <= exact && exact <= figures[name].high);
+  const holds = ([name, exact]) => figures[name].low <= exact && exact <= figures[name].high;
+  return Object.entries(formulas(system)).map(holds);
 }"""
 
 

@@ -14,7 +14,7 @@ from swapfill.sim.running.run_plan import plan_run
 from swapfill.sim.running.warmup import find_warm_up
 from swapfill.sim.statistics.estimates import Ratios, Sums
 from swapfill.validation.inside.checks import check_customers
-from swapfill.validation.inside.counts import Counts, mean_sums, share_sums
+from swapfill.validation.inside.headcount import Headcount, mean_sums, share_sums
 from swapfill.validation.shared import options
 from swapfill.validation.shared.plotting import Plottable
 from swapfill.validation.shared.results import frame
@@ -108,7 +108,7 @@ def occupancy(station: Station, *, customers: int | str = 200_000, seed: int = o
     day = _day(station, arrivals)
     over_time, at_arrivals, by_time = [], [], []
     for replication in range(planned.replications):
-        counts = Counts(station, planned, seed, replication)
+        counts = Headcount(station, planned, seed, replication)
         over_time.append(counts.over_time())
         at_arrivals.append(counts.at_arrivals())
         if day:
@@ -126,7 +126,7 @@ def occupancy(station: Station, *, customers: int | str = 200_000, seed: int = o
 
 
 def _stripped(station: Station) -> Station:
-    """Without what makes no difference to the count, so that `Counts` can take it.
+    """Without what makes no difference to the count, so that `Headcount` can take it.
 
     A fixed removal only delays every battery alike, which matters if the power follows the clock.
     """

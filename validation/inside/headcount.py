@@ -14,7 +14,7 @@ from swapfill.sim.visits import Visits
 _MOST_DAYS = 2000  # looked at in one replication
 
 
-class Counts:
+class Headcount:
     """It counts customers from the end of their removal until they leave.
 
     At a station with no spares and no installation, as many are waiting then as there are batteries not yet charged.
