@@ -87,7 +87,7 @@ def test_occupancy_when_pasta_fails():
 
 def test_occupancy_with_limited_chargers_against_erlang():
     mean = sf.occupancy(sf.Station(rate=12, recharge=sf.Exponential(mean=40), chargers=10)).mean
-    assert mean.exact is None
+    assert mean.exact == pytest.approx(9.6367, abs=1e-4)
     assert near(mean.simulated, mean.ci_low, mean.ci_high, 9.6367)  # M/M/10 at load 0.8
 
 

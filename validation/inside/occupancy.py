@@ -145,14 +145,14 @@ def _day(station: Station, arrivals: Stream) -> float | None:
 
 def _laws(station: Station, width: int) -> dict[str, Floats]:
     """The columns to set beside the simulated shares."""
-    law = getattr(theory, "count_law", lambda _: None)(station)
+    law = theory.count_law(station)
     exact = np.full(width, np.nan) if law is None else np.pad(law, (0, width))[:width]
     return {"exact": exact} if station.is_queue else {"poisson": theory.palm(station, width), "exact": exact}
 
 
 def _exact_means(station: Station) -> tuple[float | None, float | None]:
     """Over time, and as arrivals find it. Steady Poisson arrivals find the mean over time."""
-    mean = getattr(theory, "mean_count", lambda _: None)(station)
+    mean = theory.mean_count(station)
     if mean is None and station.ample and not station.is_queue:
         mean = station.on_charge  # Little's law
     if mean is not None and not station.rules & {"arrivals", "grid_kw"}:

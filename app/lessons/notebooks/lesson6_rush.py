@@ -31,7 +31,7 @@ def _() -> None:
     A station has {BASE.rate:g} customers an hour on average, but they are not spread evenly: at {clock(60 * PEAK)}
     the rate peaks at {BASE.mean_rate * DAY.peak:.0f} an hour. A recharge takes about
     {BASE.recharge.expectation:g} minutes. With a flat day, its {BASE.spares} spares would serve
-    {sf.fill_rate(BASE, WINDOW, formula="proposition1"):.3%} within {WINDOW} minutes. When does it come under most
+    {sf.fill_rate(BASE, WINDOW, formula="proposition1"):.0%} within {WINDOW} minutes. When does it come under most
     strain, and how bad does it get?
 
     ## Predict
@@ -52,7 +52,7 @@ def _() -> None:
     ## Experiment
 
     The dashed curve is Little's law applied to each moment's rate. Lengthen the recharge, and watch the true count
-    part from it.
+    move away from it.
     """)
     return
 
@@ -158,7 +158,7 @@ def exercises() -> tuple[int, int, float]:
     1. How many spares serve {target:.0%} in time if you plan for the mean rate? If you plan as if the peak lasted
        all day? How many does it really take?
     2. Every recharge takes exactly {slow} minutes. When does the count on charge peak? Use the symmetry of the rush.
-    3. With only {few} chargers, how many spares does {target:.0%} take? What is the trade?
+    3. With only {few} chargers, how many spares does {target:.0%} take? What do the extra spares replace?
     """)
     return few, slow, target
 

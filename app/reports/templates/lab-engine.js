@@ -17,37 +17,56 @@ function randomStream(seed, replication, purpose) {
   return next;
 }
 
-// By Marsaglia's polar method.
-function standardNormal(random) {
-  for (;;) {
-    const x = 2 * random() - 1;
-    const y = 2 * random() - 1;
-    const square = x * x + y * y;
-    if (square < 1) return x * Math.sqrt((-2 * Math.log(square)) / square);
-  }
+// By Marsaglia's polar method, which gives two at a time.
+function standardNormals(random) {
+  let other = NaN;
+  return () => {
+    const kept = other;
+    other = NaN;
+    if (!Number.isNaN(kept)) return kept;
+    for (;;) {
+      const x = 2 * random() - 1;
+      const y = 2 * random() - 1;
+      const square = x * x + y * y;
+      if (square >= 1) continue;
+      const scale = Math.sqrt((-2 * Math.log(square)) / square);
+      other = y * scale;
+      return x * scale;
+    }
+  };
 }
 
 // By Marsaglia and Tsang's method.
-function standardGamma(shape, random) {
-  if (shape < 1) return standardGamma(shape + 1, random) * Math.exp(Math.log(random()) / shape);
-  const d = shape - 1 / 3;
-  for (;;) {
-    const x = standardNormal(random);
-    const root = 1 + x / Math.sqrt(9 * d);
-    const v = root * root * root;
-    const u = random();
-    if (v > 0 && (u < 1 - 0.0331 * x * x * x * x || Math.log(u) < (x * x) / 2 + d * (1 - v + Math.log(v)))) return d * v;
+function standardGammas(shape, random) {
+  if (shape < 1) {
+    const larger = standardGammas(shape + 1, random);
+    return () => larger() * Math.exp(Math.log(random()) / shape);
   }
+  const normal = standardNormals(random);
+  const d = shape - 1 / 3;
+  const c = 1 / Math.sqrt(9 * d);
+  return () => {
+    for (;;) {
+      const x = normal();
+      const v = (1 + c * x) * (1 + c * x) * (1 + c * x);
+      const u = random();
+      if (v > 0 && (u < 1 - 0.0331 * x * x * x * x || Math.log(u) < (x * x) / 2 + d * (1 - v + Math.log(v)))) return d * v;
+    }
+  };
 }
 
 // Draws minutes from a law: its `mean`, and its `spread`, the standard deviation over the mean. It is a gamma law,
 // which is fixed at a spread of 0 and exponential at 1; or it is `normal`, and a negative draw counts as 0.
 function sampler({ mean, spread, normal }, random) {
   if (spread === 0) return () => mean;
-  if (normal) return () => Math.max(mean * (1 + spread * standardNormal(random)), 0);
+  if (normal) {
+    const standard = standardNormals(random);
+    return () => Math.max(mean * (1 + spread * standard()), 0);
+  }
   if (spread === 1) return () => -mean * Math.log(random());
   const shape = 1 / spread ** 2;
-  return () => (mean / shape) * standardGamma(shape, random);
+  const standard = standardGammas(shape, random);
+  return () => (mean / shape) * standard();
 }
 
 // Everyone who arrives by tick `last`, each with their `work`: a service time, or their battery's recharge time.

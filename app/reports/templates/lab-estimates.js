@@ -1,7 +1,7 @@
 // Estimates with 95% intervals, from independent replications that each drop a warm-up.
 const REPLICATIONS = 30;
 const STUDENT = 2.045; // the 97.5% point of Student's t with 29 degrees of freedom
-const COUNTED = 25_000; // customers in a replication; not a time limit, so that a link gives everyone the same figures
+const COUNTED = 20_000; // customers in a replication; not a time limit, so that a link gives everyone the same figures
 
 const loadOf = ({ gap, work, servers }) => work.mean / gap.mean / servers;
 
@@ -22,10 +22,10 @@ const settles = (system) => 15 * memoryOf(system) <= COUNTED;
 // time, and the waits over customers, so that Little's law is not built in.
 function replicate(system, seed, replication) {
   const { gap, window, removal = 0, servers = 1 } = system;
-  const start = ticks(gap.mean * Math.min(8 * memoryOf(system), COUNTED));
+  const start = ticks(gap.mean * Math.min(4 * memoryOf(system), COUNTED / 3));
   const end = start + ticks(gap.mean * COUNTED);
   // Arrivals go on after the end, since a later customer's battery can serve one who is still waiting.
-  const runOff = system.servers ? 0 : window + ticks(gap.mean * 8 * memoryOf(system));
+  const runOff = system.servers ? 0 : window + ticks(gap.mean * 2 * memoryOf(system));
   const drawn = customers(system, seed, replication, end + runOff);
   const { starts, departures } = runSystem(drawn, system);
   const overlap = (from, to) => Math.max(Math.min(to, end) - Math.max(from, start), 0);

@@ -1,7 +1,7 @@
 // A short run from the opening, in the form that the animation takes from swapfill's SimPy model.
 function replayOf(system, seed, exact) {
   const queue = Boolean(system.servers);
-  const end = ticks(Math.ceil(Math.max(100 * system.gap.mean, 6 * system.work.mean)));
+  const end = ticks(Math.ceil(Math.max(200 * system.gap.mean, 6 * system.work.mean)));
   const drawn = customers(system, seed, 0, end + system.window);
   const { starts, departures } = runSystem(drawn, system);
   const each = (value) => drawn.arrivals.map((_, n) => value(n));

@@ -42,6 +42,14 @@ def ours(settings):
     return sf.Station(rate=settings["rate"], spares=settings["spares"], recharge=law, removal=half, installation=half)
 
 
+def exact_values(station, window):
+    """By the names that the page gives them."""
+    row = sf.evaluate(station, window, workers=1).network
+    busy = row.utilisation["bays"].exact if station.is_queue else station.on_charge
+    means = {"wait": row.mean_wait, "queue": row.mean_queue}
+    return {"inTime": row.exact, "busy": busy} | {name: mean and mean.exact for name, mean in means.items()}
+
+
 def test_the_same_customers_leave_as_in_simpy(page):
     rng, cases, expected = np.random.default_rng(1), [], []
     for case in range(80):
@@ -91,13 +99,9 @@ def test_the_formulas_match_ours(page, draw):
     cases = [draw(rng) for _ in range(60)]
     found = page.evaluate(f"(cases) => cases.map((settings) => formulas({SYSTEM}))", cases)
     for settings, theirs in zip(cases, found, strict=True):
-        station = ours(settings)
-        row = sf.evaluate(station, settings["window"], workers=1).network
-        exact = {"wait": row.mean_wait, "queue": row.mean_queue, "inTime": row.exact, "busy": station.on_charge}
-        if station.is_queue:
-            exact["busy"] = row.utilisation["bays"]
-            if settings["spread"] not in (0, 1):
-                del exact["inTime"]
+        exact = exact_values(ours(settings), settings["window"])
+        if settings["model"] == "queue" and settings["spread"] not in (0, 1):
+            del exact["inTime"]  # the page has only the means of M/G/1
         assert theirs == pytest.approx(exact, rel=1e-9, abs=1e-9), settings
 
 
@@ -130,9 +134,7 @@ def test_estimates_lie_near_our_exact_values(page, settings):
     station = ours({"law": "normal", "spread": 0.25} | settings)
     if "burstiness" in settings:
         station = station.replace(arrivals=sf.Renewal(scv=settings["burstiness"]))
-    row = sf.evaluate(station, settings["window"], workers=1).network
-    busy = row.utilisation["bays"] if station.is_queue else station.on_charge
-    for name, exact in {"inTime": row.exact, "wait": row.mean_wait, "queue": row.mean_queue, "busy": busy}.items():
+    for name, exact in exact_values(station, settings["window"]).items():
         if exact is not None:
             width = figures[name]["high"] - figures[name]["low"]
             assert abs(figures[name]["simulated"] - exact) < width < 0.12 * exact, name
