@@ -11,7 +11,7 @@ from swapfill.analytic.family import Allowance, OutOfReach
 from swapfill.analytic.numerics.backlog import Backlog
 from swapfill.analytic.numerics.charger_chain import ChargerChain
 from swapfill.analytic.numerics.cycle import Cycle
-from swapfill.analytic.numerics.panels import JUMPY, SMOOTH, Integrand, integrate, on_ticks
+from swapfill.analytic.numerics.panels import Integrand, integrate, on_ticks
 from swapfill.analytic.table import same_all_day
 from swapfill.analytic.usage import SUPPORTS, served_rate
 from swapfill.model import Station, Trace
@@ -110,7 +110,7 @@ def _without_queue(station: Station, edges: Floats, allowance: Allowance) -> Flo
     cycle = Cycle(station, whole_days=True)
     backlog = Backlog(cycle, station.recharge, allowance)
     cuts, part_of = _pieces(station, cycle, edges)
-    cuts = np.union1d(cuts, cycle.sudden_changes)
+    cuts = np.unique(np.concatenate((cuts, cycle.sudden_changes, on_ticks(backlog.jumps(1) % cycle.length))))
     most = float(backlog.at(cuts).max()) + station.on_charge
     minutes = np.diff(edges)
 
@@ -122,7 +122,7 @@ def _without_queue(station: Station, edges: Floats, allowance: Allowance) -> Flo
     integrand = Integrand(
         values_at=lambda times: list(backlog.at(times)[:, None] / most),
         weigh=weigh,
-        roughness=JUMPY if len(station.recharge.atoms) else SMOOTH,
+        jumpy=bool(len(station.recharge.atoms)),
         parts=len(minutes),
         part_of=part_of,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swapfill.analytic.family import Allowance, Family, OutOfReach
-from swapfill.analytic.numerics.panels import FOURTH_DIFFERENCE, NODES, TICK, halved, on_ticks, quartic_at
+from swapfill.analytic.numerics.panels import NODES, TICK, halved, on_ticks, quartic_at
 from swapfill.analytic.table import check_error
 from swapfill.model import Deterministic, Station, limits
 from swapfill.model.arrays import Floats
@@ -87,7 +87,7 @@ def _refined(within: "_Within", panels: Floats, waiting: float) -> tuple[Floats,
         allowed = _ROUGHNESS * (1 - values[:, 0] + waiting / 100) + 4 * within.error + 1e-9
         # A staircase of small steps can pass for a straight line, so no panel may rise far.
         steep = values[:, -1] - values[:, 0] > within.most_rise * waiting + 1e-12
-        rough = (steep | (np.abs(values @ FOURTH_DIFFERENCE) > allowed)) & (widths > shortest)
+        rough = (steep | (np.abs(np.diff(values, 4)[:, 0]) > allowed)) & (widths > shortest)
         done.append(np.hstack((panels, values))[~rough])
         panels = halved(panels[rough])
     table = np.vstack(done)

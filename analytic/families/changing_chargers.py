@@ -34,7 +34,8 @@ def _means(station: Station, slack: float, bins: int, allowance: Allowance) -> t
         whole = [_curve_of_one(chain, counts, arrival, slack) for counts, arrival in found]
         return whole if bins == 1 else [np.array([value_at(curve, station.stock)]) for curve in whole]
 
-    means, errors = mean_over_arrivals(curves, cycle, allowance, slack=slack, aim=_AIM, bins=bins)
+    changes_at_deadline = cycle.power_changes - slack
+    means, errors = mean_over_arrivals(curves, cycle, allowance, breaks=changes_at_deadline, aim=_AIM, bins=bins)
     return means, float(errors.max()) + charger_chain.ERROR
 
 

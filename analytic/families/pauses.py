@@ -4,6 +4,8 @@ Batteries still charge independently, so equation (2) holds for a customer at an
 counted in powered time. The fill rate is its mean over the arrivals.
 """
 
+import numpy as np
+
 from swapfill.analytic.curve import Curve, Point, from_fill_rates
 from swapfill.analytic.families.poisson import Terms, cost_of_equation_two
 from swapfill.analytic.family import Allowance, Family, has_day_factor
@@ -43,11 +45,12 @@ class _Customers:
         return list(equation_two(earlier, later, own, self.station.stock)[:, None])
 
     def mean(self, *, whole_curve: bool, bins: int = 1) -> tuple[Floats, float]:
+        at_deadline = np.append(self.cycle.power_changes, self.uncharged.jumps(1))
         means, errors = mean_over_arrivals(
             self.curves if whole_curve else self.fill_rates,
             self.cycle,
             self.allowance,
-            slack=self.slack,
+            breaks=np.append(at_deadline - self.slack, self.uncharged.jumps(-1)),
             aim=_AIM,
             bins=bins,
             jumpy=bool(len(self.station.recharge.atoms)),

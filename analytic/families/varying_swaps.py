@@ -12,7 +12,7 @@ import numpy as np
 
 from swapfill.analytic.curve import Curve, Point
 from swapfill.analytic.family import Allowance, Family, Means, OutOfReach
-from swapfill.analytic.numerics.panels import JUMPY, SMOOTH, TICK, Integrand, integrate, on_ticks, stacked
+from swapfill.analytic.numerics.panels import TICK, Integrand, integrate, on_ticks, stacked
 from swapfill.analytic.numerics.swap_law import LATTICE_ERROR, SumOfLaws, listed, swap_law
 from swapfill.model import Law, Station
 from swapfill.model.arrays import Floats
@@ -114,7 +114,7 @@ def _mixture(at_window: _AtWindow, station: Station, window: float, allowance: A
     integrand = Integrand(
         values_at=lambda slacks: [np.nan_to_num(values) for values in at_slacks(slacks)],
         weigh=lambda slacks: np.array([_weights(swap, longest, row[0], row[-1], len(row)) for row in slacks]),
-        roughness=JUMPY if len(station.recharge.atoms) else SMOOTH,
+        jumpy=bool(len(station.recharge.atoms)),
     )
     (mean,), misfits = integrate(integrand, _edges(station, swap, longest), max(_AIM, *errors), allowance)
     mean, roomiest = stacked([mean, roomiest])

@@ -9,12 +9,13 @@ import numpy as np
 
 from swapfill.analytic.family import Allowance
 from swapfill.analytic.numerics.cycle import Cycle, Steps
-from swapfill.analytic.numerics.panels import on_ticks
+from swapfill.analytic.numerics.panels import TICK, on_ticks
 from swapfill.model import Law
 from swapfill.model.arrays import Floats
 
 ERROR = 1e-6  # batteries
 
+_MOST_JUMPS = 400
 _AT_A_TIME = 200_000  # pairs of a time and a stretch
 
 
@@ -30,6 +31,17 @@ class Backlog:
 
     def charged_chance(self, brought: Floats, times: Floats) -> Floats:
         return self.law.cdf(self._age(brought, times))
+
+    def jumps(self, sign: int) -> Floats:
+        """Just around the times that lie an atom of the law after a pause (`sign` 1) or before it, in powered time.
+
+        The batteries of a pause start together, so they finish together too. Where there are many, each is small.
+        """
+        pauses = np.unique(self.power.areas[:-1][self.power.levels == 0])
+        if len(pauses) * len(self.law.atoms) > _MOST_JUMPS:
+            return np.empty(0)
+        times = self.power.time_of(np.add.outer(pauses, sign * self.law.atoms).ravel())
+        return np.append(times - 3 * TICK, times + 3 * TICK)
 
     def at(self, times: Floats) -> Floats:
         since = self.power.time_of(self.power.integral(times) - self._reach - 1e-6)

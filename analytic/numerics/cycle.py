@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from swapfill.analytic.family import Allowance, OutOfReach
-from swapfill.analytic.numerics.panels import JUMPY, SMOOTH, Integrand, integrate, on_ticks
+from swapfill.analytic.numerics.panels import Integrand, integrate, on_ticks
 from swapfill.model import Station, Stream
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import DAY, HOUR, ticks
@@ -114,15 +114,14 @@ def mean_over_arrivals(
     cycle: Cycle,
     allowance: Allowance,
     *,
-    slack: float,
+    breaks: Floats,
     aim: float,
     bins: int = 1,
     jumpy: bool = False,
 ) -> tuple[Floats, Floats]:
     """The mean of a curve over the customers of each equal part of the day, NaN where none come; and its errors.
 
-    The curve bends where the rate or the power changes at a customer's arrival, or the power at their deadline, so
-    panels end there.
+    The curve bends where the rate or the power changes, so panels end there and at any other `breaks`.
     """
     demand = cycle.shares(bins) * cycle.demand.total
     has_customers = demand > 0
@@ -135,12 +134,8 @@ def mean_over_arrivals(
         of_part = np.where(has_customers, demand, np.inf)[part_of(times.mean(axis=1))]
         return np.asarray((in_cells[:, 1:] + in_cells[:, :-1]) / (2 * of_part[:, None]))
 
-    integrand = Integrand(
-        values_at=values_at, weigh=weigh, roughness=JUMPY if jumpy else SMOOTH, parts=bins, part_of=part_of
-    )
+    integrand = Integrand(values_at=values_at, weigh=weigh, jumpy=jumpy, parts=bins, part_of=part_of)
     even = np.linspace(0, cycle.length, _FEWEST_PANELS + 1)
-    edges = np.concatenate(
-        (even, cycle.parts(bins), cycle.sudden_changes, (cycle.power_changes - slack) % cycle.length)
-    )
+    edges = np.concatenate((even, cycle.parts(bins), cycle.sudden_changes, breaks % cycle.length))
     means, errors = integrate(integrand, np.unique(on_ticks(edges)), aim, allowance)
     return np.where(has_customers[:, None], means.clip(0, 1), np.nan), errors

@@ -15,10 +15,6 @@ from swapfill.model.units import TICKS_PER_MINUTE
 
 TICK = 1 / TICKS_PER_MINUTE
 NODES = np.linspace(0, 1, 5)
-FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1])
-
-# A panel's error over its fourth difference. That bounds it at a kink, and is ample where the function is smooth.
-SMOOTH, JUMPY = 1 / 60, 1 / 6
 
 _FINE = np.linspace(0, 1, 257)
 _UNRESOLVED = 0.3  # a share that moves more between two nodes may do so anywhere between them
@@ -56,12 +52,13 @@ class Integrand:
     """Shares between 0 and 1 as a function of time, and how to weigh them.
 
     `values_at(times)` gives a curve for each time. `weigh(times[panel, place])` shares each panel's weight among its
-    evenly spaced places. `part_of(times)` says to which of the `parts` a panel around each time belongs.
+    evenly spaced places. `part_of(times)` says to which of the `parts` a panel around each time belongs. A
+    `jumpy` function may jump within a panel.
     """
 
     values_at: Callable[[Floats], Sequence[Floats]]
     weigh: Callable[[Floats], Floats]
-    roughness: float = SMOOTH
+    jumpy: bool = False
     parts: int = 1
     part_of: Callable[[Floats], Ints] = lambda times: np.zeros(len(times), dtype=np.int64)
 
@@ -77,7 +74,7 @@ def integrate(integrand: Integrand, edges: Floats, aim: float, allowance: Allowa
         values = _values(integrand, panels, known)
         allowance.spend(1e5 + 20 * values.size)
         parts = integrand.part_of(panels.mean(axis=1))
-        errors = weights.sum(axis=1)[:, None] * _misfit(values, integrand.roughness)
+        errors = weights.sum(axis=1)[:, None] * _misfit(values, integrand.jumpy)
         in_parts = _by_part(errors, parts, integrand.parts)
         blame = (errors * (in_parts > aim)[parts]).max(axis=1) * (panels[:, 1] - panels[:, 0] > 8 * TICK)
         rough = blame > blame.max() / 10
@@ -107,10 +104,14 @@ def _values(integrand: Integrand, panels: Floats, known: dict[float, Floats]) ->
     return stacked([known[node] for node in nodes]).reshape(len(panels), len(NODES), -1)
 
 
-def _misfit(values: Floats, roughness: float) -> Floats:
-    """How far each panel's quartic may be from the function, on average."""
-    steps = np.abs(np.diff(values, axis=1)).max(axis=1)
-    return np.asarray(roughness * np.abs(FOURTH_DIFFERENCE @ values) + steps * (steps > _UNRESOLVED) / 8)
+def _misfit(values: Floats, jumpy: bool) -> Floats:
+    """How far each panel's quartic may be from the function, on average.
+
+    A sixtieth of the fourth difference covers a kink. For jumps, the third is safer: two of them cannot cancel in it.
+    """
+    third, steps = np.diff(values, 3, axis=1), np.abs(np.diff(values, axis=1)).max(axis=1)
+    bend = np.abs(third).max(axis=1) / 6 if jumpy else np.abs(third[:, 1] - third[:, 0]) / 60
+    return np.asarray(bend + steps * (steps > _UNRESOLVED) / 8)
 
 
 def _by_part(of_panels: Floats, parts: Ints, count: int) -> Floats:

@@ -97,7 +97,7 @@ class Customers:
             lambda arrivals: list(self._best(partial(self._below, arrivals), halvings)),
             self.cycle,
             self.allowance,
-            slack=self.slack,
+            breaks=np.empty(0),
             aim=_AIM_OF_A_PART,
             bins=bins,
             jumpy=self.jumpy,
