@@ -27,15 +27,11 @@ def _lines(table: dict[str, Any]) -> str:
     return "".join(f"{key} = {_inline(value)}\n" for key, value in table.items())
 
 
-def _key(key: str) -> str:
-    return key if key.isidentifier() and key.isascii() else _inline(key)
-
-
 def _inline(value: Any) -> str:
     """As people write them: tables and lists on one line, where tomli-w would give each item its own."""
     if isinstance(value, dict):
-        keys = sorted(value, key=lambda key: key != "kind")
-        return "{ " + ", ".join(f"{_key(key)} = {_inline(value[key])}" for key in keys) + " }"
+        keys = {key: key if key.isidentifier() else _inline(key) for key in sorted(value, key=lambda k: k != "kind")}
+        return "{ " + ", ".join(f"{name} = {_inline(value[key])}" for key, name in keys.items()) + " }"
     if isinstance(value, list):
         return "[" + ", ".join(map(_inline, value)) + "]"
     if isinstance(value, float):

@@ -12,7 +12,6 @@ from pydantic import ValidationError
 
 from swapfill.examples import NAMES
 from swapfill.files.built_in import example_text
-from swapfill.files.station_tables import resolve_files
 from swapfill.files.text import MEGABYTE, decode, read_bytes, warn_of
 from swapfill.model import InputError, Scenario
 from swapfill.model.errors import brief, explain, suggest
@@ -106,9 +105,29 @@ def _fault(error: Exception, text: str) -> str:
 
 def _built(data: dict[str, Any], source: str, folder: Path) -> Scenario:
     try:
-        data = resolve_files(data, folder)
+        data = _with_files(data, folder)
         return Scenario.model_validate(data)
     except ValidationError as error:
         raise InputError("\n".join(f"{source}: {line}" for line in explain(error, data).split("\n"))) from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def _with_files(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The scenario with the station table and traces that it names read in. Paths count from `folder`."""
+    # The readers bring in pandas, which most scenarios can do without.
+    if isinstance(data.get("stations"), str | dict):
+        from swapfill.files.stations.scenario import read_stations
+
+        data = {**data, "stations": read_stations(data, folder)}
+    stations = data.get("stations")
+    if _names_file(data) or (isinstance(stations, list) and any(map(_names_file, stations))):
+        from swapfill.files.traces import with_traces
+
+        data = with_traces(data, folder)
+    return data
+
+
+def _names_file(entry: Any) -> bool:
+    arrivals = entry.get("arrivals") if isinstance(entry, dict) else None
+    return isinstance(arrivals, dict) and "file" in arrivals

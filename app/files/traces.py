@@ -16,6 +16,7 @@ from swapfill.files.references import Reference, reference, warn
 from swapfill.files.tables import Table
 from swapfill.files.times.columns import named_columns
 from swapfill.files.times.dates import date_order_named
+from swapfill.files.times.durations import unit_minutes
 from swapfill.files.times.stamps import NOMINAL_START, Spelling, Stamps, read_stamps, zone_named
 from swapfill.model.arrays import Ints
 from swapfill.model.errors import InputError, brief, suggest
@@ -28,12 +29,12 @@ _OPTIONS = ("date_order", "unit", "timezone", "station")
 
 @dataclass(frozen=True, eq=False)
 class _File:
-    """`rows` holds each station's rows, if a column tells them apart."""
+    """`rows` holds each station's rows by the key of its name, and is empty if no column tells them apart."""
 
     table: Table
     stamps: Stamps
-    instant: Ints
-    rows: dict[str, Ints] | None
+    names: tuple[str, ...]
+    rows: dict[str, Ints]
 
 
 def with_traces(data: dict[str, Any], folder: Path) -> dict[str, Any]:
@@ -55,10 +56,13 @@ def with_traces(data: dict[str, Any], folder: Path) -> dict[str, Any]:
             picked[number] = files[source], _rows(files[source], wanted or name, alone or bool(wanted))
     origin = _origin(list(files.values()))
     for file in files.values():
-        _warn_of_unused(file, [rows for other, rows in picked.values() if other is file], "arrivals" in data)
+        used = np.concatenate([rows for other, rows in picked.values() if other is file])
+        unused = np.setdiff1d(np.arange(len(file.table)), used)
+        if "arrivals" in data and len(unused):
+            warn(file.table, [f"Left out for naming no station of the scenario: {file.table.rows(unused)}."])
     resolved = list(stations)
     for number, (file, rows) in picked.items():
-        times = np.sort(file.instant[rows] - origin) / TICKS_PER_MINUTE
+        times = np.sort(file.stamps.instant[rows] - origin) / TICKS_PER_MINUTE
         resolved[number] = {**stations[number], "arrivals": {"kind": "trace", "times": times.tolist()}}
     shared = data.get("arrivals")
     dropped = "arrivals" if isinstance(shared, Mapping) and "file" in shared else None
@@ -93,17 +97,18 @@ def _read(source: Reference) -> _File:
             table, ["Each row is one arrival, though the table looks like one of counts. `swapfill fit` reads counts."]
         )
     if not column:
-        return _File(table, stamps, stamps.instant, None)
+        return _File(table, stamps, (), {})
     if "" in sieve.names:
         raise table.fault(int((sieve.series == sieve.names.index("")).argmax()), sieve.key, "the station has no name")
     groups = np.split(np.argsort(sieve.series, kind="stable"), np.cumsum(np.bincount(sieve.series))[:-1])
-    return _File(table, stamps, stamps.instant, dict(zip(sieve.names, groups, strict=True)))
+    return _File(table, stamps, sieve.names, dict(zip(map(name_key, sieve.names), groups, strict=True)))
 
 
 def _times(sieve: Sieve, source: Reference) -> tuple[tuple[str, ...], Stamps]:
     table, time, zone = sieve.table, dict(source.columns).get("time"), source.option("timezone")
     options = "`date_order` as", "`unit` as", 'columns = {{ time = "{}" }}'
-    spelling = Spelling(date_order_named(source.option("date_order")), source.option("unit"), True, *options)
+    order, unit = date_order_named(source.option("date_order")), source.option("unit")
+    spelling = Spelling(order, unit_minutes(unit) if unit else None, True, *options)
     headers = named_columns(table, time) if time else readings.time_columns(sieve, spelling, set(), ())
     stamps = read_stamps(table, headers, spelling)
     if not stamps.valid.all():
@@ -119,14 +124,13 @@ def _times(sieve: Sieve, source: Reference) -> tuple[tuple[str, ...], Stamps]:
 
 
 def _rows(file: _File, name: str, alone: bool) -> Ints:
-    for own, rows in (file.rows or {}).items():
-        if name_key(own) == name_key(name):
-            return rows
-    if file.rows is None or (alone and len(file.rows) == 1):
+    if name_key(name) in file.rows:
+        return file.rows[name_key(name)]
+    if not file.rows or (alone and len(file.rows) == 1):
         if not alone:
             warn(file.table, ["No column names the station, so every station gets all the arrivals."])
         return np.arange(len(file.table))
-    hint = suggest(name, list(file.rows)[:30])
+    hint = suggest(name, file.names[:30])
     raise InputError(
         f"{file.table.source}: has no row for station {brief(name)}; {hint} "
         '(`station = "..."` picks rows under another name; `columns = { station = "" }` takes all)'
@@ -144,12 +148,6 @@ def _origin(files: list[_File]) -> int:
             raise InputError(f"{files[0].table.source} and {file.table.source} share no clock: {cause}")
     if not files or not files[0].stamps.dated:
         return NOMINAL_START
-    first = min(files, key=lambda file: file.instant.min())
-    row = first.instant.argmin()
-    return int(first.instant[row] - first.stamps.clock[row] % DAY_TICKS)
-
-
-def _warn_of_unused(file: _File, picks: list[Ints], shared: bool) -> None:
-    unused = np.setdiff1d(np.arange(len(file.table)), np.concatenate(picks))
-    if shared and len(unused):
-        warn(file.table, [f"Left out for naming no station of the scenario: {file.table.rows(unused)}."])
+    first = min(files, key=lambda file: file.stamps.instant.min())
+    row = first.stamps.instant.argmin()
+    return int(first.stamps.instant[row] - first.stamps.clock[row] % DAY_TICKS)

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from swapfill.files.logs.sieve import Sieve
-from swapfill.files.tables import Mask, Table, Texts, is_missing
+from swapfill.files.tables import Mask, Table, Texts
+from swapfill.files.tables.table import is_missing
 from swapfill.files.times.dates import civil_days
 from swapfill.files.times.headings import is_end, is_start
 from swapfill.files.times.stamps import Stamps
@@ -52,7 +53,7 @@ def sift_times(sieve: Sieve, stamps: Stamps, times: tuple[str, ...]) -> None:
         sieve.skip(implausible, "implausible date (write it with a year from 1970 to 2099)", *times)
 
 
-def note_clock(sieve: Sieve, written: Stamps, timezone: str | None) -> None:
+def note_clock(sieve: Sieve, written: Stamps, timezone: str | None, step: int) -> None:
     offsets = written.offset[sieve.kept]
     bare, utc = np.isnan(offsets), offsets == 0
     if timezone and bare.all():
@@ -62,7 +63,7 @@ def note_clock(sieve: Sieve, written: Stamps, timezone: str | None) -> None:
         )
     elif timezone:
         sieve.routine.append(f"Times were converted to {timezone}.")
-    elif utc.all():
+    elif utc.all() and step < DAY_TICKS:
         sieve.notes.append(
             "The log is in UTC, and so are the hours of the day. --timezone converts them to local time."
         )
@@ -73,8 +74,8 @@ def note_clock(sieve: Sieve, written: Stamps, timezone: str | None) -> None:
 def stray_days(row_days: Ints, nearest: int = 7) -> Mask:
     """The rows of the few dates that lie far before or after the rest, as mistyped ones do.
 
-    Far is at least `nearest` days, and more in a thin log. A stretch between such gaps is no slip if it has over
-    three dates, or over five rows within four weeks of the next.
+    Far is at least `nearest` days, and more in a thin log. A stretch between such gaps is real if its days are about
+    as full as others, and it is long enough: the further off, the more dates and rows one slip may have moved.
     """
     days, rows = np.unique(row_days, return_counts=True)
     gaps = np.diff(days)
@@ -83,9 +84,11 @@ def stray_days(row_days: Ints, nearest: int = 7) -> Mask:
     stretch = np.cumsum(np.append(0, far))
     apart = np.minimum(np.append(np.inf, gaps[far]), np.append(gaps[far], np.inf))
     dates, sizes = np.bincount(stretch), np.bincount(stretch, rows)
-    real = np.flatnonzero((dates > 3) | ((sizes > 5) & (apart < 28)) | (sizes > 0.15 * len(row_days)))
+    full = sizes / dates > 0.2 * np.median(rows)
+    long = (dates > np.where(apart > 180, 7, 3)) | ((sizes > 5) & (apart < 28))
+    real = np.flatnonzero((full & long) | (sizes > 0.15 * len(row_days)))
     outside = (stretch < real.min(initial=len(days))) | (stretch > real.max(initial=0))
-    return np.isin(row_days, days[outside]) & (rows[outside].sum() <= 0.2 * len(row_days))
+    return np.isin(row_days, days[outside] if rows[outside].sum() <= 0.2 * len(row_days) else [])
 
 
 def sift_strays(sieve: Sieve, row_days: Ints, transposed: bool) -> None:

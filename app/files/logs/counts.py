@@ -13,19 +13,17 @@ from swapfill.files.tables.headers import is_total
 from swapfill.model import limits
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.errors import InputError, brief
-from swapfill.model.log import interval_name
+from swapfill.model.log import DAY_TICKS, interval_name
 
-_THINGS = (
-    r"counts?|cnt|arrivals|swaps|sessions|customers|visits|vehicles|cars|events|transactions|orders|demand"
-    r"|pick ?ups|rides|trips|rentals|volume|anzahl|次数|数量"
-)
+_THINGS = r"arrivals|swaps|sessions|customers|visits|transactions|orders|rides|trips|rentals|(arrival|swap)s? counts?"
 _COUNT = re.compile(
-    rf"((total|hourly|daily|n|num|no|number|nb)( of)? )?({_THINGS}|n|(arrivals|swaps|sessions) (started|completed)"
-    r"|(rented )?bike count|换电次数|(arrival|swap|session|customer|vehicle|order)s? counts?)( per \w+)?"
+    rf"((total|hourly|daily|n|num|no|number|nb)( of)? )?({_THINGS}|counts?|n|cnt|vehicles|cars|events|demand|pick ?ups"
+    r"|(arrivals|swaps|sessions) (started|completed)|(session|customer|vehicle|order)s? counts?|(rented )?bike count"
+    r"|volume|anzahl|次数|数量|换电次数)( per \w+)?"
 )
 _OTHER = re.compile(  # a measure of something else, or a count of a part
     r"\b(id|[km]?wh?|energy|soc|price|cost|revenue|eur|usd|temp\w*|(down)?time|duration|hours|min(utes)?|avg|mean|max"
-    r"|year|month|week|weekday|fail\w*|cancel\w*|lost|missed|reject\w*|errors?)\b"
+    r"|year|month|week|weekday|fail\w*|cancel\w*|lost|missed|reject\w*|previous|errors?)\b"
 )
 
 
@@ -50,39 +48,52 @@ def count_columns(table: Table, taken: Collection[str | None]) -> list[str]:
 
 def find_count(sieve: Sieve, grid: TimeGrid, taken: Collection[str | None], running_total: bool) -> str | None:
     """The column of counts, or None if each row is one arrival."""
-    table, even = sieve.table, grid.is_even
+    table = sieve.table
     standing = [h for h in count_columns(table, taken) if count_rank(h) or not _OTHER.search(words(h))]
     best = max(map(count_rank, standing), default=0)
     standing = [header for header in standing if count_rank(header) == best]
-    choice = "name the column of counts with --count (or one for each station, as in --count A,B), or if each row is "
-    choice += f"one arrival, give --count none; {table.listing}"
-    if not (even or running_total) and (grid.step < SHORTEST_INTERVAL or best < (1 if grid.repeated < 0.1 else 2)):
-        gaps = grid.gaps
-        if best and len(gaps) > 10 and np.quantile(gaps, 0.1) > np.quantile(gaps, 0.7) / 2:  # chance gives 0.09
-            raise InputError(f"{table.source}: the rows come at nearly even times, as counts do; {choice}")
-        if best == 2:
+    in_intervals = grid.step >= (SHORTEST_INTERVAL if best == 2 else DAY_TICKS) and best
+    if not (grid.is_even or in_intervals or running_total):
+        gaps = grid.gaps if grid.repeated < 0.1 else []
+        if best and len(gaps) > 10 and np.quantile(gaps, 0.1) > np.quantile(gaps, 0.7) / 2:
+            raise _undecided(table, "the rows come at nearly even times, as counts do")
+        if best:
             sieve.notes.append(f"Each row was read as one arrival. If {brief(standing[0])} counts them, give --count.")
         return None
     if len(standing) > 1:
         standing = [h for h in standing if _only_rises(sieve, h, grid.lines) == running_total] or standing
-    if best and len(standing) > 1:
-        both = f"{brief(standing[0])} and {brief(standing[1])} may both count the arrivals"
-        raise InputError(f"{table.source}: {both}; name one with --count")
-    if best or (running_total and len(standing) == 1):
-        return standing[0]
-    for header in table.headers:
-        if header not in taken and count_rank(header) == 2:
-            raise InputError(f"{table.source}: {brief(header)} is headed as the counts, but holds no numbers; {choice}")
-    noise = {header: _noise(read_numbers(table, header)[_in_order(sieve, grid.lines)]) for header in standing}
-    standing = [header for header in standing if noise[header] > 0.2]
-    if len(standing) == 1 and 0.6 < noise[standing[0]] < 20:
-        sieve.notes.append(f"{brief(standing[0])} was read as the number of arrivals. If it is not, give --count.")
-        return standing[0]
-    if running_total or any(header not in taken and is_numeric(table, header) for header in table.headers):
-        raise InputError(
-            f"{table.source}: has a row every {interval_name(grid.step)}, like a table of counts; {choice}"
-        )
+    if not best and not running_total:
+        return _unheaded_count(sieve, grid, standing, [header for header in table.headers if header not in taken])
+    if len(standing) != 1:
+        cause = f"{' and '.join(map(brief, standing[:2]))} may both count" if standing else "no column counts"
+        raise InputError(f"{table.source}: {cause} the arrivals; name one with --count")
+    return standing[0]
+
+
+def _unheaded_count(sieve: Sieve, grid: TimeGrid, standing: list[str], unused: list[str]) -> str | None:
+    """On an even grid: the one column that varies as counts do, if no other comes near to that."""
+    table = sieve.table
+    for header in unused:
+        if count_rank(header) == 2:
+            raise _undecided(table, f"{brief(header)} is headed as the counts, but holds no numbers")
+    values = {header: read_numbers(table, header)[_in_order(sieve, grid.lines)] for header in standing}
+    standing = [h for h in standing if _noise(values[h]) > 0.2 or _only_rises(sieve, h, grid.lines, surely=True)]
+    if len(standing) == 1 and grid.repeated < 0.1:
+        header = standing[0]
+        most_noise = min(1.5 + 0.1 * float(np.nanmean(values[header])), 15)  # the rate varies too
+        if 0.6 < _noise(values[header]) < most_noise or _only_rises(sieve, header, grid.lines):
+            sieve.notes.append(f"{brief(header)} was read as the number of arrivals. If it is not, give --count.")
+            return header
+    if any(is_numeric(table, header) for header in unused):
+        raise _undecided(table, f"has a row every {interval_name(grid.step)}, like a table of counts")
     return None
+
+
+def _undecided(table: Table, cause: str) -> InputError:
+    return InputError(
+        f"{table.source}: {cause}; name the column of counts with --count (or one for each station, as in --count "
+        f"A,B), or if each row is one arrival, give --count none; {table.listing}"
+    )
 
 
 def _in_order(sieve: Sieve, times: Ints) -> Ints:

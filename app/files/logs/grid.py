@@ -29,7 +29,7 @@ class TimeGrid:
         """The ticks between each station's distinct times."""
         order = np.lexsort((self.lines, self.series))
         gaps = np.diff(self.lines[order])
-        return gaps[(np.diff(self.series[order]) == 0) & (gaps > 0)]
+        return np.asarray(gaps[(np.diff(self.series[order]) == 0) & (gaps > 0)])
 
     @property
     def repeated(self) -> float:

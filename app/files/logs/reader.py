@@ -12,7 +12,7 @@ from swapfill.files.logs import checks, lengths, readings, wide
 from swapfill.files.logs.counts import find_count, read_counts
 from swapfill.files.logs.grid import SHORTEST_INTERVAL, exact_step, grid_of
 from swapfill.files.logs.sieve import Sieve
-from swapfill.files.logs.stations import check_stations, station_column
+from swapfill.files.logs.stations import station_column
 from swapfill.files.tables import Mask, Source, Table, read_table, words
 from swapfill.files.tables.headers import hour_columns
 from swapfill.files.times.columns import Columns, named_columns
@@ -27,6 +27,7 @@ from swapfill.model.log import DAY_TICKS, HOUR_TICKS, Blanks, Log, interval_name
 from swapfill.model.stretch import Day, Stretch
 from swapfill.model.units import TICKS_PER_MINUTE
 
+MOST_STATIONS = 2_000
 Names = str | Sequence[str]
 
 
@@ -111,8 +112,16 @@ def read_log(
     >>> read_log(pd.DataFrame({"start": ["2024-03-13 08:05", "2024-03-13 09:41"], "site": ["Quay", "Depot"]}))
     Log('log', arrivals=2, stations=2, days=1)
     """
-    _check_options(station, pool, duration, duration_unit, end, time_unit)
-    stretch, spelling = Stretch.of(since, until), Spelling(date_order_named(date_order), time_unit)
+    if station and pool:
+        raise InputError("give --station or --pool, not both")
+    if duration and end:
+        raise InputError("give --duration or --end, not both")
+    if duration_unit and not duration:
+        raise InputError("--duration-unit needs --duration, to name the column")
+    stretch, spelling = (
+        Stretch.of(since, until),
+        Spelling(date_order_named(date_order), unit_minutes(time_unit) if time_unit else None),
+    )
     zone = None if timezone is None else zone_named(timezone)
     table = _open(source, time, [station, count, duration, end], sheet, encoding)
     table, roles = _named_roles(table, time, station, pool, count, duration, end)
@@ -122,8 +131,7 @@ def read_log(
     if written.dated and not keep_strays:
         checks.sift_strays(sieve, written.clock // DAY_TICKS, transposed)
     stamps, step, values = _read_arrivals(sieve, roles, written, zone, running_total)
-    if step < DAY_TICKS:
-        checks.note_clock(sieve, written, timezone)
+    checks.note_clock(sieve, written, timezone, step)
     if not pool and not roles.station and len(table.headers) > len(roles.taken):
         fix = "--station sheet makes a station of each sheet or key" if sieve.key else "--station names one"
         sieve.notes.append(f"No column is headed as a station, so all rows count as one. {fix}.")
@@ -145,19 +153,6 @@ def read_log(
     log = _log(sieve, roles, stamps, step, counts, blank & within, minutes, all_days)
     name = "log" if isinstance(source, pd.DataFrame) else table.name
     return replace(log, name=name, counted=in_intervals or log.counted, weekdays=not transposed)
-
-
-def _check_options(
-    station: str | None, pool: bool, duration: str | None, unit: str | None, end: Names | None, time_unit: str | None
-) -> None:
-    if station and pool:
-        raise InputError("give --station or --pool, not both")
-    if duration and end:
-        raise InputError("give --duration or --end, not both")
-    if unit and not duration:
-        raise InputError("--duration-unit needs --duration, to name the column")
-    for name in filter(None, (unit, time_unit)):
-        unit_minutes(name)
 
 
 def _open(source: Source, time: Names | None, others: list[Names | None], sheet: str | None, page: str | None) -> Table:
@@ -231,6 +226,8 @@ def _read_arrivals(
     grid = grid_of(base.clock[kept], sieve.series[kept], utc=bool((base.offset[kept] == 0).all()))
     if not named and not roles.single:
         roles.count = find_count(sieve, grid, {*roles.taken, sieve.key}, running_total)
+    if running_total and not roles.count:
+        raise InputError("give --running-total or --count none, not both")
     if not roles.count:
         return local, _rounding(sieve, written, roles.time), np.ones(len(table))
     step = grid.step if np.ptp(grid.lines) else HOUR_TICKS
@@ -283,7 +280,9 @@ def _log(
     table, rows, instant = sieve.table, sieve.rows, stamps.instant
     series = sieve.series * bool(roles.station)
     stations = pd.Index(pd.unique(series[rows]))
-    check_stations(table, roles.station, len(stations))
+    if len(stations) > MOST_STATIONS:
+        cause = f"names {len(stations):,} stations, past the limit of {MOST_STATIONS:,}"
+        raise InputError(f"{table.source}: column {brief(roles.station)} {cause}; give --pool, or another --station")
     codes = stations.get_indexer(pd.Index(series)).astype(np.int64)
     days = checks.days_on_record(sieve, stamps.clock[rows] // DAY_TICKS, int(counts[rows].sum()), all_days)
     rows = rows[np.lexsort((codes[rows], instant[rows]))]

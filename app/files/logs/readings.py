@@ -28,6 +28,7 @@ from swapfill.model.log import DAY_TICKS, HOUR_TICKS
 
 _TRIED = 20_000  # rows on which the readings are compared
 _FEW = 12  # values, which show nothing
+_DAY = re.compile(r"\b(?<!of )(date|day|datum|fecha)\b|日期")
 _MOST = 4  # columns of one kind that are tried
 
 
@@ -62,13 +63,14 @@ class _Reading:
     def in_order(self) -> bool:
         """Whether the times run one way but for the change of day, as those of most logs do."""
         steps = np.diff(self.clocks)
-        return np.count_nonzero(steps) >= _FEW and abs(float(np.sign(steps[steps != 0]).mean())) > 0.5
+        return bool(np.count_nonzero(steps) >= _FEW and abs(np.sign(steps[steps != 0]).mean()) > 0.5)
 
     @property
     def like_lengths(self) -> bool:
         """Whether the times crowd toward 0 in no order, as durations do."""
         early = len(self.clocks) >= _FEW and np.mean(self.clocks < 6 * HOUR_TICKS) > 0.7
-        return bool(early) and self.kind != "stamp" and not self.in_order
+        elapsed = self.kind == "number" and len(self.columns) == 1
+        return bool(early) and self.kind != "stamp" and not elapsed and not self.in_order
 
     @property
     def is_headed(self) -> bool:
@@ -79,8 +81,9 @@ class _Reading:
 
     @property
     def is_plain(self) -> bool:
-        """Whether nothing about the column of the time of day is in doubt."""
-        return self.kind == "stamp" or (self.kind != "date" and headings.is_only_time(self.columns[-1]))
+        """Whether the column of the time of day is one beyond doubt, by its form, its header or its order."""
+        headed = headings.is_only_time(self.columns[-1]) or headings.is_start(self.columns[-1])
+        return self.kind == "stamp" or (self.kind != "date" and self.is_headed and (headed or self.in_order))
 
     @cached_property
     def variety(self) -> int:
@@ -122,7 +125,7 @@ def time_columns(sieve: Sieve, spelling: Spelling, taken: set[str], counts: Sequ
     chosen = _settled(readings)
     header, option = chosen.columns[-1], spelling.time_option.format(",".join(chosen.columns))
     # Numbers under an unknown header may be those of stations, unless they run from 0 to 23.
-    borne_out = tables or chosen.in_order or chosen.is_plain or headings.is_start(header) or len(chosen.columns) != 2
+    borne_out = tables or chosen.is_plain or len(chosen.columns) != 2
     if chosen.kind == "number" and not (chosen.is_headed and borne_out):
         if chosen.variety != 24 or not {"0", "00"} & set(table[header]):
             raise InputError(f"{table.source}: {brief(header)} may or may not be the time of day; if so, give {option}")
@@ -138,10 +141,8 @@ def day_columns(table: Table, kinds: dict[str, str | None]) -> list[Columns]:
     if dates or "stamp" in kinds.values():
         return [(header,) for header in sorted(dates, key=headings.rank, reverse=True)[:_MOST]]
     parts = date_parts(table)
-    unread = [
-        h for h in kinds if re.search(r"\b(?<!of )(date|day|datum|fecha)\b|日期", words(h)) and kinds[h] != "clock"
-    ]
-    return [parts] if parts else [(header,) for header in unread[:1]]
+    unread = [(h,) for h in kinds if _DAY.search(words(h)) and kinds[h] != "clock"]
+    return [parts] if parts else unread[:1]
 
 
 def _formed(table: Table, spelling: Spelling, taken: set[str]) -> list[_Reading]:
@@ -195,8 +196,6 @@ def _as_counts(readings: list[_Reading], series: Ints, headed: bool) -> list[_Re
 
 def _as_arrivals(readings: list[_Reading]) -> list[_Reading]:
     """The readings whose times of day may be those of arrivals, not durations or opening hours; else the dates."""
-    if len(readings) == 1:
-        return readings
     timed = [r for r in readings if r.kind != "date" and r.is_headed and not r.like_lengths]
     few = min(_FEW, max((reading.variety for reading in timed), default=0) / 3)
     timed = [reading for reading in timed if not 0 < reading.variety < few]

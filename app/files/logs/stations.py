@@ -7,10 +7,8 @@ import pandas as pd
 
 from swapfill.files.tables import Table, is_numeric, plain, words
 from swapfill.model.arrays import Ints
-from swapfill.model.errors import InputError, brief
+from swapfill.model.errors import brief
 from swapfill.model.names import name_key
-
-MOST_STATIONS = 2_000
 
 _PLACES = (  # the best first
     r"stations?|stn|estaci[oó]n|stazione|(lade|wechsel|swap)station|.*站[点點]?(名称|名稱|名|编号|編號|id)?"
@@ -49,18 +47,10 @@ def station_codes(table: Table, header: str | None, notes: list[str]) -> tuple[I
     codes, spellings = pd.factorize(table[header])
     stations, keys = pd.factorize(np.array([name_key(name) for name in spellings], dtype=object))
     uses = np.bincount(codes)
-    best_last = sorted(range(len(spellings)), key=lambda n: (plain(spellings[n]) == spellings[n], uses[n], -n))
+    best_last = sorted(range(len(spellings)), key=lambda n: (plain(str(spellings[n])) == spellings[n], uses[n], -n))
     chosen = {stations[n]: spellings[n] for n in best_last}
     others = [(chosen[station], name) for station, name in zip(stations, spellings, strict=True)]
     alike = [f"{brief(name)} and {brief(other)}" for name, other in others if name != other]
     if alike:
         notes.append(f"{'; '.join(alike[:3])} differ only in how they are typed, so they count as one station.")
     return stations[codes].astype(np.int64), tuple(chosen[station] for station in range(len(keys)))
-
-
-def check_stations(table: Table, header: str | None, count: int) -> None:
-    if count > MOST_STATIONS:
-        raise InputError(
-            f"{table.source}: column {brief(header)} names {count:,} stations, past the limit of "
-            f"{MOST_STATIONS:,}; give --pool, or another --station"
-        )

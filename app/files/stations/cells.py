@@ -3,12 +3,13 @@
 import re
 import tomllib
 from functools import cache
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from swapfill.files.tables import Table, is_missing, plain, read_numbers, words
+from swapfill.files.tables import Table, plain, read_numbers, words
+from swapfill.files.tables.table import is_missing
 from swapfill.files.times.durations import header_unit, read_durations
 from swapfill.model.errors import brief, explain
 from swapfill.model.station import QUEUE_KEYS, Station
@@ -65,7 +66,7 @@ def _checker(key: str) -> TypeAdapter[Any]:
     field = Station.model_fields.get(QUEUE_KEYS.get(key, key))
     if field is None:
         return TypeAdapter(_TYPES.get(key, str if key.endswith("_kind") else Minutes))
-    return TypeAdapter(Annotated[field.annotation, *field.metadata, key])
+    return TypeAdapter(field.rebuild_annotation())
 
 
 def _as_in_a_scenario(value: float | str, header: str) -> Any:

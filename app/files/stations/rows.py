@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from swapfill.files.stations.cells import read_cells
-from swapfill.files.tables import Mask, Table, read_numbers, squeezed, words
+from swapfill.files.tables import Mask, Table, read_numbers, words
 from swapfill.files.tables.headers import is_total
+from swapfill.files.tables.table import squeezed
 from swapfill.model import limits
 from swapfill.model.errors import InputError, brief
 

@@ -21,11 +21,9 @@ def unpacked(data: bytes, source: str, member: str | None) -> tuple[bytes, str |
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if not _WORKBOOK_PARTS & set(archive.namelist()):
                     name, member = _member(archive.namelist(), source, member)
-                    _check_size(archive.getinfo(name).file_size, source)
-                    data = archive.read(name)
-        if data.startswith(b"\x1f\x8b"):
+                    data = archive.open(name).read(MOST_BYTES + 1)
+        if data.startswith(b"\x1f\x8b") and len(data) <= MOST_BYTES:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
-            _check_size(len(data), source)
     except InputError:
         raise
     except Exception as error:  # each method of packing fails in its own way
@@ -36,12 +34,9 @@ def unpacked(data: bytes, source: str, member: str | None) -> tuple[bytes, str |
         if isinstance(error, NotImplementedError):
             raise InputError(f"{source}: is packed by a method that cannot be read here; unpack it first") from None
         raise InputError(f"{source}: is damaged, or is not a workbook or a zip file") from None
-    return data, member
-
-
-def _check_size(size: int, source: str) -> None:
-    if size > MOST_BYTES:
+    if len(data) > MOST_BYTES:
         raise InputError(f"{source}: unpacks to more than the limit of {MOST_BYTES // MEGABYTE:,} MB")
+    return data, member
 
 
 def _member(names: list[str], source: str, wanted: str | None) -> tuple[str, str | None]:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from itertools import chain, islice
 
 import numpy as np
@@ -11,14 +12,12 @@ import pandas as pd
 
 from swapfill.files.tables.headers import is_value
 from swapfill.files.tables.table import Grid, Texts, as_cells, check_size, clean_all
-from swapfill.model.arrays import Ints
 from swapfill.model.errors import InputError
 
 _SEPARATORS = "\t;|,"  # the comma is last, as it also turns up inside numbers and dates
 _ONE_COLUMN = "\x1f"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)
 _BLOCK = re.compile(r"(?s:.{1,1000000}).*\n?")  # whole lines; a StringIO takes four bytes a character
-_UNCLOSED = 'a quote (") opens and is not closed'
 _CHUNK = 5_000
 _HEAD = 200
 
@@ -61,37 +60,34 @@ def _separator(head: str) -> str:
 
 
 def _parse(text: str, source: str, separator: str, *, strict: bool) -> Grid:
-    """Without `strict`, text may follow a closing quote, but then no field may span lines."""
-    lines = chain.from_iterable(io.StringIO(block[0]) for block in _BLOCK.finditer(text))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-    chunks: list[Texts] = []
-    starts: list[Ints] = []
+    starts: list[int] = []
     widths: list[int] = []
-    while not chunks or len(chunks[-1]) == _CHUNK:
-        rows: list[list[str]] = []
-        first, fault = reader.line_num + 1, None
-        try:
-            rows.extend(islice(reader, _CHUNK))
-        except csv.Error as error:
-            if strict:
-                raise
-            fault = "a field is too long" if "limit" in str(error) else _UNCLOSED
-        breaks = np.zeros(len(rows), dtype=np.int64)
-        if not strict or reader.line_num + 1 - first != len(rows):
-            breaks[:] = ["".join(row).count("\n") for row in rows]
-        if not strict and breaks.any():
-            raise InputError(f"{source}, line {first + np.flatnonzero(breaks)[0]}: {_UNCLOSED}")
-        if fault:
-            raise InputError(f"{source}, line {first + len(rows)}: {fault}")
-        starts.append(first + np.arange(len(rows)) + np.cumsum(breaks) - breaks)
-        widths += map(len, rows)
-        chunks.append(_packed(rows, source, len(widths)))
-    width = max(chunk.shape[1] for chunk in chunks)
+    rows, chunks = _rows(text, source, separator, strict, starts), []
+    while chunk := list(islice(rows, _CHUNK)):
+        widths += map(len, chunk)
+        chunks.append(_packed(chunk, source, len(widths)))
+    width = max(widths, default=0)
     check_size(source, len(widths), width)
     cells = np.full((len(widths), width), "", dtype=object)
-    for number, chunk in enumerate(chunks):
-        cells[number * _CHUNK : (number + 1) * _CHUNK, : chunk.shape[1]] = chunk
-    return Grid("", cells, np.concatenate(starts), "line", separator, widths=np.array(widths, dtype=np.int64))
+    for number, packed in enumerate(chunks):
+        cells[number * _CHUNK : (number + 1) * _CHUNK, : packed.shape[1]] = packed
+    return Grid("", cells, np.array(starts, dtype=np.int64), "line", separator, widths=np.array(widths))
+
+
+def _rows(text: str, source: str, separator: str, strict: bool, starts: list[int]) -> Iterator[list[str]]:
+    """`starts` gets each row's line. Without `strict`, text may follow a closing quote, but no field may span lines."""
+    lines = chain.from_iterable(io.StringIO(block[0]) for block in _BLOCK.finditer(text))
+    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict), 1
+    try:
+        for row in reader:
+            if not strict and "\n" in "".join(row):
+                raise csv.Error
+            starts.append(line)
+            line = reader.line_num + 1
+            yield row
+    except csv.Error as error:
+        cause = "a field is too long" if "limit" in str(error) else 'a quote (") opens and is not closed'
+        raise error if strict else InputError(f"{source}, line {line}: {cause}") from None
 
 
 def _packed(rows: list[list[str]], source: str, so_far: int) -> Texts:

@@ -68,7 +68,9 @@ def hour_columns(row: Sequence[str]) -> dict[int, int] | None:
 def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
     """`named` holds the columns that the user asked for, which help to tell the header from a title."""
     filled = (grid.cells != "").sum(axis=1)
-    failed = _failed_formulas(grid.cells, filled)
+    # Formulas that are filled down past the data leave rows of nothing but errors such as #N/A.
+    errors = pd.DataFrame(grid.cells, dtype=object).isin([*ERRORS, *map(str.upper, ERRORS)]).to_numpy(bool).sum(axis=1)
+    failed = (errors == filled) & (filled > 0)
     kept = (filled > 0) & ~failed
     if grid.header is None:
         kept[_comments(grid.cells, np.flatnonzero(kept)[:_HEAD])] = False
@@ -101,18 +103,6 @@ def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
         separator=grid.separator,
         notes=(*grid.notes, *notes),
     )
-
-
-def _failed_formulas(cells: Texts, filled: Ints) -> Mask:
-    """Rows of nothing but errors such as #N/A, which formulas leave when they are filled down past the data."""
-    failed = np.zeros(len(cells), dtype=bool)
-    rows = np.flatnonzero(filled)
-    for column in cells.T:  # the first value that is no error clears a row, so most are looked at once
-        codes, distinct = pd.factorize(column[rows])
-        is_error = np.array([text[:1] == "#" and text.lower() in ERRORS for text in distinct], dtype=bool)[codes]
-        failed[rows] |= is_error
-        rows = rows[is_error | (column[rows] == "")]
-    return failed & np.isin(np.arange(len(cells)), rows)
 
 
 def _comments(cells: Texts, rows: Ints) -> list[int]:

@@ -71,8 +71,9 @@ def words(header: str) -> str:
     >>> words("Start_Date___Time"), words("stationID"), words(" Grid (kW)")
     ('start date time', 'station id', 'grid kw')
     """
-    spaced = re.sub(r"(?<=[a-z])(?<![^a-zA-Z]k)(?<!^k)(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
+    parted = " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+    return re.sub(r"(?<=\bk) (?=(wh?|va)\b)|(?<=\bso) (?=c\b)", "", parted)  # kWh and SoC are one word
 
 
 def squeezed(header: str) -> str:

@@ -12,7 +12,7 @@ from swapfill.files.times.clocks import ELAPSED, HOUR_RANGE
 from swapfill.files.times.dates import compact_date
 from swapfill.files.times.durations import header_unit
 from swapfill.files.times.fields import read_fields
-from swapfill.files.times.headings import may_be_time
+from swapfill.files.times.headings import is_only_time, may_be_time
 from swapfill.model.arrays import Floats
 from swapfill.model.errors import InputError, brief
 
@@ -53,10 +53,13 @@ def column_kind(table: Table, header: str) -> str | None:
     fields = read_fields(sample)
     if fields.has_date.mean() <= 0.5:
         return "clock" if (fields.has_clock | [bool(ELAPSED.fullmatch(c)) for c in sample]).mean() > 0.5 else None
-    if len(np.unique(fields.date[fields.has_date], axis=0)) == 1 and 1800 < fields.date.max() <= 1970:
+    one_day = len(np.unique(fields.date[fields.has_date], axis=0)) == 1
+    if one_day and 1800 < fields.date.max() <= 1970:
         return "clock"  # on a spreadsheet's day zero
     clocks = np.unique(fields.clock[fields.has_date])
-    return "stamp" if len(clocks) > 1 or (clocks[0] and len(sample) < 3) else "date"
+    if len(clocks) > 1 or (clocks[0] and len(sample) < 3):
+        return "stamp"
+    return None if one_day and clocks[0] and not is_only_time(header) else "date"  # not the moment of the export
 
 
 def _numeric_kind(sample: Texts, header: str, *, headed: bool) -> str | None:

@@ -48,15 +48,15 @@ def read_fields(texts: Texts) -> Fields:
     codes, shapes = pd.factorize(np.array(masked.split("\0")[:size], dtype=object))
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)))
     layouts = [layout_of(shape) for shape in shapes]
-    american = any(layout and layout.zone == "cdt" for layout in layouts)
+    american = any(layout and layout.text("zone") == "cdt" for layout in layouts)
     for shape, layout, rows in zip(shapes, layouts, groups, strict=False):
         if layout:
             characters = lowered[rows].astype(f"U{len(shape)}").view(np.uint32).reshape(len(rows), -1)
             _fill(fields, rows, layout, characters)
-            if layout.zone == "cst" and american and layout.offset is None:
+            if layout.text("zone") == "cst" and american and layout.offset is None:
                 fields.offset[rows] = -360
-            elif layout.zone and layout.offset is None:
-                fields.unknown_zones.add(layout.zone.upper())
+            elif layout.text("zone") and layout.offset is None:
+                fields.unknown_zones.add(layout.text("zone").upper())
     return fields
 
 
@@ -66,19 +66,21 @@ def _fill(fields: Fields, rows: Ints, layout: Layout, characters: np.ndarray) ->
         return np.asarray(digits @ 10 ** np.arange(span[1] - span[0])[::-1])
 
     valid = np.ones(len(rows), dtype=bool)
-    if layout.has_clock:
-        hour, minute, second = number(layout.hour), number(layout.minute), number(layout.second)
-        if layout.afternoon is not None:
-            valid = (hour <= 12) | (layout.afternoon & (hour < 24))
-            hour = hour % 12 + 12 * layout.afternoon
+    if layout.clock:
+        hour, minute, second = (number(layout.span(part)) for part in ("hour", "minute", "second"))
+        if half := layout.text("half") or layout.text("early"):
+            afternoon = half[0] == "p" or half in ("下午", "午後", "오후")
+            valid = (hour <= 12) | (afternoon & (hour < 24))
+            hour = hour % 12 + 12 * afternoon
         seconds = (hour * 60 + minute) * 60 + second
         valid &= (minute < 60) & (second <= 60) & (seconds <= 86_400)
-        fraction = number(layout.fraction) * 10 ** (6 - layout.fraction[1] + layout.fraction[0])
-        fields.clock[rows] = seconds * SECOND + fraction
+        start, end = layout.span("fraction")
+        places = min(end - start, 6)
+        fields.clock[rows] = seconds * SECOND + number((start, start + places)) * 10 ** (6 - places)
         if layout.offset is not None:
-            offset = layout.offset + layout.sign * (number(layout.zone_hour) * 60 + number(layout.zone_minute))
-            valid &= np.abs(offset) <= 14 * 60
-            fields.offset[rows] = offset
+            written = number(layout.span("zone_hour")) * 60 + number(layout.span("zone_minute"))
+            fields.offset[rows] = layout.offset + (-written if layout.text("sign") == "-" else written)
+            valid &= np.abs(fields.offset[rows]) <= 14 * 60
         fields.has_clock[rows] = valid
     if layout.date:
         parts = [number(span) for span in layout.date]

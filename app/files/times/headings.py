@@ -16,8 +16,10 @@ _TIME = (
     r"time|date|stamp|epoch|\b(ts|t|at|when|day|hours?|minutes|hr|period|interval|slot|hod|created)\b"
     r"|zeit|datum|stunde|heure|fecha|hora|时间|日期|時|时"
 )
-_BESIDE_A_TIME = r"\b(start|arrival|end|ending|beginning|of|local|utc|min|s|h|hh ?mm|uhr|小)\b"
-ASIDE = re.compile(r"\b(updat|modif|export|import|birth|regist|install|expir|load|member|sign|bill|paid)")
+_BESIDE_A_TIME = r"\b(start|arrival|end|ending|beginning|of|local|utc|min|s|h|hh ?mm|小)\b|uhr"
+ASIDE = re.compile(
+    r"\b(updat|modif|export|import|birth|regist|install|expir|load|member|sign|bill|invoic|pa[iy]|last|prev)"
+)
 LENGTH = re.compile(
     r"\b(dur(ation|ée|aci)|dauer|stay|wait|elapsed|total|charg(e|ing) time|length|(down|up) ?time|(hours|minutes)\b)"
     r"|时长"

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 Span = tuple[int, int]
-NOWHERE: Span = (0, 0)
 LONGEST = 100
 
 _MONTHS = (
@@ -60,24 +59,26 @@ _RANGE_END = re.compile(r"(?<=0:00) ?(?:[–~]|to|- ) ?00?:00$|(?<=^00:00)-00:00
 
 @dataclass(frozen=True)
 class Layout:
-    """`date` is empty, or its numbers in the order written: two if the month is a word, else three."""
+    """`date` is empty, or its numbers in the order written: two if the month is a word, else three.
 
-    date: tuple[Span, ...] = ()
-    month: int = 0
-    hour: Span = NOWHERE
-    minute: Span = NOWHERE
-    second: Span = NOWHERE
-    fraction: Span = NOWHERE
-    afternoon: bool | None = None
-    zone: str = ""
-    offset: int | None = None
-    sign: int = 0
-    zone_hour: Span = NOWHERE
-    zone_minute: Span = NOWHERE
+    `clock` is the match of one of the patterns above, if there is a time of day.
+    """
+
+    date: tuple[Span, ...]
+    month: int
+    clock: re.Match[str] | None
+
+    def span(self, part: str) -> Span:
+        """Empty for a part that is not written."""
+        return self.clock.span(part) if self.clock and self.text(part) else (0, 0)
+
+    def text(self, part: str) -> str:
+        return (self.clock and self.clock.groupdict().get(part)) or ""
 
     @property
-    def has_clock(self) -> bool:
-        return self.hour != NOWHERE
+    def offset(self) -> int | None:
+        """Minutes ahead of UTC, before any digits are added."""
+        return 0 if self.text("sign") else _ZONES.get(self.text("zone"))
 
 
 @lru_cache(maxsize=8192)
@@ -94,27 +95,8 @@ def layout_of(shape: str) -> Layout | None:
     clock = next(filter(None, (pattern.search(shape) for pattern in _CLOCKS)), None)
     if clock:
         shape = shape[: clock.start()] + " " * len(clock[0]) + shape[clock.end() :]
-    if (dated := _date(shape)) is None or not (dated[0] or clock):
-        return None
-    if clock is None:
-        return Layout(*dated)
-    parts = {name: text for name, text in clock.groupdict().items() if text}
-    spans = {name: clock.span(name) for name in parts}
-    half = parts.get("half") or parts.get("early")
-    start, end = spans.get("fraction", NOWHERE)
-    return Layout(
-        *dated,
-        hour=spans["hour"],
-        minute=spans.get("minute", NOWHERE),
-        second=spans.get("second", NOWHERE),
-        fraction=(start, min(end, start + 6)),
-        afternoon=None if half is None else half[0] == "p" or half in ("下午", "午後", "오후"),
-        zone=parts.get("zone", ""),
-        offset=0 if "sign" in parts else _ZONES.get(parts.get("zone", "")),
-        sign={"+": 1, "-": -1}.get(parts.get("sign", ""), 0),
-        zone_hour=spans.get("zone_hour", NOWHERE),
-        zone_minute=spans.get("zone_minute", NOWHERE),
-    )
+    dated = _date(shape)
+    return Layout(*dated, clock) if dated and (dated[0] or clock) else None
 
 
 def _date(shape: str) -> tuple[tuple[Span, ...], int] | None:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta, timezone, tzinfo
+from functools import cached_property
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -14,13 +15,13 @@ from swapfill.files.tables import Mask, Table, is_numeric, read_numbers, words
 from swapfill.files.times.clocks import time_of_day, with_range_starts
 from swapfill.files.times.columns import epoch_scale, joined, number_kind
 from swapfill.files.times.dates import read_days, with_dates_spelled_out
-from swapfill.files.times.durations import header_unit, unit_minutes
+from swapfill.files.times.durations import header_unit
 from swapfill.files.times.fields import SECOND, read_fields
 from swapfill.files.times.headings import is_end
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.errors import InputError, brief
 from swapfill.model.log import DAY_TICKS
-from swapfill.model.units import TICKS_PER_MINUTE
+from swapfill.model.units import DAY, TICKS_PER_MINUTE
 
 NOMINAL_START = 11_323 * DAY_TICKS  # Monday 1 January 2001, for times that come without a date
 _NO_YEAR = (1899, 1900, 1904)  # where Python and spreadsheets put a time that has no date
@@ -36,7 +37,7 @@ class Spelling:
     """What a user has said about a file's times, and what the options are called where they said it."""
 
     date_order: str | None = None
-    unit: str | None = None
+    unit: float | None = None  # minutes
     bare_minutes: bool = False
     order_option: str = "--date-order"
     unit_option: str = "--time-unit"
@@ -59,7 +60,7 @@ class Stamps:
     notes: tuple[str, ...] = ()
     numbered: bool = False
 
-    @property
+    @cached_property
     def instant(self) -> Ints:
         """Ticks on a clock that summer time does not move. A row with no offset takes the usual one."""
         known = self.valid & ~np.isnan(self.offset)
@@ -160,7 +161,7 @@ def _one_column(table: Table, header: str, spelling: Spelling, *, of_days: bool 
         kind = number_kind(values[~np.isnan(values)], header) if not np.isnan(values).all() else "digits"
         if kind != "digits":
             if kind == "elapsed" and of_days and not header_unit(header):
-                spelling = replace(spelling, unit="day")
+                spelling = replace(spelling, unit=DAY)
             kind = "elapsed" if spelling.unit and kind == "serial" else kind
             return _from_numbers(values, kind, table, header, spelling)
     fields = read_fields(table[header])
@@ -190,7 +191,7 @@ def _from_numbers(values: Floats, kind: str, table: Table, header: str, spelling
         ticks = np.rint((values - _SERIAL_OF_1970) * 86_400) * SECOND
         notes.append(f"The numbers in {brief(header)} were read as spreadsheet dates.")
     else:
-        size = header_unit(header) if spelling.unit is None else unit_minutes(spelling.unit)
+        size = spelling.unit or header_unit(header)
         if size is None and not spelling.bare_minutes:
             row = int(np.argmax(~np.isnan(values)))
             cause = f"{brief(table[header][row])} is no date; if it counts time from a start, give"
