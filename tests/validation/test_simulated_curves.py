@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from reference import network, station
 
 import swapfill as sf
-from swapfill.sim.running.curve_search import SimulatedCurve, search_curve
+from swapfill.analytic.allocation import Budget, Network, Target, solve
+from swapfill.sim.running.curve_search import Reading, SimulatedCurve, search_curve
 
 
 @given(
@@ -77,3 +78,43 @@ def test_fresh_customers_that_contradict_a_curve_are_reported(monkeypatch):
     monkeypatch.setattr("swapfill.validation.shared.simulated_curves._curve", lambda *_: hopeful)
     plan = sf.allocate(sf.load_scenario("small"), target=0.9, customers=100_000, workers=1)
     assert plan.warnings[0].startswith("Fresh customers contradict") and plan.fill_rate < 0.9
+
+
+def every_count(scenario, customers):
+    """The problem on curves with nothing outlined or interpolated."""
+    run = sf.simulate(scenario.with_spares([0] * 3), curve=True, waits=False, customers=customers, seed=1, workers=1)
+    curves = [np.maximum.accumulate([point.simulated or 0 for point in row.curve]) for row in run.stations]
+    return Network(curves, scenario.weights)
+
+
+def random_network(rng):
+    mean = rng.uniform(10, 90)
+    swap = mean * rng.uniform(0.01, 0.1)
+    rules = [{}, {"patience": mean * rng.uniform(0.05, 0.5)}, {"bays": 3}, {"waiting_room": 2}][rng.integers(4)]
+    return network(
+        60 * rng.uniform(0.5, 9, 3) / mean,
+        recharge=sf.Gamma(mean=mean, sd=mean * rng.uniform(0.2, 1)),
+        removal=swap / 2,
+        installation=swap / 2,
+        window=swap + mean * rng.uniform(0, 1),
+        swap_starts="when-ready",
+        **rules,
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_outlined_curves_allocate_as_well_as_simulating_every_count(seed):
+    rng = np.random.default_rng(seed)
+    scenario, target = random_network(rng), rng.choice([0.5, 0.8, 0.9, 0.97])
+    plan = sf.allocate(scenario, target=target, method="exact", customers=600_000, workers=1)
+    truth = every_count(scenario, 300_000)
+    assert abs(plan.network.spares - sum(solve(truth, Target(target), "exact").spares)) <= 1
+    best = solve(truth, Budget(plan.network.spares), "exact").fill_rate
+    assert truth.fill_rate(plan.spares) > best - 0.015
+
+
+def test_a_rough_curve_is_bent_through_surer_readings():
+    rough = SimulatedCurve(np.array([0, 0, 0.4, 0.7, 0.85, 0.95, 1]), np.full(7, 0.05), first=2)
+    bent = rough.bent_to({3: Reading(0.6, 0.01), 5: Reading(0.9, 0.01)})
+    assert bent.values == pytest.approx([0, 0, 0.4 * 6 / 7, 0.6, 0.78, 0.9, 1]) and bent.margin[4] == 0.01
+    assert rough.bent_to({5: Reading(0.9, 0.01), 6: Reading(0.95, 0.01)}) is None  # the rough one has no slope left

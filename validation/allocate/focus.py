@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from swapfill.analytic.allocation import Budget, Goal, Target
+from swapfill.analytic.curve import value_at
 from swapfill.model import InputError, Scenario
 from swapfill.sim.running.curve_search import Reading, SimulatedCurve
 from swapfill.sim.running.workers import Workers
@@ -20,9 +21,8 @@ from swapfill.validation.shared.curves import CUSTOMERS, ExactCurves, NetworkCur
 from swapfill.validation.shared.formulas import Formulas
 from swapfill.validation.shared.simulated_curves import CurveRequest, curves_of, readings_of
 
-_OUTLINE = 1 / 16  # of a curve's customers
+_OUTLINES = (1 / 16, 1 / 4)  # of a curve's customers; the second, where the first is too rough to build on
 _SHORTEST_OUTLINE = 5_000  # customers
-_WORTH_AN_OUTLINE = 4 * _SHORTEST_OUTLINE
 _MOST_ROUNDS = 6
 
 
@@ -50,7 +50,7 @@ def curves_for(
             break
         if not focus.sharpen(spares) and not _sharpen_rivals(focus, exact, spares, method):
             return curves
-    focus.simulate_whole(list(focus.outlines))
+    focus.draw(list(focus.outlines), 1.0)
     return exact.completed(focus.curves)
 
 
@@ -83,51 +83,47 @@ class _Focus:
     def __init__(self, requests: Sequence[CurveRequest], workers: Workers) -> None:
         self._requests = {request.station.name: request for request in requests}
         self._workers = workers
-        first = [_outline(request) for request in requests]
-        self.curves = dict(curves_of(first, workers))
-        self.outlines = {
-            request.station.name: self.curves[request.station.name]
-            for request, asked in zip(requests, first, strict=True)
-            if asked is not request
-        }
+        self.curves: dict[str, SimulatedCurve] = {}
+        self.outlines: dict[str, SimulatedCurve] = {}
         self.readings: dict[str, dict[int, Reading]] = {}
+        self.draw(list(self._requests), _OUTLINES[0])
+
+    def draw(self, names: Sequence[str], share: float) -> None:
+        """Simulate these curves on a `share` of their customers, or on all where that would save little."""
+        requests = [_shortened(self._requests[name], share) for name in names]
+        self.curves |= curves_of(requests, self._workers)
+        for name, request in zip(names, requests, strict=True):
+            self.outlines[name] = self.curves[name]
+            if request == self._requests[name]:
+                del self.outlines[name]
 
     def sharpen(self, spares: Mapping[str, int]) -> bool:
         """Simulate the counts around each choice that rests on an outline alone. Returns whether any did."""
         wanted = {name: self._around(name, count) for name, count in spares.items() if name in self.outlines}
         requests = [replace(self._requests[name], counts=counts) for name, counts in wanted.items() if counts]
-        too_rough = []
-        for name, readings in readings_of(requests, self._workers).items():
-            self.readings.setdefault(name, {}).update(readings)
-            bent = self.outlines[name].bent_to(self.readings[name])
-            if bent is None:
-                too_rough.append(name)
-            else:
-                self.curves[name] = bent
-        self.simulate_whole(too_rough)
+        self.readings |= readings_of(requests, self._workers)
+        too_rough = [request.station.name for request in requests]
+        for share in (*_OUTLINES[1:], 1.0):
+            too_rough = [name for name in too_rough if name in self.outlines and not self._bend(name)]
+            self.draw(too_rough, share)
         return bool(requests)
 
-    def simulate_whole(self, names: Sequence[str]) -> None:
-        self.curves |= curves_of([self._requests[name] for name in names], self._workers)
-        for name in names:
-            del self.outlines[name]
+    def _bend(self, name: str) -> bool:
+        bent = self.outlines[name].bent_to(self.readings[name])
+        self.curves[name] = bent or self.curves[name]
+        return bent is not None
 
     def _around(self, name: str, count: int) -> tuple[int, ...]:
-        """The further counts that put this one between two readings. Few spares that serve nobody need none."""
+        """The counts to read so that this one lies between two. None if it does, or if it serves nobody."""
         outline, read = self.outlines[name], self.readings.get(name, {})
-        if count < outline.first or not outline.values[min(count, len(outline.values) - 1)]:
-            return ()
-        if read and min(read) <= count <= max(read):
+        if not value_at(outline.values, count) or (read and min(read) <= count <= max(read)):
             return ()
         reach = max(round(math.sqrt(count) / 6), 1)  # a curve rises over a few times the root of its spares
-        below, above = max(count - reach, outline.first), count + reach
-        if not read:
-            return below, above
-        return (below,) if count < min(read) else (above,)
+        return tuple(sorted({*read, max(count - reach, outline.first), count + reach}))
 
 
-def _outline(request: CurveRequest) -> CurveRequest:
-    """The request itself where an outline would save nothing."""
-    if request.one_pass or request.customers < _WORTH_AN_OUTLINE:
+def _shortened(request: CurveRequest, share: float) -> CurveRequest:
+    customers = max(share * request.customers, _SHORTEST_OUTLINE)
+    if request.one_pass or customers > _OUTLINES[-1] * request.customers:
         return request
-    return replace(request, customers=max(_OUTLINE * request.customers, _SHORTEST_OUTLINE))
+    return replace(request, customers=customers)

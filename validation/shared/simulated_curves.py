@@ -20,7 +20,7 @@ from swapfill.sim.running.warmup import WarmUp, estimate_warm_up, plenty_of_spar
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios
 
-__all__ = ["CurveRequest", "SimulatedCurve", "curve_requests", "curves_of", "readings_of", "simulated_curves"]
+__all__ = ["CurveRequest", "SimulatedCurve", "curve_requests", "curves_of", "readings_of"]
 
 _LABEL = ", curves over spares"
 _WITH_MANY_PASSES = 0.25  # of the customers, as each is served a dozen times or more
@@ -47,13 +47,8 @@ class CurveRequest:
         return fast.gives_needs(self.station, self.window)
 
 
-def simulated_curves(scenario: Scenario, seed: int, workers: Workers, customers: float) -> list[SimulatedCurve]:
-    """One for each station, whatever spares it has."""
-    return list(curves_of(curve_requests(scenario, seed, customers), workers).values())
-
-
 def curve_requests(scenario: Scenario, seed: int, customers: float) -> list[CurveRequest]:
-    """The network's `customers`, shared among its stations."""
+    """The network's `customers`, shared among its stations, whatever spares they have."""
     weights = scenario.weights
     active = int(np.count_nonzero(weights))
     requests = []
@@ -69,7 +64,7 @@ def curves_of(requests: Sequence[CurveRequest], workers: Workers) -> Mapping[str
 
 
 def readings_of(requests: Sequence[CurveRequest], workers: Workers) -> Mapping[str, dict[int, Reading]]:
-    """The fill rates at each request's `counts` alone, on the customers that its whole curve would have."""
+    """The fill rates at each request's `counts` alone."""
     return _each(_readings, requests, workers)
 
 
@@ -101,7 +96,7 @@ class _Passes:
     def _shared_warm_up(self, request: CurveRequest) -> WarmUp:
         """One for every count, from those with the fewest spares and with the most."""
         station = request.station
-        scarce = estimate_warm_up(station.replace(spares=self.first), rough=True)
+        scarce = estimate_warm_up(station.replace(spares=min(request.counts, default=self.first)), rough=True)
         stocked = estimate_warm_up(station.replace(spares=self.plenty), rough=True)
         quick, slow = sorted((scarce, stocked), key=lambda warm_up: warm_up.minutes)
         most_minutes = _MOST_WARMING_UP * request.customers * HOUR / (station.mean_rate or 1.0)
