@@ -10,9 +10,9 @@ from benchmarks.timing import in_turns, ratio
 from swapfill.analytic import terms
 from swapfill.validation.paper.power import FORMULAS
 
-_STATION = sf.Station(rate=30, spares=20, recharge=sf.Normal(mean=40, sd=10), removal=1, installation=1)
-_OVER = {"rate": (2, 120), "window": (2, 60), "spares": (0, 80)}
-_challenge = partial(sf.challenge, system=_STATION, over=_OVER)
+STATION = sf.Station(rate=30, spares=20, recharge=sf.Normal(mean=40, sd=10), removal=1, installation=1)
+OVER = {"rate": (2, 120), "window": (2, 60), "spares": (0, 80)}
+_challenge = partial(sf.challenge, system=STATION, over=OVER)
 
 
 def equation_7(station: sf.Station, window: float) -> float:
@@ -25,7 +25,7 @@ def equation_7(station: sf.Station, window: float) -> float:
 def main(seeds: int = 20) -> None:
     paper = sf.load_scenario("paper")
     for name, challenge, validate in (
-        ("one station", _challenge, partial(sf.validate, _STATION, 10)),
+        ("one station", _challenge, partial(sf.validate, STATION, 10)),
         ("the paper's network", partial(sf.challenge, paper), partial(sf.validate, paper)),
     ):
         searching, validating = in_turns(challenge, validate, rounds=2)

@@ -12,9 +12,10 @@ from swapfill.model.arrays import Floats
 from swapfill.reports import stations, style
 from swapfill.reports.parts import Picture, Report, ReportTable, Section, short
 from swapfill.reports.varying import TONES, axis_label, simulation_of
+from swapfill.reports.words import assumed_by_the_paper
 from swapfill.validation.challenge.result import Challenge, Probed
 from swapfill.validation.shared import options
-from swapfill.validation.shared.verdict import FALSE_ALARMS
+from swapfill.validation.shared.verdict import FALSE_ALARMS, customers_needed
 from swapfill.validation.shared.wording import counted, interval, percent, points, sentence
 from swapfill.validation.varying.ranges import Range
 from swapfill.validation.varying.settings import in_words
@@ -50,7 +51,7 @@ def report(result: Challenge) -> Report:
         subtitle=short(result.scenario.name, 80),
         headline=_headline(result),
         tone=TONES[result.verdict],
-        summary=[*_worst_setting(result), _effort(result), *_advice(result)],
+        summary=[*_worst_setting(result), *_what_the_paper_assumes(result), _effort(result), *_advice(result)],
         warnings=result.warnings,
         sections=[
             Section(
@@ -83,7 +84,7 @@ def _worst_setting(result: Challenge) -> list[str | ReportTable]:
         (sentence(simulation_of(result)), interval(worst), f"{worst.customers:,}"),
         (sentence(result.formula), percent(worst.tested), ""),
     ]
-    table = ReportTable("", ("", "fill rate (95% interval)", "fresh customers"), rows, words=(0, 1))
+    table = ReportTable("", ("", "done in time (95% interval)", "fresh customers"), rows, words=(0, 1))
     return [f"{lead} is {in_words(worst.keys)}{station}.", table]
 
 
@@ -97,13 +98,23 @@ def _effort(result: Challenge) -> str:
 def _advice(result: Challenge) -> list[str]:
     if result.verdict == "agrees":
         return ["That is no proof: a slight error, or one in a small corner of the ranges, can escape."]
+    if result.network.overloaded:
+        return ["On its last run that setting could not keep up. Keep the ranges further from overload."]
     if result.verdict == "inconclusive":
-        return [
-            f"Give more customers, such as --customers {5 * float(f'{result.customers:.1g}'):.0f}, or narrower ranges."
-        ]
+        enough = max(5 * result.customers, 4 * customers_needed(result.worst, result.tolerance))
+        return [f"About --customers {float(f'{enough:.1g}'):.0f} would decide; so might narrower ranges."]
     if abs(result.worst.difference) <= result.tolerance:
         return [f"The error is real, but within the tolerance of {100 * result.tolerance:g} points."]
     return []
+
+
+def _what_the_paper_assumes(result: Challenge) -> list[str]:
+    if result.against != "proposition1":
+        return []
+    assumed = assumed_by_the_paper((result.counterexample or result.scenario).stations)
+    if "model" in result.options:
+        assumed = "the standard rules"
+    return ["Proposition 1 is the paper's formula for the fill rate" + (f"; it assumes {assumed}." if assumed else ".")]
 
 
 def _counterexample(result: Challenge) -> str:

@@ -1,29 +1,31 @@
 """The report of a sweep."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from swapfill.reports import stations
 from swapfill.reports.parts import Picture, Report, ReportTable, Section, short
-from swapfill.reports.sweep_figures import draw, panels, plot
+from swapfill.reports.sweep_figures import draw, has_other_exact, panels, plot
 from swapfill.reports.varying import TONES, simulation_of
+from swapfill.validation.shared.rows import Measured
 from swapfill.validation.shared.verdict import FALSE_ALARMS
-from swapfill.validation.shared.wording import counted, interval, percent, points, sentence
+from swapfill.validation.shared.wording import counted, in_a_row, interval, percent, points, sentence
 from swapfill.validation.sweep.result import Crossing, Sweep, Swept
 from swapfill.validation.varying.settings import in_words, value_in_words
 
-if TYPE_CHECKING:
-    from swapfill.validation.shared.rows import Measured
-
 __all__ = ["plot", "report"]
 
-_SHOWN = 16  # rows in the terminal
+_ROWS, _WIDTH = 16, 80  # of the table in the terminal
+_WAIT, _COST = "mean wait, min", "cost a day"
+# Columns, in the order in which a narrow table drops them.
+_DISPENSABLE = ("gap", "exact", "lost", "verdict", _WAIT, _COST)
 
 
 def report(result: Sweep) -> Report:
-    shown = panels(result)
     caption = "Lines are formulas. Dots are simulated, with 95% intervals. The shaded band is the tolerance."
-    picture = Picture("sweep", caption, partial(draw, result), (9.0, 0.7 + 3.1 * -(-len(shown) // 2)))
+    picture = Picture("sweep", caption, partial(draw, result), (9.0, 0.7 + 3.1 * math.ceil(len(panels(result)) / 2)))
     method = (
         f"The gap is the true fill rate less {result.formula}, in percentage points. The truth is the exact value "
         "where there is one, and otherwise the simulated one. A setting disagrees if the simulation shows a real "
@@ -31,71 +33,85 @@ def report(result: Sweep) -> Report:
         "formula. The settings are judged together, so that a right formula disagrees anywhere in at most "
         f"{FALSE_ALARMS:.0%} of sweeps. They share their random numbers, so neighbours tend to err alike."
     )
-    whole = [_table(result, "Every setting", result.points)] if len(result.points) > _SHOWN else []
-    whole += _groups(result)
+    whole, excerpt, groups = stations.table("", result.points, _columns(result)), _excerpt(result), _groups(result)
+    tables = [] if excerpt == whole else [replace(whole, title="Every setting")]
+    # Whoever sweeps with an exact formula asks for the figures, and not whether that formula is right.
+    asks_for_figures = result.against == "exact" and result.verdict != "disagrees"
+    parts = [_verdict(result), _figures(result)]
+    headline, *remarks = [line for part in (parts[::-1] if asks_for_figures else parts) for line in part]
     return Report(
-        title=f"The fill rate by {result.key}",
+        title=f"A sweep of {in_a_row(result.varying)}",
         subtitle=short(result.scenario.name, 80),
-        headline=_headline(result),
-        tone=TONES[result.verdict],
-        summary=[*_remarks(result), _excerpt(result)],
+        headline=headline,
+        tone="neutral" if asks_for_figures else TONES[result.verdict],
+        summary=[*remarks, excerpt],
         warnings=result.warnings,
         sections=[
-            Section("Figure", [picture, *whole]),
+            Section("Figures", [picture, *tables, *groups]),
             Section("Method", [method]),
             stations.scenario_section(result.scenario),
         ],
-        tables={"sweep": result.to_frame} | ({"groups": partial(result.to_frame, "groups")} if _groups(result) else {}),
+        tables={"sweep": result.to_frame} | ({"groups": partial(result.to_frame, "groups")} if groups else {}),
     )
 
 
-def _headline(result: Sweep) -> str:
+def _verdict(result: Sweep) -> list[str]:
     formula, simulation = sentence(result.formula), simulation_of(result)
-    tested = [point for point in result.points if point.tested is not None]
-    verdicts = [point.verdict for point in tested]
-    settings = counted(len(tested), "setting")
-    if not tested:
-        return f"{formula} gives no fill rate at these settings, so there is only {simulation}."
-    if result.verdict == "disagrees":
-        return f"{formula} disagrees with {simulation} at {verdicts.count('disagrees'):,} of {settings}."
+    if result.against == "proposition1":
+        formula = "The paper's formula"
+    verdicts = [point.verdict for point in result.points if point.tested is not None]
+    settings = counted(len(verdicts), "setting")
+    if not verdicts:
+        return [f"{formula} gives no fill rate at these settings, so there is only {simulation}."]
     if result.verdict == "agrees":
-        return f"{formula} agrees with {simulation} at {'all ' if len(tested) > 1 else ''}{settings}."
-    unsure = verdicts.count("inconclusive")
-    return f"{formula} is contradicted nowhere, but at {unsure:,} of {settings} the run is too short to confirm it."
-
-
-def _remarks(result: Sweep) -> list[str]:
-    remarks = []
-    wrong = [point for point in result.points if point.verdict == "disagrees" and point.gap]
-    if wrong:
-        worst = max(wrong, key=lambda point: (not point.overloaded, abs(point.gap or 0.0)))
-        remarks.append(
-            f"It is furthest off at {_setting(worst)}: it gives {percent(worst.tested)}, "
-            f"and the real fill rate is {percent(_fill_rate(worst))}."
-        )
+        return [f"{formula} agrees with {simulation} at {'all ' if len(verdicts) > 1 else ''}{settings}."]
+    if result.verdict == "inconclusive":
+        unsure = counted(verdicts.count("inconclusive"), "setting")
+        return [
+            f"{formula} is within the noise of {simulation} everywhere.",
+            f"At {unsure} the run is too short to confirm it to {100 * result.tolerance:g} points: raise --customers.",
+        ]
+    wrong = [point for point in result.points if point.verdict == "disagrees"]
+    worst = max(wrong, key=lambda point: (not point.overloaded, abs(point.gap or 0.0)))
+    lines = [
+        f"{formula} disagrees with {simulation} at {len(wrong):,} of {settings}.",
+        f"It is furthest off at {_setting(result, worst)}: the real fill rate is {percent(_fill_rate(worst))}, "
+        f"and it gives {percent(worst.tested)}.",
+    ]
     if result.crossings:
         steps = ", and ".join(map(_step, result.crossings))
-        remarks.append(f"Its error passes {100 * result.tolerance:g} points as {result.key} goes {steps}.")
-    known = sorted(
-        (point for point in result.points if _fill_rate(point) is not None), key=lambda p: _fill_rate(p) or 0
-    )
-    if len(known) > 1:
-        low, high = (f"{percent(_fill_rate(point), 1)} at {_setting(point)}" for point in (known[0], known[-1]))
+        lines.append(f"Its error passes {100 * result.tolerance:g} points as {result.key} goes {steps}.")
+    return lines
+
+
+def _figures(result: Sweep) -> list[str]:
+    """From where to where the mean wait of a queue goes, and the fill rate."""
+    lines = []
+    waits = [(_truth(p.mean_wait), _setting(result, p)) for p in result.points if p.mean_wait and p.mean_wait.customers]
+    if len(waits) > 1 and stations.are_queues(result.scenario):
+        low, high = (f"{wait:.3g} min at {setting}" for wait, setting in (min(waits), max(waits)))
+        lines.append(f"The mean wait runs from {low} to {high}.")
+    fills = [(_truth(point), _setting(result, point)) for point in result.points if point.customers]
+    if len(fills) > 1:
+        low, high = (f"{percent(fill, 1)} at {setting}" for fill, setting in (min(fills), max(fills)))
         window = "the window" if "window" in result.keys else f"{result.scenario.window:g} min"
-        remarks.append(f"The fill rate, the share done within {window}, runs from {low} to {high}.")
-    if any(point.verdict == "inconclusive" and point.tested is not None for point in result.points):
-        remarks.append("To settle the inconclusive ones, raise --customers or give --precision 0.002.")
-    return remarks
+        lines.append(f"The share of customers who are done within {window} runs from {low} to {high}.")
+    fixed = {key: value for key, value in result.points[0].keys.items() if key not in result.varying}
+    if fixed:
+        lines.append(f"Every setting has {short(in_words(fixed), 200)}.")
+    return lines
 
 
-def _fill_rate(point: Swept) -> float | None:
-    if point.overloaded:
-        return 0.0
-    return point.simulated if point.exact is None else point.exact
+def _truth(row: Measured | Swept) -> float:
+    return (row.simulated if row.exact is None else row.exact) or 0.0
 
 
-def _setting(point: Swept) -> str:
-    return short(in_words(point.keys), 80)
+def _fill_rate(point: Swept) -> float:
+    return 0.0 if point.overloaded else _truth(point)
+
+
+def _setting(result: Sweep, point: Swept) -> str:
+    return short(in_words({key: point.keys[key] for key in result.varying}), 80)
 
 
 def _step(crossing: Crossing) -> str:
@@ -104,49 +120,56 @@ def _step(crossing: Crossing) -> str:
 
 
 def _excerpt(result: Sweep) -> ReportTable:
-    if len(result.points) <= _SHOWN:
-        return _table(result, "", result.points)
-    worst = sorted(result.points, key=lambda point: (point.verdict != "disagrees", -abs(point.gap or 0.0)))[:_SHOWN]
-    table = _table(result, f"The {_SHOWN} largest gaps", tuple(worst))
-    return ReportTable(table.title, table.columns, table.rows, table.words, excerpt=True)
+    """As much of the table as fits a terminal."""
+    rows: Sequence[Swept] = result.points
+    if len(rows) > _ROWS:
+        rows = sorted(rows, key=lambda point: (point.verdict != "disagrees", -abs(point.gap or 0.0)))[:_ROWS]
+    columns = _columns(result)
+    for heading in _DISPENSABLE:
+        widths = (max(len(name), *(len(cell(row)) for row in rows)) + 2 for name, cell in columns.items())
+        if sum(widths) - 2 > _WIDTH:
+            columns.pop(heading, None)
+    table = stations.table("", rows, columns)
+    if rows is result.points:
+        return table
+    return replace(table, title=f"{_ROWS} of the {len(result.points):,} settings, any large gaps first", excerpt=True)
 
 
-def _table(result: Sweep, title: str, rows: tuple[Swept, ...]) -> ReportTable:
+def _columns(result: Sweep) -> stations.Columns:
     """The real figure comes before the formula's."""
-    everywhere = result.points
-    columns: stations.Columns = {key: partial(_key_cell, key) for key in result.keys}
-    columns["simulated"] = _simulated_cell
-    if any(point.exact not in (None, point.tested) for point in everywhere):
+    rows = result.points
+    columns: stations.Columns = {key: partial(_key_cell, key) for key in result.varying}
+    columns["fill rate"] = _simulated_cell
+    if has_other_exact(result):
         columns["exact"] = lambda point: percent(point.exact)
-    tested = any(point.tested is not None for point in everywhere)
+    tested = any(point.tested is not None for point in rows)
     if tested:
-        heading = {"proposition1": "Prop. 1", "exact": "formula", "custom": "formula"}[result.against]
-        columns[heading] = lambda point: percent(point.tested)
-    if any(point.gap for point in everywhere) and result.against != "exact":
+        columns[stations.PAPER if result.against == "proposition1" else "formula"] = lambda point: percent(point.tested)
+    if any(point.gap for point in rows) and result.against != "exact":
         columns["gap"] = lambda point: points(point.gap)
-    columns |= stations.lost_column(everywhere)
-    if any(point.mean_wait for point in everywhere):
-        columns["mean wait, min"] = lambda point: _wait_cell(point.mean_wait)
-    if any(point.power and point.power.cost_per_day for point in everywhere):
-        columns["cost a day"] = _cost_cell
+    columns |= stations.lost_column(rows)
+    if any(point.mean_wait for point in rows):
+        columns[_WAIT] = lambda point: _mean_cell(point.mean_wait, 2)
+    if any(point.power and point.power.cost_per_day for point in rows):
+        columns[_COST] = lambda point: _mean_cell(point.power and point.power.cost_per_day, 0)
     if tested:
         columns["verdict"] = lambda point: "–" if point.tested is None else point.verdict
-    return stations.table(title, rows, columns)
+    return columns
 
 
 def _groups(result: Sweep) -> list[ReportTable]:
     rows = [
-        [*(_key_cell(key, point) for key in result.keys), group.name, interval(group), _wait_cell(group.mean_wait)]
+        [
+            *(_key_cell(key, point) for key in result.varying),
+            group.name,
+            interval(group),
+            _mean_cell(group.mean_wait, 2),
+        ]
         for point in result.points
         for group in point.groups
     ]
-    columns = [*result.keys, "group", "fill rate (95% interval)", "mean wait, min"]
-    return [ReportTable("Each group of customers", columns, rows, words=range(len(result.keys) + 1))] if rows else []
-
-
-def _cost_cell(point: Swept) -> str:
-    cost = point.power and point.power.cost_per_day
-    return "–" if not cost or cost.simulated is None else f"{cost.simulated:,.1f} ±{cost.half_width:,.1f}"
+    columns = [*result.varying, "group", "fill rate (95% interval)", _WAIT]
+    return [ReportTable("Each group of customers", columns, rows, words=range(len(columns) - 2))] if rows else []
 
 
 def _key_cell(key: str, point: Swept) -> str:
@@ -157,8 +180,8 @@ def _simulated_cell(point: Swept) -> str:
     return "overloaded" if point.overloaded else stations.with_margin(point.simulated, point.ci_low, point.ci_high, 2)
 
 
-def _wait_cell(wait: "Measured | None") -> str:
-    if wait is None or wait.simulated is None:
+def _mean_cell(mean: Measured | None, digits: int) -> str:
+    if mean is None or mean.simulated is None:
         return "–"
-    simulated = f"{wait.simulated:.2f} ±{wait.half_width:.2f}"
-    return simulated if wait.exact is None else f"{simulated} (exact {wait.exact:.2f})"
+    simulated = f"{mean.simulated:,.{digits}f} ±{mean.half_width:,.{digits}f}"
+    return simulated if mean.exact is None else f"{simulated} (exact {mean.exact:,.{digits}f})"

@@ -69,6 +69,11 @@ def panels(result: Sweep) -> list[str]:
     return [*names, _GROUPS] if any(point.groups for point in result.points) else names
 
 
+def has_other_exact(result: Sweep) -> bool:
+    """Whether some exact value is not just the one that was tested."""
+    return any(point.exact not in (None, point.tested) for point in result.points)
+
+
 def draw(result: Sweep, figure: "Figure") -> None:
     names = panels(result)
     grid = figure.add_gridspec(math.ceil(len(names) / 2), min(len(names), 2))
@@ -84,7 +89,7 @@ def draw(result: Sweep, figure: "Figure") -> None:
 
 
 def plot(result: Sweep, axes: "Axes", x: str | None = None, y: str = "fill_rate") -> None:
-    key = options.choice("x", x or result.keys[0], result.keys)
+    key = options.choice("x", x or result.varying[0], result.keys)
     y = options.choice("y", y, panels(result))
     figure = _FIGURES["fill_rate" if y == _GROUPS else y]
     place = _axis(axes, key, result.points)
@@ -93,7 +98,10 @@ def plot(result: Sweep, axes: "Axes", x: str | None = None, y: str = "fill_rate"
     if y == _GROUPS:
         lines = _group_lines(series)
     for (points, rows), look in zip(lines.values(), _looks(axes, list(lines)), strict=True):
-        _line(axes, np.array([place(point) for point in points]), rows, look, _line_meaning(result, y)["ls"])
+        along = np.array([place(point) for point in points])
+        _line(axes, along, rows, look, _line_meaning(result, y)["ls"])
+        if y == "fill_rate" and has_other_exact(result):
+            axes.plot(along, stations.values(points, "exact"), "--", lw=1, color=look["color"])
     if y != _GROUPS:
         _explain(result, axes, y, place)
     axes.set_ylabel(figure.label)
@@ -129,7 +137,7 @@ def _axis(axes: "Axes", key: str, points: Sequence[Swept]) -> Callable[[Swept], 
 def _series(result: Sweep, key: str, place: Callable[[Swept], float]) -> dict[str, list[Swept]]:
     series: dict[str, list[Swept]] = {}
     for point in result.points:
-        others = {name: value for name, value in point.keys.items() if name != key}
+        others = {name: point.keys[name] for name in result.varying if name != key}
         series.setdefault(in_words(others), []).append(point)
     return {label: sorted(points, key=place) for label, points in series.items()}
 
@@ -171,11 +179,13 @@ def _explain(result: Sweep, axes: "Axes", y: str, place: Callable[[Swept], float
     """The marks that are the same for every line, and what lines and dots stand for."""
     figure = _FIGURES[y]
     drawn = [(point, row) for point in result.points for row in [figure.of(point)] if row]
-    ink = axes.lines[-1].get_color() if len(result.keys) == 1 else style.INK
+    ink = axes.lines[-1].get_color() if len(result.varying) == 1 else style.INK
     if y == "error":
         axes.axhspan(-100 * result.tolerance, 100 * result.tolerance, color=style.GREY, alpha=0.3, lw=0)
     if any(row.exact is not None for _, row in drawn):
         axes.plot([], [], color=ink, **_line_meaning(result, y))
+    if y == "fill_rate" and has_other_exact(result):
+        axes.plot([], [], "--", color=ink, label="exact")
     axes.plot([], [], "o", ms=4, color=ink, label="simulated, 95% interval")
     wrong = [(place(p), row.simulated) for p, row in drawn if p.verdict == "disagrees" and row.simulated is not None]
     if wrong and y in ("fill_rate", "error"):

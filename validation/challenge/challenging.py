@@ -25,7 +25,7 @@ from swapfill.validation.varying.formula import Against, FormulaUnderTest
 from swapfill.validation.varying.settings import in_words
 
 _CONFIRMING = 0.25  # of the customers
-_FEWEST_SETTINGS, _MOST_SETTINGS = 96, 10_000
+_FEWEST_SETTINGS, _USUAL_SETTINGS, _MOST_SETTINGS = 12, 96, 10_000
 _LEAST_IN_A_RUN = 50  # customers
 
 
@@ -61,8 +61,8 @@ def challenge(
         Each key with its range, as in ``{"rate": (2, 120), "recharge.sd": (1, 20)}``. Keys are named as in a scenario
         file. By default they are the rate, the window and the spares, around the system's own.
     customers : int or str, optional
-        About how many to count in all. By default 60 million, or 1 million with SimPy or a `model`, and more if the
-        last run needs them to decide.
+        About how many to count in all. By default about 60 million, or 1 million with SimPy or a `model`; the last
+        run is then as long as it needs to decide.
     settings : int, optional
         How many to spread over the ranges at first. By default it grows with `customers`, and is 310 for 60 million.
 
@@ -105,7 +105,7 @@ def challenge(
 
         length = _CONFIRMING * total
         if customers is None:
-            length = min(max(length, _enough(search.findings[worst], tolerance)), run_options.main.cap / 5)
+            length = min(max(length / 2, _enough(search.findings[worst], tolerance)), run_options.main.cap / 5)
         last = replace(run_options, customers=math.ceil(length))
         with workers.labelled("Confirming the worst setting"):
             known, alone = prepared(space.scenario(worst), last, seed, workers)
@@ -149,7 +149,8 @@ def _usual_customers(engine: Engine) -> int:
 def _settings(given: int | str | None, customers: int) -> int:
     """More customers buy both more settings and longer runs."""
     if given is None:
-        return min(max(round(math.sqrt(customers) / 25), _FEWEST_SETTINGS), _MOST_SETTINGS)
+        usual = min(max(round(math.sqrt(customers) / 25), _USUAL_SETTINGS), _MOST_SETTINGS)
+        return min(usual, max(customers // 3000, _FEWEST_SETTINGS))
     return options.count("settings", given, least=1, most=_MOST_SETTINGS)
 
 
@@ -171,6 +172,8 @@ def _enough(found: Finding, tolerance: float) -> float:
 def _skip_note(skipped: LeftOut, formula: FormulaUnderTest) -> str:
     settings = counted(skipped.count, "setting")
     example = in_words(skipped.example) + (f": {skipped.detail}" if skipped.detail else "")
+    if skipped.reason == NO_VALUE and formula.kind == "exact":
+        return f"No exact formula fits {settings}, such as {example}. Only a formula of your own can be tested there."
     if skipped.reason == NO_VALUE:
         return sentence(f"{formula.name} gave no number at {settings}, such as {example}. They were left out.")
     return f"Left out as {skipped.reason}: {settings}, such as {example}."

@@ -27,7 +27,7 @@ _NOBODY = "without customers"
 
 _FULLEST = 0.97  # a load above this takes longer to forget its start than a short run lasts
 _FEW_STARTS = 0.15  # as a station's weight in a network: a short run cannot afford a warm-up for each observation
-_SHORT_PILOT = 6000
+_SHORT_PILOT = 3000  # customers
 _TASKS = 24  # into which a stage is cut
 
 
@@ -59,7 +59,7 @@ class Prober:
 
     def measure(self, settings: Sequence[Values], customers: float, stage: int) -> list[Finding | None]:
         valid = [values for values in settings if self._valid(values)]
-        pilot = None if stage == STAGES - 1 else max(_SHORT_PILOT, customers)
+        pilot = None if stage == STAGES - 1 else max(_SHORT_PILOT, customers / 2)
         probes = []
         for values in valid:
             label = in_words(self.space.keys(values))

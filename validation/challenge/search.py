@@ -57,9 +57,10 @@ class Search:
     def worst(self, settings: int, customers: float) -> Values | None:
         """Begin with so many `settings`, and count about so many `customers` in all. None if none can be used."""
         self._spread(settings, _SPREAD * customers)
+        in_a_round = max(settings // 7, min(settings // 3, 12), 3)
         growth = _GROWTH ** np.arange(_ROUNDS)
         for stage, share in enumerate(growth / growth.sum(), 1):
-            self._climb(max(settings // 7, 12), _CLIMB * share * customers, stage)
+            self._climb(in_a_round, _CLIMB * share * customers, stage)
         while self.findings:
             finalists = self._ranked(0.0)[:_FINALISTS]
             self._run(finalists, _FINAL * customers / len(finalists), STAGES - 1)

@@ -57,9 +57,9 @@ class Crossing:
 class Sweep(Result[Evaluated]):
     """What `sweep` found.
 
-    `plot(ax, x=, y=)` puts the key `x` on the axis, by default the first, and draws a line for each combination of
-    the others. `y` is "fill_rate", "error", or where measured, "groups", "lost", "mean_wait", "mean_queue",
-    "utilisation" (of bays or servers), "charger_utilisation", "kwh_per_day" or "cost_per_day".
+    `plot(ax, x=, y=)` puts the key `x` on the axis, by default the first that varies, and draws a line for each
+    combination of the others. `y` is "fill_rate", "error", or where measured, "groups", "lost", "mean_wait",
+    "mean_queue", "utilisation" (of bays or servers), "charger_utilisation", "kwh_per_day" or "cost_per_day".
 
     Attributes
     ----------
@@ -91,6 +91,12 @@ class Sweep(Result[Evaluated]):
     tolerance: float
     points: tuple[Swept, ...]
     crossings: tuple[Crossing, ...]
+
+    @property
+    def varying(self) -> tuple[str, ...]:
+        """The keys that have more than one value; or all, if none has."""
+        values = {key: {value_in_words(point.keys[key]) for point in self.points} for key in self.keys}
+        return tuple(key for key in self.keys if len(values[key]) > 1) or self.keys
 
     def to_frame(self, table: str = "points") -> "pd.DataFrame":
         """A row for each combination, with a column for each key; or a row for each of its `groups`."""

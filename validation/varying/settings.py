@@ -5,6 +5,7 @@ from typing import Any
 
 from swapfill.model import InputError, Scenario, limits
 from swapfill.model.errors import brief, suggest
+from swapfill.model.frozen import Frozen
 from swapfill.validation.shared import options
 from swapfill.validation.stress.changes import KEYS, changed
 
@@ -36,9 +37,14 @@ def varied(stocked: Scenario, setting: Setting) -> Scenario:
 
 def value_in_words(value: Any) -> str:
     if isinstance(value, float):
-        return f"{value:.12g}"
+        return f"{value:.0f}" if value.is_integer() else f"{value:.6g}"
     if isinstance(value, Mapping):
         return "; ".join(f"{key}={value_in_words(item)}" for key, item in value.items())
+    if isinstance(value, Frozen):
+        return repr(value)
+    if hasattr(value, "dist"):  # a frozen distribution of scipy.stats prints only its address
+        arguments = [*map(str, value.args), *(f"{key}={item}" for key, item in value.kwds.items())]
+        return f"{value.dist.name}({', '.join(arguments)})"
     return getattr(value, "__name__", None) or str(value)
 
 
