@@ -22,7 +22,7 @@ RESULTS = {
     "size": lambda: sf.size(ONE, window=8, battery_cost=1, workers=1),
     "sweep": lambda: sf.sweep(ONE, {"chargers": [16, "ample"], "window": [5, 10]}, **SHORT),
     "challenge": lambda: sf.challenge(ONE, window=8, settings=4, **SHORT),
-    "history": lambda: sf.history(ONE, 8),
+    "history": lambda: sf.history(ONE, 8, minutes=120),
     "occupancy": lambda: sf.occupancy(ONE, customers=2000),
     "chart": lambda: sf.Chart("x", "y").line([0, 1], [0, 1], "a line"),
 }

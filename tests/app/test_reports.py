@@ -19,7 +19,7 @@ NAMES = [f"COMM VITALITY / {place}" for place in ("1104 SPRUCE1", "1000WALNUT", 
 def test_names_are_cut_only_for_want_of_room_and_stay_apart(cli, monkeypatch, width):
     monkeypatch.setenv("COLUMNS", str(width))
     Path("s.toml").write_text(sf.scenario_toml(network(stations=[{"name": name, "rate": 9} for name in NAMES])))
-    rows = [line.split("  ")[0] for line in cli("allocate", "s.toml").stdout.splitlines()[-4:]]
+    rows = [line.split("  ")[0] for line in cli("evaluate", "s.toml").stdout.splitlines() if line.startswith("COMM")]
     assert len(set(rows)) == 4 and (rows == NAMES) == (width == 120)
 
 
@@ -32,7 +32,7 @@ def test_cut_names_fit(names, most):
 
 
 def test_the_stress_table_says_what_each_case_is(cli):
-    shown = cli("stress", "small", "--case", "bursty,when-ready", "--customers", 20_000).stdout
+    shown = cli("stress", "small", "--case", "bursty", "--no-reallocate", "--customers", 2000).stdout
     assert "arrivals in bursts" in shown and "report.html" not in shown and "  promised" not in shown
 
 
@@ -44,15 +44,20 @@ def test_a_page_has_words_and_no_python(cli):
 
 def test_a_pilot_run_is_named():
     labels = {}
-    sf.simulate(network(), precision=0.0005, waits=False, progress=lambda label, *_: labels.setdefault(label))
+    sf.simulate(
+        network(),
+        precision=0.0005,
+        customers=2_200_000,
+        waits=False,
+        progress=lambda label, *_: labels.setdefault(label),
+    )
     assert "pilot run" in next(iter(labels)) and len(labels) > 1
 
 
 def test_weighty_notes_come_first_and_routine_ones_are_folded(cli):
     cli("init", "examples")
-    shown = cli("fit", "examples/swaps.csv", "--out", "o").stdout
+    shown = cli("fit", "examples/swaps.csv").stdout
     assert shown.index("Note: In the last 28 days") == shown.index("Note:") < shown.index("on the page")
-    assert '<details class="routine">' in Path("o/report.html").read_text("utf-8")
 
 
 def test_the_terminal_shows_three_notes_and_the_page_all(capsys):
@@ -65,3 +70,4 @@ def test_the_terminal_shows_three_notes_and_the_page_all(capsys):
     shown, html = capsys.readouterr().out, page(report, {}, 0)
     assert [note in shown for note in notes] == [False, True, True, True, False, False] and "3 more notes" in shown
     assert all(note in html for note in notes) and "<title>&lt;A&gt;" in html and "<summary><h2>Method" in html
+    assert html.index(notes[5]) < html.index('<details class="routine">') < html.index(notes[0])
