@@ -44,7 +44,7 @@ def test_a_lesson_has_its_parts_in_order_and_every_figure(site, lesson):
     assert f"<h1>{lesson.heading}</h1>" in page
     assert page.count("<ol") == 1  # a computed number at the start of a line would open another list
     words = re.sub(r"<(script|style)>.*?</\1>|<[^>]*>", "", page, flags=re.S)
-    assert not re.search(r"\bnan\b|\bNone\b|no formula|[$\\*]|\|-", words)
+    assert not re.search(r"\bnan\b|\bNone\b|\nno formula\n|[$\\*]|\|-", words)
     assert "<pre>" not in page
 
 

@@ -24,15 +24,13 @@ def test_each_cell_declares_what_marimo_finds_it_to_share(notebook):
     """marimo also refuses here a name that two cells define. The export follows these declarations."""
     app = runpy.run_path(str(notebook.path))["app"]
     app._maybe_initialize()
-    found, declared = list(app._cell_manager.cells()), cells_of(notebook.source())
-    defined = set()
-    for cell, plain in zip(found[1:], declared[1:], strict=True):
-        if plain.code.startswith("def "):
-            continue
-        shared = {name for other in found[1:] for name in other.defs if name != other.name}
-        assert plain.reads == cell.refs & shared <= defined
-        assert plain.defines <= cell.defs
-        defined |= plain.defines
+    pairs = list(zip(app._cell_manager.cells(), cells_of(notebook.source()), strict=True))[1:]  # all but the setup
+    pairs = [(found, declared) for found, declared in pairs if not declared.code.startswith("def ")]
+    shared, defined = {name for found, _ in pairs for name in found.defs}, set()
+    for found, declared in pairs:
+        assert declared.reads == found.refs & shared <= defined
+        assert declared.defines <= found.defs
+        defined |= declared.defines
 
 
 def test_a_students_copy_runs_in_marimo(tmp_path):
