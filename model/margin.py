@@ -6,7 +6,7 @@ from pydantic import Field
 
 from swapfill.model.frozen import Frozen
 
-LARGEST_FACTOR = 100.0
+LARGEST_FACTOR = 1000.0
 
 _Factor = Annotated[float, Field(ge=1 / LARGEST_FACTOR, le=LARGEST_FACTOR)]
 

@@ -17,7 +17,7 @@ from swapfill.planning.forecast import Forecast, forecast_log
 from swapfill.planning.forecast.aim import Aim
 from swapfill.planning.shared.settings import Rules, Settings, StationRules
 from swapfill.sim.running.workers import Where
-from swapfill.validation.shared.options import DEFAULT_SEED
+from swapfill.validation.shared.options import DEFAULT_SEED, ArgumentError
 
 _Study = TypeVar("_Study", bound=Callable[..., Any])
 
@@ -119,7 +119,7 @@ def fit(
         tariff=tariff,
     )
     settings = Settings.of(swap_time, window, target, rules)
-    where = _where("fit", options)
+    where = _where(fit, options)
     arrivals, given = read(log, {**options, "since": since, "until": until})
     result = fit_log(arrivals, settings, seed=seed, **where)
     return replace(result, options={**result.options, **given})
@@ -193,7 +193,7 @@ def forecast(
         tariff=tariff,
     )
     aim = Aim.of(Settings.of(swap_time, window, target, rules, station_rules), horizon, confidence)
-    where = _where("forecast", options)
+    where = _where(forecast, options)
     arrivals, given = read(log, {**options, "since": since, "until": until})
     aim.settings.check_names(arrivals)
     result = forecast_log(arrivals, aim, tested=backtest, seed=seed, **where)
@@ -227,10 +227,11 @@ def _storable(value: Any) -> Any:
     return datetime(2000, 1, 1, tzinfo=value).isoformat()[len("2000-01-01T00:00:00") :]
 
 
-def _where(study: str, options: dict[str, Any]) -> Any:
+def _where(study: Callable[..., Any], options: dict[str, Any]) -> Any:
     """Takes the options that say where to run out of `options`. The rest must be those of `read_log`."""
     where = {key: options.pop(key) for key in Where.__annotations__ if key in options}
     for key in options:
         if key not in _READING:
-            raise TypeError(f"{study}() has no argument {key!r}; {suggest(key, _READING)}")
+            known = [*inspect.signature(study).parameters, *_READING, *Where.__annotations__]
+            raise ArgumentError(f"{study.__name__}() has no argument {key!r}; {suggest(key, known)}")
     return where

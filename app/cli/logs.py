@@ -62,6 +62,8 @@ def _shared_options(
     encoding: Annotated[str | None, _text("NAME", "Such as cp1252 or gb18030; found by default.")] = None,
     drop_duplicates: Annotated[bool, Option("--drop-duplicates", help="Skip repeated rows.")] = False,
     all_days: Annotated[bool, Option("--all-days", help="Count days without an arrival too.")] = False,
+    running_total: Annotated[bool, Option("--running-total", help="The counts add up; take each rise.")] = False,
+    keep_strays: Annotated[bool, Option("--keep-strays", help="Keep the few dates far from the rest.")] = False,
     since: Annotated[str | None, _text("DATE", "The first day to use, such as 2024-03-01.")] = None,
     until: Annotated[str | None, _text("DATE", "The last day to use.")] = None,
     seed: options.Seed = 0,

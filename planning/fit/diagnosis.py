@@ -10,7 +10,9 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 
 
 def p_value(value: float | None) -> str:
-    return "–" if value is None else "< 0.001" if value < 0.001 else f"{value:.3f}"
+    if value is None:
+        return "–"
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
 
 
 def answer(network: Fitted, *, varies: bool) -> str:
@@ -56,7 +58,9 @@ def _rate(network: Fitted, log: Log) -> str:
         names = WEEKDAYS if log.dated else [f"Day {number} of the week" for number in range(1, 8)]
         text += f" {names[levels.argmax()]} has {levels.max():.2f} times the mean and "
         return text + f"{names[levels.argmin()]} {levels.min():.2f}."
-    return text + " The pattern differs by weekday." * (len(days) > 1)
+    if len(days) > 1:
+        text += " The pattern differs by weekday."
+    return text
 
 
 def _minutes(tests: PoissonTests) -> str:
@@ -76,10 +80,11 @@ def _days(network: Fitted) -> str:
     tests = network.tests
     if tests.dispersion_index is None:
         return "Days were not compared: that takes two whole days."
-    text = f"Daily counts have {tests.dispersion_index:.2f} times the Poisson variance " + (
-        "(less than chance allows)." if tests.too_even else f"(dispersion test {_stated(tests.dispersion)})."
-    )
-    return text + f" The model lets a day's rate vary by {network.day_cv:.0%} (day_cv)." * (network.day_cv > 0)
+    verdict = "less than chance allows" if tests.too_even else f"dispersion test {_stated(tests.dispersion)}"
+    text = f"Daily counts have {tests.dispersion_index:.2f} times the variance of Poisson ones ({verdict})."
+    if network.day_cv:
+        text += f" The model lets a day's rate vary by {network.day_cv:.0%} (day_cv)."
+    return text
 
 
 def _stated(value: float | None) -> str:

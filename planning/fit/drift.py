@@ -29,24 +29,29 @@ def drift_notes(log: Log, stations: Sequence[StationDemand]) -> list[str]:
         usual = demand.rate * demand.profile.week[counts.weekday]
         expected[number, counts.days - first] = (usual * counts.watched).sum(axis=1)
     advice = "For a plan that holds next month, use `swapfill forecast`."
-    if change := _change(seen.sum(axis=0), expected.sum(axis=0)):
+    change = _change(seen.sum(axis=0), expected.sum(axis=0))
+    if change:
         return [f"In the last {days} days the rate was {_worded(change)} the fitted one. {advice}"]
-    changes = {name: own for name, *pair in zip(log.names, seen, expected, strict=True) if (own := _change(*pair))}
-    names = sorted(changes, key=lambda name: -abs(changes[name]))
+    changes = dict(zip(log.names, map(_change, seen, expected), strict=True))
+    names = sorted((name for name in log.names if changes[name]), key=lambda name: -abs(changes[name]))
     if not names:
         return []
-    which = f"at {named(names)}" + (", most of all at the first" if len(names) > 1 else "")
+    which = f"at {named(names)}"
+    if len(names) > 1:
+        which += ", most of all at the first"
     return [f"In the last {days} days the rate was {_worded(changes[names[0]])} the fitted one {which}. {advice}"]
 
 
-def _change(seen: Floats, expected: Floats) -> float | None:
-    """As a share of the fitted rate, if it is both large and beyond chance."""
-    if (days := int(np.count_nonzero(expected))) < 5:
-        return None
+def _change(seen: Floats, expected: Floats) -> float:
+    """As a share of the fitted rate, if it is both large and beyond chance; otherwise 0."""
+    days = int(np.count_nonzero(expected))
+    if days < 5:
+        return 0.0
     ratio = float(seen.sum() / expected.sum())
     variance = max(float(np.square(seen - ratio * expected).sum()) * days / (days - 1), float(expected.sum()))
-    clear = abs(ratio - 1) > max(_WELL_OFF, _BEYOND_CHANCE * math.sqrt(variance) / expected.sum())
-    return ratio - 1 if clear else None
+    if abs(ratio - 1) <= max(_WELL_OFF, _BEYOND_CHANCE * math.sqrt(variance) / expected.sum()):
+        return 0.0
+    return ratio - 1
 
 
 def _worded(change: float) -> str:

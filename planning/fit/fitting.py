@@ -17,6 +17,7 @@ from swapfill.planning.shared.replay import replays_for
 from swapfill.planning.shared.settings import Settings, out_of_reach, reading_notes, spares_for
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.shared import options
+from swapfill.validation.shared.rows import combined
 from swapfill.validation.shared.wording import counted, named
 
 _CLOSE = 0.03  # a fitted curve further than this from the replay earns a warning
@@ -60,12 +61,13 @@ def fit_log(log: Log, settings: Settings = _PAPERS, *, seed: int = options.DEFAU
 
 def _station(name: str, demand: StationDemand, curves: ThreeCurves, target: float) -> Fitted:
     process: Poisson | Batch = demand.process
-    needed = [
-        spares_for(curve, target) if demand.arrivals else 0
-        for curve in (curves.fitted, curves.proposition1, curves.replay)
-    ]
-    return Fitted(
-        **vars(curves),
+
+    def needed(curve: Sequence[float]) -> int:
+        return spares_for(tuple(curve), target) if demand.arrivals else 0
+
+    return combined(
+        Fitted,
+        curves,
         name=name,
         arrivals=demand.arrivals,
         days=demand.days,
@@ -74,16 +76,17 @@ def _station(name: str, demand: StationDemand, curves: ThreeCurves, target: floa
         borrowed=demand.borrowed,
         day_cv=process.day_cv,
         group_mean=process.moment(1) if isinstance(process, Batch) else 1.0,
-        spares=needed[0],
-        spares_proposition1=needed[1],
-        spares_replay=needed[2],
+        spares=needed(curves.fitted),
+        spares_proposition1=needed(curves.proposition1),
+        spares_replay=needed(curves.replay),
         tests=demand.tests,
     )
 
 
 def _network(log: Log, demand: NetworkDemand, curves: ThreeCurves, rows: Sequence[Fitted]) -> Fitted:
-    return Fitted(
-        **vars(curves),
+    return combined(
+        Fitted,
+        curves,
         name="network",
         arrivals=len(log),
         days=len(log.days),
@@ -103,7 +106,8 @@ def _routine_notes(log: Log, demand: NetworkDemand, rows: Sequence[Fitted]) -> l
     notes = []
     if np.ptp(log.clock) >= DAY_TICKS and log.blanks is None and demand.counts.watched.min() < 1:
         notes.append("The log starts or ends within a day, and only the part on record counts toward the rate.")
-    if part_time := [row.name for row in rows if row.days < len(log.days)]:
+    part_time = [row.name for row in rows if row.days < len(log.days)]
+    if part_time:
         notes.append(
             f"Long silences count as time out of service, and not toward the rate: at {named(part_time)}. "
             "The scenario has every station at work at once."
@@ -120,12 +124,14 @@ def _cautions(log: Log, rows: Sequence[Fitted]) -> list[str]:
             f"The model was fitted to all {len(log):,} arrivals, but the replay takes only the latest stretch, of at "
             f"most {limits.SAMPLES:,}, from a start with full stock."
         )
-    if far := [row for row in rows if (row.fitted_error or 0.0) > _CLOSE]:
-        worst = max(far, key=lambda row: row.fitted_error or 0.0)
+    far = sorted(
+        (row for row in rows if (row.fitted_error or 0.0) > _CLOSE), key=lambda row: -(row.fitted_error or 0.0)
+    )
+    if far:
         notes.append(
             f"The fitted model misses the replay by over {100 * _CLOSE:.0f} points at "
-            f"{named([row.name for row in sorted(far, key=lambda row: row is not worst)])}, and by "
-            f"{100 * (worst.fitted_error or 0.0):.1f} at most, from {counted(worst.arrivals, 'arrival')}. "
-            "In a short log that may be chance; in a long one, go by the replay."
+            f"{named([row.name for row in far])}, and by {100 * (far[0].fitted_error or 0.0):.1f} at most, from "
+            f"{counted(far[0].arrivals, 'arrival')}. "
+            "In a short log that may be chance. In a long one, go by the replay, or plan with `swapfill forecast`."
         )
     return notes

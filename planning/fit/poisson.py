@@ -111,7 +111,8 @@ def poisson_tests(samples: Sequence[Uniforms], spread: Spread) -> PoissonTests:
 
 
 def _kolmogorov(values: Floats) -> float | None:
-    if (size := len(values)) < _FEWEST:
+    size = len(values)
+    if size < _FEWEST:
         return None
     distance = np.abs(np.sort(values) - (np.arange(size) + 0.5) / size).max() + 0.5 / size
     return float(special.kolmogorov(distance * (size**0.5 + 0.12 + 0.11 / size**0.5)))  # Stephens's scaling

@@ -1,6 +1,7 @@
 """What a fit found."""
 
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Literal
 
 from swapfill.planning.fit.curves import ThreeCurves
@@ -70,12 +71,12 @@ class Fit(FromLog[Fitted]):
     def curves_frame(self) -> "pd.DataFrame":
         """A row for each station and number of spares."""
         keys = ("replay", "replay_low", "replay_high", "proposition1", "fitted")
-        return frame(
-            {"name": row.name, "spares": spares}
-            | {key: values[spares] if (values := getattr(row, key)) else None for key in keys}
-            for row in self.stations
-            for spares in range(len(row.fitted))
-        )
+        rows = []
+        for row in self.stations:
+            # Where nobody came, the replay's curves are empty.
+            for spares, values in enumerate(zip_longest(*(getattr(row, key) for key in keys))):
+                rows.append({"name": row.name, "spares": spares, **dict(zip(keys, values, strict=True))})
+        return frame(rows)
 
     def describe(self) -> str:
         simple, fitted = (100 * (e or 0.0) for e in (self.network.proposition1_error, self.network.fitted_error))

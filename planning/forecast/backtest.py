@@ -32,7 +32,7 @@ _FEWEST_DATES = 4
 _FEWEST_ARRIVALS = 20  # on either side of a date
 _REPLAYED = 100_000  # customers after each date
 _MOST_REPLAYED = 1_000_000  # of a vast table of counts
-_WORTH_PROCESSES = 500  # plans by formula
+_WORTH_PROCESSES = 200  # plans by formula
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,9 +15,7 @@ from swapfill.planning.shared.curves import planned_curves
 from swapfill.planning.shared.settings import spares_for
 from swapfill.sim.running.workers import Workers
 
-_ROUNDS = 3
-# In the logarithm of the rate. Near a ceiling the rate hardly matters, and its slope would call for any amount.
-_MOST_ADDED, _LONGEST_STEP = 1.5, 0.3
+_ROUNDS_EXACT, _ROUNDS_SIMULATED = 6, 3
 _FLAT = 1e-3  # a slope from which no step can be told
 _CLEAR_EXACT, _CLEAR_SIMULATED = 0.01, 0.2  # log-odds by which the target should clear the counts on either side
 _DIGITS = 4
@@ -37,7 +35,9 @@ def margins(scenario: Scenario, stocking: Stocking, aim: Aim, seed: int, workers
 
     The rate is raised until that curve calls for the spares of the `Stock`.
     """
-    clear = _CLEAR_SIMULATED if stocking.simulated else _CLEAR_EXACT
+    clear, rounds = _CLEAR_EXACT, _ROUNDS_EXACT
+    if stocking.simulated:
+        clear, rounds = _CLEAR_SIMULATED, _ROUNDS_SIMULATED
     stocks = stocking.stocks
     tried: list[list[Margin]] = [[] for _ in stocks]
     rises = {
@@ -45,7 +45,7 @@ def margins(scenario: Scenario, stocking: Stocking, aim: Aim, seed: int, workers
         for number, station in enumerate(scenario.stations)
         if station.mean_rate
     }
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         factors = {number: _factor(rise) for number, rise in rises.items()}
         unsettled = scenario.replace(stations=[scenario.stations[number] for number in factors])
         with workers.labelled("At the rate planned for"):
@@ -74,7 +74,7 @@ def _margin(stock: Stock, factor: float, curve: Floats, aim: Aim) -> Margin:
     spares = spares_for(curve, aim.target)
     if curve[-1] < aim.target:
         spares = max(spares, stock.spares)
-    replay_factor = _factor(_rise_to(stock, stock.promised, spares))
+    replay_factor = min(_factor(_rise_to(stock, stock.promised, spares)), max(factor, 1.0))
     uncertainty = Uncertainty(
         rate_factor=factor, replay_factor=replay_factor, confidence=aim.confidence, horizon=aim.horizon
     )
@@ -99,7 +99,13 @@ def _rise_to(stock: Stock, curve: Floats, spares: int) -> float:
     if slope < _FLAT:
         return 0.0
     gap = float(log_odds(value_at(stock.model, spares)) - log_odds(value_at(curve, spares)))
-    return float(np.clip(gap / slope, min(stock.rise, 0.0) - _MOST_ADDED, max(stock.rise, 0.0) + _MOST_ADDED))
+    most = abs(stock.rise) + 3 * _longest_step(slope)
+    return float(np.clip(gap / slope, -most, most))
+
+
+def _longest_step(slope: float) -> float:
+    """In the logarithm of the rate. Near a ceiling the rate hardly matters, and its slope would call for any amount."""
+    return float(np.clip(slope, 0.3, 1.5))
 
 
 def _around(curve: Floats, spares: int) -> Floats:
@@ -116,10 +122,11 @@ def _moved(stock: Stock, rise: float, around: Floats, clear: float) -> float:
     fewer, enough = around - log_odds(stock.target)
     clear = min(clear, (enough - fewer) / 2)
     fall = min(max(fewer + clear, 0.0), enough - clear)
-    slope = value_at(stock.slope, stock.spares)
+    too_high = fall > 0  # then it is the count with one spare fewer that must fall
+    slope = value_at(stock.slope, stock.spares - 1 if too_high else stock.spares)
     if slope < _FLAT or not fall:
         return rise
-    step = float(np.clip(fall / slope, -_LONGEST_STEP, _LONGEST_STEP))
+    step = float(np.clip(fall / slope, -_longest_step(slope), _longest_step(slope)))
     return max(rise + step, min(rise, stock.rise, 0.0))
 
 

@@ -14,6 +14,7 @@ _LONGEST_CHANGE = 21  # days; a level that has held for longer is no longer in d
 _MOST_SPIKES = 3
 # Standard errors. A part-day is likely before the log is seen; the others are the most extreme of many days.
 _PART_DAY, _CHANGE, _SPIKE = 3.0, 4.0, 5.0
+_MOST_OF_A_PART = 0.8  # of the day beside it
 _LEAST_CHANGE = 0.1  # of the usual rate
 
 
@@ -46,6 +47,20 @@ class Series:
     def without(self, days: Ints) -> "Series":
         return self.only(np.flatnonzero(~np.isin(self.days, days)))
 
+    def detrended(self, places: Ints) -> "Series":
+        """With each day's exposure following the straight line through the rates at these places, if they are many."""
+        if len(places) < _AROUND:
+            return self
+        known, days = self.only(places), self.days - self.days[-1]
+        line = np.polyfit(days[places], known.totals / known.exposure, 1, w=np.sqrt(known.exposure))
+        least = 0.2 * known.totals.sum() / known.exposure.sum()
+        return Series(self.days, self.totals, self.exposure * np.maximum(np.polyval(line, days), least))
+
+    def last(self, length: int) -> Odd:
+        """So many last days, against the four weeks before them."""
+        places = np.arange(len(self.days))
+        return self.only(places[-length:]).against(self.only(places[-length - _AROUND : -length]))
+
     def against(self, others: "Series") -> Odd:
         """These days, beside what the `others` lead one to expect.
 
@@ -69,15 +84,15 @@ def part_day(series: Series, *, last: bool) -> Odd | None:
     if len(order) <= _FEWEST_AROUND:
         return None
     day = series.only(order[:1])
-    odd = day.against(series.only(order[1 : _AROUND + 1]))
-    nearby = day.against(series.only(order[1 : _FEWEST_AROUND + 1]))
-    if odd.errors > -_PART_DAY and nearby.errors > -2 * _PART_DAY:
+    by_month = day.against(series.only(order[1 : _AROUND + 1]))
+    by_week = day.against(series.only(order[1 : _FEWEST_AROUND + 1]))
+    surely_low = by_month.errors <= -_PART_DAY or by_week.errors <= -2 * _PART_DAY
+    # The last day of a dip is low too, but no lower than the days before it.
+    like_its_neighbour = series.totals[order[1]] / series.exposure[order[1]] * day.exposure[0]
+    lower = by_week.errors <= -_PART_DAY / 2 and by_week.came <= _MOST_OF_A_PART * like_its_neighbour
+    if not (surely_low and lower):
         return None
-    # The last day of a dip is low too, but no lower than the one before it.
-    next_to_it = series.totals[order[1]] / series.exposure[order[1]] * day.exposure[0]
-    if odd.came > (1 - 2 * _LEAST_CHANGE) * min(next_to_it, nearby.usual) or nearby.errors > -_PART_DAY / 2:
-        return None
-    return odd if odd.errors <= -_PART_DAY else nearby
+    return min(by_month, by_week, key=lambda odd: odd.errors)
 
 
 def spike(series: Series) -> Odd | None:
@@ -99,13 +114,13 @@ def spike(series: Series) -> Odd | None:
 def recent_change(series: Series) -> Odd | None:
     """The run of last days that differs most surely from the four weeks before it, if it does beyond chance."""
     places = np.arange(len(series.days))
-    runs = [
-        series.only(places[-length:]).against(series.only(places[-length - _AROUND : -length]))
-        for length in range(1, min(_LONGEST_CHANGE + 7, len(places) - 7) + 1)
-    ]
+    runs = [series.last(length) for length in range(1, min(_LONGEST_CHANGE + 7, len(places) - 7) + 1)]
     odd = max(runs, key=lambda run: abs(run.errors), default=None)
     if odd is None or len(odd.days) > _LONGEST_CHANGE:
         return None
     if abs(odd.errors) < _CHANGE or abs(odd.came - odd.usual) < _LEAST_CHANGE * odd.usual:
         return None
-    return odd
+    # Steady growth also lifts the last days above those before them, but not above their trend.
+    level = series.detrended(places[-len(odd.days) - 2 * _AROUND : -len(odd.days)])
+    off_trend = level.last(len(odd.days))
+    return odd if off_trend.errors / odd.errors > 0.6 else None

@@ -17,7 +17,7 @@ from swapfill.sim.sampling.streams import Streams
 FEWEST_DAYS, _MOST_DAYS = 28, 364
 _ENOUGH = 200  # arrivals; a quieter station looks further back for them
 _MOST_ARRIVALS = 3_000_000  # a busier station takes fewer days, and is not checked if one day has more
-_MOST_COPIES = 100
+_MOST_COPIES = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ def _scaled(days: _Days, rate: float, copies: int, rng: np.random.Generator) -> 
     """
     length = len(days.level)
     stride = 7 if length >= 14 else 1
-    lacking = np.full(length, rate)
+    lacking = np.full(length, rate, dtype=float)
     layers = []
     for shift in range(0, length, stride):
         lent = np.roll(days.level, -shift)  # the level of the day that each one borrows from

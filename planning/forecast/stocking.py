@@ -20,6 +20,7 @@ from swapfill.sim.statistics.estimates import padded
 
 _LEAST_PROBE = 0.05  # the rise in the logarithm of the rate with which a curve's slope is measured
 _REPLAYED = 200_000  # customers, at a single station
+_MOST_CHANCE = 1.5
 _FEWEST_REPLAYED = 3_000
 
 
@@ -150,9 +151,10 @@ def _chance(station: Station, target: float, days: float) -> float:
     """The standard deviation that chance gives the log-odds of the fill rate over so many days.
 
     Near the target, so many customers are `late`. They come in runs of about `together`, so the number of runs has a
-    relative error of `√(together / late)`, and so have the odds.
+    relative error of `√(together / late)`, and so have the odds. Where less than one run is expected, most horizons
+    have none, and the error stops growing.
     """
     assert isinstance(station.arrivals, Stream)
     late = max(station.mean_rate * 24 * days * target * (1 - target), 1.0)
     together = station.arrivals.dispersion(station.mean_rate) + math.sqrt(station.on_charge * station.arrivals.peak)
-    return math.sqrt(together / late)
+    return min(math.sqrt(together / late), _MOST_CHANCE)

@@ -52,7 +52,8 @@ def trimmed(log: Log) -> Trimmed:
     ahead = int(log.days[-1]) + 1
     if log.all_days:
         return Trimmed(log, ahead)
-    counts = in_service(network_counts(log)).counts
+    counts = network_counts(log)
+    counts = counts.only(in_service(counts).counts.has(counts.days))  # with the silent hours that mark a part-day
     series = Series.of(counts, recent_profile(counts, FLAT, weekdays=log.weekdays))
     days, last = log.days, []
     for _ in range(_MOST_STRAYS):

@@ -1,12 +1,14 @@
 """The curves of a scenario that was made from a log."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from swapfill.analytic import approximate_curve, exact_curve
-from swapfill.model import Scenario
+from swapfill.analytic.families.varying_rate import varying_curve
+from swapfill.analytic.family import Allowance, OutOfReach
+from swapfill.model import Scenario, Station
 from swapfill.model.arrays import Floats
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import padded
@@ -14,6 +16,7 @@ from swapfill.validation.shared.curves import own_curves
 from swapfill.validation.shared.formulas import formulas
 
 _FOR_A_STATION, _MOST = 2_000_000, 20_000_000  # customers behind simulated curves
+_COARSE_ERROR = 0.01  # of a quick curve before its extrapolation, which leaves far less
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,16 +36,33 @@ def planned_curves(scenario: Scenario, seed: int, workers: Workers, *, one_of: i
 
 
 def quick_curves(scenario: Scenario, seed: int, workers: Workers, *, one_of: int) -> ModelCurves:
-    """For plans that are made by the hundred. They neglect that a day's factor changes at midnight."""
-    values = []
-    for station in scenario.stations:
-        if not station.rules <= {"arrivals"}:
-            return planned_curves(scenario, seed, workers, one_of=one_of)
-        curve = approximate_curve(station, scenario.window) or exact_curve(station, scenario.window)
-        if curve is None:
-            return planned_curves(scenario, seed, workers, one_of=one_of)
-        values.append(curve.values)
-    return ModelCurves(values)
+    """For plans that are made by the hundred, from arrivals that were fitted to a log.
+
+    Under the paper's rules they take a coarse grid over the week, and neglect that a day's factor changes at midnight.
+    """
+    if all(station.rules <= {"arrivals"} for station in scenario.stations):
+        with suppress(OutOfReach):
+            return ModelCurves([_quick_curve(station, scenario.window) for station in scenario.stations])
+    return planned_curves(scenario, seed, workers, one_of=one_of)
+
+
+class _NoRefining(Allowance):
+    """A formula may do the work that it must, but none that would only add digits."""
+
+    def affords(self, work: float) -> bool:
+        return False
+
+    def expect(self, work: float) -> None:
+        Allowance(self.left).expect(work)
+
+
+def _quick_curve(station: Station, window: float) -> Floats:
+    if not station.mean_rate:
+        return np.ones(1)
+    curve = varying_curve(station, window, _NoRefining())
+    if curve.error > _COARSE_ERROR:
+        curve = varying_curve(station, window, Allowance())
+    return curve.values
 
 
 def mean_curve(curves: Sequence[Floats], weights: Sequence[float]) -> Floats:

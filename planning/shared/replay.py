@@ -122,7 +122,15 @@ def _crowd(station: Station, times: Ints) -> float:
 
 
 def _in_time_by_spares(station: Station, window: float, block: Block) -> Floats:
-    needs = np.concatenate([visits.needs for visits in fast.needs(station, window, [block], FOREVER)])
+    """Customer `n` gets the `(n − b)`-th battery to be charged, so they need `n` spares less those charged in time.
+
+    Under the paper's rules that is one sort, which spares a forecast the time to load the engine's kernels.
+    """
+    if station.rules <= {"arrivals"}:
+        useful = np.sort(block.arrivals + block.recharge) - ticks(station.slack(window))
+        needs = np.arange(1, len(block) + 1) - useful.searchsorted(block.arrivals, side="right")
+    else:
+        needs = np.concatenate([visits.needs for visits in fast.needs(station, window, [block], FOREVER)])
     return np.cumsum(np.bincount(np.maximum(needs, 0)), dtype=float)
 
 

@@ -30,18 +30,21 @@ def test_the_range_holds_the_rate_that_follows():
     rng, held = np.random.default_rng(0), {}
     for kind, levels in LEVELS.items():
         for _ in range(70):
-            times = made(rng, rng.choice([1, 4]), levels(rng), day_cv=rng.choice([0, 0.2]))
+            days = rng.choice([1, 4]) * levels(rng) * (rng.gamma(25, 0.04, 140) if rng.random() < 0.5 else 1)
+            hours = np.repeat(np.arange(24 * 140), rng.poisson(np.outer(days, COMMUTER)).ravel())
+            times = hours * HOUR_TICKS + rng.integers(HOUR_TICKS, size=len(hours))
             past = times[times < 112 * DAY_TICKS]
             rate = project(log_of(past), AIM).rate
             held.setdefault(kind, []).append(rate.quantile(0.1) <= (len(times) - len(past)) / 672 <= rate.quantile(0.9))
     assert min(map(np.mean, held.values())) >= 0.7 and np.mean(list(held.values())) <= 0.92
 
 
-def test_a_flat_log_costs_little_more_than_its_fit():
+def test_a_flat_log_costs_little_more_than_its_fit(monkeypatch):
+    monkeypatch.setattr("swapfill.planning.fit.fitting.replays_for", lambda log: 2)  # its spares are the model's
     logs = [
         log_of(made(np.random.default_rng(seed), rate, np.ones(55), day_cv=0.1)) for seed, rate in enumerate((3, 8, 20))
     ]
-    planned, fitted = (sum(study(log).network.spares for log in logs) for study in (sf.forecast, sf.fit))
+    planned, fitted = (sum(study(log, workers=1).network.spares for log in logs) for study in (sf.forecast, sf.fit))
     assert fitted <= planned <= 1.1 * fitted
 
 
@@ -124,7 +127,11 @@ def test_short_logs_counts_and_long_horizons_come_with_their_caveats():
 
 
 @pytest.mark.parametrize("command", ["fit", "forecast"])
-def test_the_stations_rules_and_a_stretch_of_the_log(cli, cli_json, command):
+def test_the_stations_rules_and_a_stretch_of_the_log(cli, cli_json, command, monkeypatch):
+    monkeypatch.setattr("swapfill.planning.shared.curves._FOR_A_STATION", 200_000)
+    monkeypatch.setattr("swapfill.planning.forecast.stocking._REPLAYED", 30_000)
+    monkeypatch.setattr("swapfill.planning.forecast.backtest._REPLAYED", 10_000)
+    monkeypatch.setattr("swapfill.planning.fit.fitting.replays_for", lambda log: 8)
     cli("init", "examples")
     stretch = ("examples/swaps.csv", "--pool", "--since", "2024-04-22", "--until", "2024-06-16", "--workers", 1)
     plain = cli_json(command, *stretch)
