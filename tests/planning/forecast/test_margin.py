@@ -38,9 +38,10 @@ def test_size_with_a_battery_price_gives_the_forecasts_spares(seed, target, conf
 
 
 def test_one_burst_at_a_quiet_station_is_stocked_for():
-    quiet = np.append(np.arange(1, 300, 25) * DAY_TICKS, 200 * DAY_TICKS + MINUTE * np.arange(6))
-    result = sf.forecast(log_of(arrivals(np.random.default_rng(0), 1, 300), quiet), backtest=False, workers=1)
-    assert result.stations[1].spares >= 2 and result.stations[1].fill_rate >= 0.95
+    quiet = np.append(np.arange(1, 300, 25) * DAY_TICKS, 200 * DAY_TICKS + MINUTE * np.arange(3))
+    log = log_of(arrivals(np.random.default_rng(0), 1, 300), quiet)
+    row = sf.forecast(log, target=0.98, backtest=False, workers=1).stations[1]
+    assert row.spares >= 2 and row.fill_rate >= 0.98  # the model alone gives 99.8% with one
 
 
 def test_the_margin_is_stored_and_added_once(tmp_path):
