@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -103,7 +103,7 @@ def working(workers: int | None = None, scheduler: str | None = None) -> Iterato
     """The options that say where a study runs, with its progress shown on standard error."""
     from swapfill.cli.progress import progress_display
 
-    with progress_display() as progress:
+    with progress_display() as progress, redirect_stdout(sys.stderr):  # a user's code may print
         yield {"workers": workers, "scheduler": scheduler, "progress": progress}
 
 

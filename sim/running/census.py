@@ -5,20 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swapfill.model import Station
+from swapfill.model import MMPP, Station
 from swapfill.model.arrays import Floats
 from swapfill.model.units import HOUR, ticks
 from swapfill.sim import simpy_model
 from swapfill.sim.running.cycles import cycle
-from swapfill.sim.sampling.customers import Block, customers
+from swapfill.sim.sampling.customers import customers
 from swapfill.sim.sampling.streams import Streams
 
 _PILOT = -1  # the number of its replication, which no measured one has
 _LOOKS = 1024  # at the station, in one pilot
 _FEWEST = 1500  # customers in a pilot
 _CYCLES = 4  # in the shortest pilot
-_MEMORIES_IN_A_PILOT = 40  # a random walk, which never settles, seems to hold 5 to 15
-_MEMORIES_AT_LEAST = 15  # in the longest pilot
+_MEMORIES_IN_A_PILOT = 40  # or half that in the last; a random walk, which never settles, seems to hold about 8
 _MEMORIES_IN_A_WARM_UP = 6
 _CROWD = 1000  # cars and batteries, beyond what the station's own keys explain
 _LARGEST_EXPLAINED = 10_000
@@ -42,25 +41,30 @@ def settling(station: Station, seed: int, model: type[simpy_model.SwapStation], 
     `least` is the warm-up that the recharge times alone need. A pilot of `most` customers is the last.
     """
     rate, period = station.mean_rate / HOUR, cycle(station)
-    minutes = max(_FEWEST / rate, 8 * least)
-    if period:
-        minutes = period * max(math.ceil(minutes / period), _CYCLES)
+    minutes = _shortest_pilot(station, least, most / rate)
     while True:
         step = minutes / _LOOKS
         counts = _census(station, seed, model, step)
-        last = minutes * rate >= most
+        last = minutes >= most / rate
         if _grows(counts, _explained(station), last):
             _drain(station, seed, model)
             return Settling(0.0, 0.0, grows=True)
         deviations = _without_cycle(counts, period / step) if period else counts
         memory = step * _memory(deviations[math.ceil(least / step) :])
         filled = step * int(np.argmax(deviations >= np.median(deviations[_LOOKS // 2 :])))
-        warm_up = least + max(_MEMORIES_IN_A_WARM_UP * memory, 2 * filled) + (period or 0.0)
         wanted = max(_MEMORIES_IN_A_PILOT * memory, 8 * filled)
-        if minutes >= wanted or last:
-            settled = minutes >= max(_MEMORIES_AT_LEAST * memory, 4 * filled)
-            return Settling(min(warm_up, minutes / 2), memory, settled)
-        minutes *= 2 if wanted < 2 * minutes or 2 * minutes * rate >= most else 4
+        if minutes >= wanted / (2 if last else 1):
+            return Settling(least + max(_MEMORIES_IN_A_WARM_UP * memory, 2 * filled) + (period or 0.0), memory)
+        if last:
+            return Settling(minutes / 8, memory, settled=False)
+        minutes = min(minutes * (2 if wanted < 2 * minutes else 4), most / rate)
+
+
+def _shortest_pilot(station: Station, least: float, longest: float) -> float:
+    """In minutes. It must see the arrivals go through all their moods."""
+    arrivals = station.arrivals
+    moods = _MEMORIES_IN_A_PILOT * sum(arrivals.sojourn) / 4 if isinstance(arrivals, MMPP) else 0.0
+    return max(_FEWEST * HOUR / station.mean_rate, 8 * least, min(moods, longest), _CYCLES * (cycle(station) or 0.0))
 
 
 def _census(station: Station, seed: int, model: type[simpy_model.SwapStation], step: float) -> Floats:
@@ -89,7 +93,7 @@ def _grows(counts: Floats, explained: float, last: bool) -> bool:
 
 def _drain(station: Station, seed: int, model: type[simpy_model.SwapStation]) -> None:
     """Visits that never end also make a crowd. Once arrivals stop, an overload clears, but those raise an error."""
-    first: Block = next(customers(station, seed, _PILOT))[:_DRAINED]
+    first = next(customers(station, seed, _PILOT))[:_DRAINED]
     rng = Streams(seed, station.name, _PILOT)("model")
     list(simpy_model.departures(station, [first], int(first.arrivals[-1]) + 1, model=model, rng=rng))
 

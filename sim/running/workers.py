@@ -1,12 +1,14 @@
 """Where tasks run: this process, local threads or processes, or any `concurrent.futures.Executor`."""
 
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from numbers import Integral
+from pickle import PicklingError
 from typing import Any, Self, TypedDict, TypeVar
 
 from swapfill.model import InputError
@@ -128,6 +130,11 @@ class Workers:
                 yield futures.pop(index).result()
         except CancelledError:
             raise InputError("scheduler: the cluster dropped the work; it may have shut down") from None
+        except PicklingError as error:
+            raise InputError(
+                "your model or law holds something that cannot be sent to another process, such as an open file "
+                "or a lock; make that in `setup`, or give workers=1"
+            ) from error
         finally:
             if self._given is not None:
                 for future in futures.values():
@@ -139,7 +146,7 @@ class Workers:
                 import loky
 
                 # Unlike multiprocessing, loky neither forks nor imports the caller's script again.
-                pool = loky.ProcessPoolExecutor(self.count, initializer=_leave_interrupts_to_parent, env=_ONE_THREAD)
+                pool = loky.ProcessPoolExecutor(self.count, initializer=_start_worker, env=_ONE_THREAD)
                 self._stack.callback(pool.shutdown, kill_workers=True)
             else:
                 pool = ThreadPoolExecutor(self.count)
@@ -148,8 +155,10 @@ class Workers:
         return self._pools[holds_gil]
 
 
-def _leave_interrupts_to_parent() -> None:
+def _start_worker() -> None:
+    """Interrupts are the parent's to handle, and what a user's model prints must not spoil the parent's JSON."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.stdout = sys.stderr
 
 
 @contextmanager
