@@ -29,7 +29,7 @@ def power_picture(scenario: Scenario, power: Power) -> Picture:
         draw_load(above, scenario, power)
         draw_tariff(above, scenario)
         above.set_xlabel("")
-        hours = np.arange(len(power.by_hour)) + 0.5
+        hours = np.arange(0.5, len(power.by_hour), dtype=float)
         stations.with_intervals(below, hours, power.fill_rate_by_hour, ms=3.5)
         below.set_ylabel(f"done within {scenario.window:g} min")
         style.as_percent(below.yaxis)
@@ -53,8 +53,9 @@ def draw_load(axes: "Axes", scenario: Scenario, power: Power) -> None:
     limit = _grid_limit(_metered(scenario))
     limit[limit > _IN_SIGHT * power.peak_kw] = np.nan
     if not np.isnan(limit).all():
-        look = {"color": style.RED, "lw": 2.2, "clip_on": False, "zorder": 4}
-        axes.step(_MINUTES / HOUR, limit, where="post", label="grid limit", **look)
+        axes.step(
+            _MINUTES / HOUR, limit, where="post", label="grid limit", color=style.RED, lw=2.2, clip_on=False, zorder=4
+        )
     axes.set_ylabel("mean load, kW")
     axes.set_ylim(bottom=0)
     axes.yaxis.set_major_formatter("{x:,.6g}")

@@ -118,7 +118,9 @@ def windows_table(scenario: Scenario, row: Simulated) -> list[ReportTable]:
 def station_columns(scenario: Scenario, rows: Sequence[Simulated], *, brief: bool = False) -> stations.Columns:
     """The simulated fill rate first, then the formulas. The full set adds each further figure that some row has."""
     formulas = stations.formula_columns(rows, brief=brief, queues=stations.are_queues(scenario))
-    columns = {name: formulas.pop(name) for name in ("station", "rate /h", "spares") if name in formulas}
+    columns: stations.Columns = {
+        name: formulas.pop(name) for name in ("station", "rate /h", "spares") if name in formulas
+    }
     columns["simulated (95% interval)"] = stations.simulated_cell
     if brief:
         if "exact" in formulas:

@@ -63,7 +63,3 @@ def engine_of(model: Any) -> Engine:
     if not (isinstance(model, type) and issubclass(model, SwapStation)):
         raise InputError(f"model: must be a subclass of swapfill.SwapStation (the class itself), got {brief(model)}")
     return replace(SIMPY, label=model.__name__, model=model, standard=False)
-
-
-def named_engine(engine: Any) -> Engine:
-    return {"fast": FAST, "simpy": SIMPY}[engine] if isinstance(engine, str) else engine  # type: ignore[no-any-return]

@@ -13,7 +13,7 @@ from swapfill.model.arrays import Ints
 from swapfill.model.units import ticks
 from swapfill.sim import simpy_model
 from swapfill.sim.fast import engine as fast
-from swapfill.sim.running.engines import FAST, Engine, named_engine
+from swapfill.sim.running.engines import FAST, Engine
 from swapfill.sim.running.run_plan import RunPlan
 from swapfill.sim.sampling.customers import Block, customers
 from swapfill.sim.sampling.streams import Streams
@@ -41,9 +41,6 @@ class Job:
     seed: int
     engine: Engine = FAST
     versus: Station | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "engine", named_engine(self.engine))
 
     @property
     def passes(self) -> int:

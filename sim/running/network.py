@@ -8,9 +8,9 @@ from functools import cached_property
 
 from swapfill.model import InputError, Scenario
 from swapfill.model.units import HOUR, ticks
-from swapfill.sim.running.engines import FAST, SIMPY, Engine, named_engine
+from swapfill.sim.running.engines import FAST, SIMPY, Engine
 from swapfill.sim.running.measure import Job, Measures
-from swapfill.sim.running.outcomes import NetworkRun, Versus
+from swapfill.sim.running.outcomes import NetworkRun
 from swapfill.sim.running.pairs import Pair
 from swapfill.sim.running.run import find_warm_ups, run
 from swapfill.sim.running.run_plan import RunPlan, plan_run, share
@@ -78,9 +78,7 @@ class Simulator:
         stations = zip(self.scenario.stations, plans, strict=True)
         return [Job(station, own_plan, measures, self.seed, engine or self.engine) for station, own_plan in stations]
 
-    def run(self, measures: Measures, customers: float, _old: float = 0) -> NetworkRun:
-        if _old:
-            self.engine, customers = named_engine(customers), _old
+    def run(self, measures: Measures, customers: float) -> NetworkRun:
         return self._run(self._sized_jobs(measures, customers))
 
     def run_until(
@@ -145,6 +143,4 @@ class Simulator:
         )
         own, theirs = zip(*(pair.parted(both) for pair, both in zip(self._pairs, joint, strict=True)), strict=True)
         their_jobs = [replace(job, station=station) for job, station in zip(jobs, self.versus.stations, strict=True)]
-        paired = NetworkRun(self.scenario, jobs, own, NetworkRun(self.versus, their_jobs, theirs))
-        sides = zip(own, theirs, paired.gains("fill").stations, strict=True)
-        return replace(paired, outcomes=[Versus(a.warm_up, a.sums, b, gain) for a, b, gain in sides])
+        return NetworkRun(self.scenario, jobs, own, NetworkRun(self.versus, their_jobs, theirs))

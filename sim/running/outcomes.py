@@ -48,18 +48,6 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Versus(Outcome):
-    theirs: Outcome
-    gain: Ratios
-
-    def ratios(self, figure: Key) -> Ratios:
-        return {"gain": self.gain, "versus": self.theirs.ratios("fill")}.get(str(figure)) or super().ratios(figure)
-
-    def losses(self, figure: Quantity) -> Ratios:
-        return self.theirs.losses("lost") if str(figure) == "lost_versus" else super().losses(figure)
-
-
-@dataclass(frozen=True)
 class NetworkRun:
     """`other` is the run of a second scenario on the same random numbers, if one was asked for."""
 
@@ -155,39 +143,30 @@ class NetworkRun:
 
     def gains(self, figure: Quantity) -> Breakdown[Ratios]:
         """The `other` run's fill rate, energy or cost less this one's, paired batch by batch."""
-        assert self.other is not None
-        other = self.other
+        other = self.other or self
         first, second = (run.fill_rates if figure == "fill" else run.totals(figure) for run in (self, other))
-        parts = [
-            self._gain(i, figure, *pair) for i, pair in enumerate(zip(first.stations, second.stations, strict=True))
-        ]
+        parts = []
+        for index, (own, theirs) in enumerate(zip(first.stations, second.stations, strict=True)):
+            if self.scenario.stations[index] == other.scenario.stations[index]:
+                parts.append(replace(own.zeroed(), unseen=0 * own.unseen))
+            else:
+                parts.append(_difference(figure, own, theirs, self.outcomes[index].sums.get(("products", figure))))
         if figure != "fill":
             return Breakdown.of(self._summed(figure, parts, other), parts)
         network = self.weighted(parts)
-        if not np.array_equal(self.scenario.weights, other.scenario.weights):
-            network = self._reweighted(network, first.network, second)
+        shift = other.scenario.weights - self.scenario.weights
+        if shift.any():  # the stations' shares of demand differ too, which adds an error of its own
+            of_the_shift = shift**2 @ np.array([part.variance for part in second.stations])
+            variance = (np.sqrt(network.variance) + np.sqrt(of_the_shift)) ** 2  # however the two are correlated
+            network = replace(network, value=second.network.value - first.network.value, variance=variance)
         return Breakdown.of(network, parts)
 
-    def _gain(self, index: int, figure: Quantity, first: Ratios, second: Ratios) -> Ratios:
-        assert self.other is not None
-        if self.scenario.stations[index] == self.other.scenario.stations[index]:
-            return replace(first.zeroed(), unseen=0 * first.unseen)
-        sums = self.outcomes[index].sums
-        if ("products", figure) in sums:
-            return second.less(first, sums["products", figure].covariance(first, second))
-        return (
-            second.less(first)
-            if figure == "fill" or (first.customers[0] and second.customers[0])
-            else Ratios.fixed(None)
-        )
 
-    def _reweighted(self, gain: Ratios, first: Ratios, second: Breakdown[Ratios]) -> Ratios:
-        """Where the stations' shares of demand differ too, that shift adds an error of its own."""
-        assert self.other is not None
-        shift = self.other.scenario.weights - self.scenario.weights
-        of_the_shift = sum(weight**2 * part.variance for weight, part in zip(shift, second.stations, strict=True))
-        variance = (np.sqrt(gain.variance) + np.sqrt(of_the_shift)) ** 2  # however the two are correlated
-        return replace(gain, value=second.network.value - first.value, variance=variance)
+def _difference(figure: Quantity, first: Ratios, second: Ratios, products: Sums | None) -> Ratios:
+    """Without `products` only one side was run. An overloaded side has a fill rate of 0, but no energy or cost."""
+    if products is not None:
+        return second.less(first, products.covariance(first, second))
+    return second.less(first) if figure == "fill" else Ratios.fixed(None)
 
 
 def _adds_to(figure: Quantity, station: Station) -> bool:

@@ -27,9 +27,3 @@ class Breakdown(Generic[_Figure]):
         """The network's, then each station's."""
         yield self.network
         yield from self.stations
-
-    def __len__(self) -> int:
-        return 1 + len(self.stations)
-
-    def __getitem__(self, index: Any) -> Any:
-        return list(self)[index]

@@ -56,8 +56,6 @@ def _merged(*parts: dict[str, Any]) -> dict[str, Any]:
 
 def losses(run: NetworkRun, evaluated: Breakdown[Evaluated]) -> Fields:
     """Nothing for a row whose customers cannot leave."""
-    if not isinstance(evaluated, Breakdown):
-        evaluated = Breakdown.of(evaluated[0], evaluated[1:])
     if run.losses is None:
         return evaluated.map(lambda row: {})
 

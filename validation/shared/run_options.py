@@ -17,7 +17,6 @@ from swapfill.validation.shared.wording import named
 EngineChoice = Literal["fast", "simpy", "both"]
 
 _ENGINES: dict[EngineChoice, Engine] = {"fast": FAST, "simpy": SIMPY, "both": FAST}
-USUAL = {"fast": FAST.usual, "simpy": SIMPY.usual}
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,6 @@ class RunOptions:
     def run(
         self, simulator: Simulator, measures: Measures, width: Callable[[NetworkRun], float] = half_width
     ) -> NetworkRun:
-        simulator.engine = self.main
         if self.precision is None:
             return simulator.run(measures, self.customers)
         first = self.main.usual

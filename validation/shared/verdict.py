@@ -24,7 +24,7 @@ def verdicts(
 ) -> list[Verdict]:
     """One for each of a family of tests, taken alone. `errors` are the numerical errors of the formulas."""
     family = side_by_side(measured)
-    confidence = 1 - FALSE_ALARMS / max(np.count_nonzero(family.customers), 1)  # Bonferroni
+    confidence = 1 - FALSE_ALARMS / max(int(np.count_nonzero(family.customers)), 1)  # Bonferroni
     values = np.array(tested)
     margin = np.array(errors or 0.0) + _ROUNDING
     low, high = family.share_interval(confidence)

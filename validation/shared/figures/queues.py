@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from swapfill.model import Station
-from swapfill.model.units import HOUR
+from swapfill.model.units import DAY, HOUR
 from swapfill.sim.running.outcomes import NetworkRun
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.breakdown import Breakdown
 from swapfill.sim.statistics.collectors import Quantity
 from swapfill.sim.statistics.collectors.over_time import chargers_counted
-from swapfill.sim.statistics.estimates import Estimate, Ratios
+from swapfill.sim.statistics.estimates import NO_ESTIMATE, Estimate, Ratios
 from swapfill.sim.statistics.waits import quantiles
 from swapfill.validation.shared.exact_waits import ExactQueue, exact_queues
 from swapfill.validation.shared.formulas import weighted
@@ -44,11 +44,12 @@ def queues(run: NetworkRun, rows: Sequence[Evaluated], workers: Workers, *, aske
 
 
 def usual_waits(run: NetworkRun) -> Breakdown[float]:
-    """The size of a wait that is not 0: about the time between two charged batteries, or two free bays."""
+    """The size of a wait that is not 0: about the time until a battery is charged, a bay is free or a pause ends."""
 
     def usual(station: Station) -> float:
         for_a_bay = station.swap_time / station.bays if station.bays else 0.0
-        return station.recharge.expectation / math.sqrt(1 + station.on_charge) + for_a_bay or 1.0
+        for_power = DAY * (1 - station.powered.mapped(bool).mean) / 2 if station.powered else 0.0
+        return station.recharge.expectation / math.sqrt(1 + station.on_charge) + for_a_bay + for_power or 1.0
 
     stations = [usual(station) for station in run.scenario.stations]
     return Breakdown.of(weighted(run.scenario, stations) or 1.0, stations)
@@ -63,7 +64,7 @@ def _waits(wait: Ratios, within: Ratios, exact: ExactQueue, usual: float) -> dic
 
 
 def _mean_queue(line: Ratios, exact: ExactQueue, usual_wait: float, rate: float, counted: int) -> Measured:
-    estimate = line.positive_mean(usual_wait * rate / HOUR)
+    estimate = line.positive_mean(usual_wait * rate / HOUR) if counted else NO_ESTIMATE
     return Measured.of(replace(estimate, customers=counted), exact=exact.mean_queue)
 
 
@@ -87,7 +88,9 @@ def _utilisation(
     bays: Estimate | None, chargers: Estimate | None, exact: ExactQueue, counted: int
 ) -> Utilisation | None:
     def measured(estimate: Estimate | None, value: float | None) -> Measured | None:
-        return None if estimate is None else Measured.of(replace(estimate, customers=counted), exact=value)
+        if estimate is None:
+            return None
+        return Measured.of(replace(estimate, customers=counted) if counted else NO_ESTIMATE, exact=value)
 
     if bays is None and chargers is None:
         return None
