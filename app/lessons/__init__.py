@@ -69,11 +69,11 @@ NOTEBOOKS = (
     Notebook(
         "bursts",
         "What if arrivals are not Poisson?",
-        "Why drivers find a station busier than it is (PASTA).",
+        "Bursts, and what an arriving driver sees (PASTA).",
         "5",
         "model=station&spares=24&burstiness=4",
     ),
-    Notebook("rush", "When is rush hour worst?", "Why the worst comes after the peak; limited chargers.", "6"),
+    Notebook("rush", "When is rush hour worst?", "Demand that follows the clock, and limited chargers.", "6"),
     Notebook("leaving", "What if drivers leave?", "Erlang B, C and A, and the price of patience.", "7"),
 )
 

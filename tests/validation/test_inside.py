@@ -126,8 +126,11 @@ def test_occupancy_under_a_pause_against_a_count_by_hand():
     found = sf.occupancy(PAUSED.replace(recharge=sf.Deterministic(value=40), removal=30), customers=50_000)
     table = found.by_time.set_index("minute").loc[[16 * 60, 18 * 60, 19 * 60, 19 * 60 + 30, 20 * 60]]
     assert near(table["simulated"], table["ci_low"], table["ci_high"], np.array([20, 50, 80, 80, 20]))
-    assert found.mean.exact is None and found.over_time["exact"].isna().all() and table["exact"].isna().all()
-    assert near(found.found.simulated, found.found.ci_low, found.found.ci_high, found.mean.simulated)
+    assert found.over_time["exact"].isna().all() and table["exact"].isna().all()
+    extra = 0.5 * 120**2 / 2 + 60 * 40  # battery-minutes: 60 more come in the pause, and then charge together
+    for mean in (found.mean, found.found):
+        assert mean.exact == pytest.approx(20 + extra / 1440, abs=0.02)
+        assert near(mean.simulated, mean.ci_low, mean.ci_high, mean.exact)
 
 
 def test_varying_swaps_keep_palms_law_and_lose_the_papers_terms():

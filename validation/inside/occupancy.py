@@ -155,9 +155,11 @@ def _exact_means(station: Station) -> tuple[float | None, float | None]:
     mean = theory.mean_count(station)
     if mean is None and station.ample and not station.is_queue:
         mean = station.on_charge  # Little's law
-    if mean is not None and not station.rules & {"arrivals", "grid_kw"}:
+    steady_poisson = "arrivals" not in station.rules
+    if steady_poisson and mean is not None:
         return mean, mean
-    return mean, None if station.is_queue else theory.mean_found(station)
+    found = None if station.is_queue else theory.mean_found(station)
+    return found if steady_poisson else mean, found
 
 
 def _means(station: Station, ratios: Ratios, exact: list[float | None]) -> list[Measured]:

@@ -77,7 +77,7 @@ def _(seed: mo.ui.slider, spares: mo.ui.slider, window: mo.ui.slider) -> None:
     by_window.line(windows["window"], windows["exact"]).band(windows["window"], windows).dots([window.value], [exact])
     finding = mo.md(f"""
         Exact: **{exact:.2%}**. Simulated, with its 95% interval: {sf.interval(run.network)}. Such an interval misses
-        the exact value for about one seed in twenty; lesson 3 looks into that.
+        the exact value for about one run in twenty; lesson 3 looks into that.
         """)
     mo.vstack([by_spares | by_window.between(0, 1), finding])
     return

@@ -77,7 +77,7 @@ def _(
 def _() -> None:
     mo.md("""
     **Try this.** Pause when the stock runs out, and guess which of the waiting cars will turn red. Change the spares:
-    the same seed brings the same customers, so only their luck changes. Take all spares away and lengthen the window,
+    the same customers still come, so only their luck changes. Take all spares away and lengthen the window,
     then look for a driver who is saved by the battery of someone who came *later*. Make swaps wait for a battery,
     and watch the line grow; then give the drivers a little patience, and watch it shrink.
     """)

@@ -24,7 +24,7 @@ function drawStrip(time) {
   });
   draw.box(0, zero, stageWidth, 0.6, GREY);
   const step = roundStep(run.end, isNarrow() ? 4 : 9);
-  for (let tick = 0; tick < run.end * 0.92; tick += step) {
+  for (let tick = 0; tick < run.end * (1 - 50 / stageWidth); tick += step) {
     draw.box((tick / run.end) * stageWidth, 112, 1, 16, PALE);
     draw.text(clock(tick), (tick / run.end) * stageWidth + 4, 126, GREY, "left", "13px");
   }

@@ -33,7 +33,6 @@ async function update() {
   const [system, number] = [systemOf(settings), ++latest];
   const overloaded = system.servers && loadOf(system) >= 1 - 1e-12;
   byId("result").setAttribute("aria-busy", "true");
-  fitRateSlider(settings);
   const figures = overloaded ? null : await simulateInSlices(system, number);
   if (number !== latest) return;
   const exact = overloaded ? {} : formulas(system);
@@ -112,10 +111,12 @@ function begin({ settings: given, notes }) {
     controlFor(name, control, settings[name], (value) => {
       settings[name] = value;
       byId("notes").hidden = true;
+      if (name !== "rate" || value > byId("set-rate").max) fitRateSlider(settings); // but not while it is dragged
       update();
     }),
   );
   byId("settings").replaceChildren(...controls);
+  fitRateSlider(settings);
   update();
 }
 
