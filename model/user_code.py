@@ -3,9 +3,10 @@
 import site
 import sysconfig
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from types import FrameType
+from types import CodeType, FrameType
+from typing import Any
 
 from swapfill.model.errors import InputError
 
@@ -33,11 +34,18 @@ def users_line(frames: Iterable[tuple[FrameType, int]]) -> str:
     """The start of a message, naming the innermost of these lines that is the user's own. Empty if none is."""
     places = []
     for frame, line in frames:
-        file = frame.f_code.co_filename
+        file = file_of(frame.f_code, frame.f_globals)
         package = str(frame.f_globals.get("__name__")).partition(".")[0]
         if package not in _NOT_THEIRS and not file.startswith(_LIBRARIES):
             places.append(f"{file}, line {line}: ")
     return places[-1] if places else ""
+
+
+def file_of(code: CodeType, names: Mapping[str, Any]) -> str:
+    """Where code was written. On its way to another process it may lose that, while its global `names` keep it."""
+    if code.co_filename != "<dynamic-code>":
+        return code.co_filename
+    return str(names.get("__file__") or code.co_qualname)
 
 
 def _original(error: BaseException) -> BaseException:

@@ -13,7 +13,7 @@ from simpy.events import URGENT
 from swapfill.model import InputError, Station
 from swapfill.model.arrays import Ints
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
-from swapfill.model.user_code import users_code, users_line
+from swapfill.model.user_code import file_of, users_code, users_line
 from swapfill.sim.sampling.customers import Block
 from swapfill.sim.sampling.streams import Streams
 from swapfill.sim.simpy_model.clock import LAST, Clock, Steps
@@ -248,7 +248,7 @@ class _Run:
 
 def _defined_at(method: Any) -> str:
     code = getattr(method, "__code__", None)
-    return f"{code.co_filename}, line {code.co_firstlineno}: " if code else ""
+    return f"{file_of(code, method.__globals__)}, line {code.co_firstlineno}: " if code else ""
 
 
 def _waits_at(process: simpy.Process | None) -> str:

@@ -3,6 +3,7 @@
 import inspect
 import math
 
+import cloudpickle
 import numpy as np
 import pytest
 import simpy
@@ -160,3 +161,13 @@ def test_a_users_generator_can_spawn():
     draws = [rng.random() for rng in (*first.spawn(2), *first.spawn(1), first)]
     assert len(set(draws)) == 4
     assert np.array_equal([rng.random() for rng in again.spawn(3)], draws[:3])
+
+
+def test_the_line_is_known_after_a_trip_to_another_process():
+    class Local(sf.SwapStation):
+        def visit(self, customer):
+            yield 1 / 0
+
+    line = inspect.getsourcelines(Local.visit)[1] + 1
+    with pytest.raises(sf.InputError, match=rf"test_subclasses\.py, line {line}: "):
+        replay(cloudpickle.loads(cloudpickle.dumps(Local)), [0])
