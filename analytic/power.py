@@ -72,7 +72,7 @@ def _charging(station: Station, served: float, edges: Floats, allowance: Allowan
     )
     flat_demand = not station.arrivals.periodic
     # Without limits only the mean rate matters. With them, a busy day's queue runs on into the next.
-    if not served or same_all_day(station) or (station.ample and flat_demand):
+    if not served * station.recharge.expectation or same_all_day(station) or (station.ample and flat_demand):
         return served * station.recharge.expectation * np.diff(edges)
     if "removal" in station.rules and not flat_demand:
         return None  # it would blur the rate at which batteries are handed in
@@ -122,7 +122,7 @@ def _without_queue(station: Station, edges: Floats, allowance: Allowance) -> Flo
     integrand = Integrand(
         values_at=lambda times: list(backlog.at(times)[:, None] / most),
         weigh=weigh,
-        jumpy=bool(len(station.recharge.atoms)),
+        jumpy=backlog.too_many_jumps,
         parts=len(minutes),
         part_of=part_of,
     )

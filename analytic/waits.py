@@ -11,7 +11,7 @@ from swapfill.analytic.table import check_error
 from swapfill.model import Deterministic, Station, limits
 from swapfill.model.arrays import Floats
 
-_FEWEST_SLACKS = 40  # that a law takes; it is given up at once if so many are out of reach
+_FEWEST_SLACKS = 40  # that a law takes; it is given up as soon as so many are out of reach
 _FEW_ATOMS = 50
 _MOST_IN_A_MIX = 20_000  # points
 _TAIL = 1e-6  # of the chance of any wait
@@ -53,9 +53,7 @@ def wait_law(family: Family, station: Station, allowance: Allowance) -> WaitLaw:
     """
     means = family.means(station.simplified, allowance)
     within = _Within(family, station.simplified, 1 - means.lost if means else 1.0, allowance)
-    before = allowance.left
     waiting = 1 - float(within(np.zeros(1))[0])
-    allowance.expect(_FEWEST_SLACKS * (before - allowance.left))
     panels, values = _refined(within, _first_panels(within, station, waiting), waiting)
     widths = panels[:, 1] - panels[:, 0]
     mean = means.wait if means else float(widths @ ((1 - values) @ _BOOLE))
@@ -101,13 +99,15 @@ class _Within:
     def __init__(self, family: Family, station: Station, served: float, allowance: Allowance) -> None:
         self.family, self.station, self.served, self.allowance = family, station, served, allowance
         self.most_rise = 0.1 if isinstance(station.recharge, Deterministic) else 0.6
-        self.error = 0.0
+        self.error, self._at_first = 0.0, allowance.left
         self._known: dict[float, float] = {}
 
     def __call__(self, slacks: Floats) -> Floats:
         asked = on_ticks(slacks).tolist()
         new = sorted(set(asked) - self._known.keys())
         if new:
+            work_of_one = (self._at_first - self.allowance.left) / max(len(self._known), 1)
+            self.allowance.expect(work_of_one * max(len(new), _FEWEST_SLACKS - len(self._known)))
             self.allowance.spend(1e5)
             shares, error = self.family.within(self.station, np.array(new), self.allowance)
             self.error = max(self.error, error / self.served)

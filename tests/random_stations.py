@@ -113,7 +113,7 @@ RECIPES = {
     "markov": lambda rng, size: {"arrivals": modulated(rng, size.mean)},
     "renewal by day": lambda rng, size: metered(rng) | {"arrivals": renewal(rng, **profile(rng, closed=True))},
     "markov by day": lambda rng, size: {"arrivals": modulated(rng, size.mean, **profile(rng, closed=True))},
-    "trace": lambda rng, size: {"arrivals": sf.Trace(times=rng.gamma(0.5, 120 / size.rate, 300).cumsum().round(1))},
+    "trace": lambda rng, size: {"arrivals": sf.Trace(times=rng.gamma(0.5, 120 / size.rate, 150).cumsum().round(1))},
     "erlang b": lambda rng, size: size.ready | pick(rng, {"waiting_room": 0}, {"patience": 0}),
     "birth and death": birth_and_death,
     "chargers": lambda rng, size: {"recharge": size.exponential, "chargers": size.servers},

@@ -38,8 +38,59 @@ BEYOND_POISSON = {
 }
 
 
+DAY = {"profile": sf.COMMUTER_DAY}
+COMMUTER = sf.Poisson(**DAY)
+PAUSE = {"rate": 12, "removal": 1, "installation": 1, "grid_kw": "17:00=0; 19:00=ample"}
+CHARGERS = {"rate": 12, "recharge": sf.Exponential(mean=40), "arrivals": COMMUTER, "chargers": 14, "charger_kw": 50}
+SURGES = {"arrivals": sf.MMPP(levels=(3, 11), sojourn=(90, 30), **DAY)}
+SMOOTH, BURSTY = ({"arrivals": sf.Renewal(scv=scv, **DAY)} for scv in (0.25, 4))
+
+
+def swaps(law):
+    return {"removal": law, "installation": law}
+
+
+# The keys of `station`, the window, fill rates by spares, and how near they are.
+WITH_POWER = [
+    (PAUSE, 10, {12: 0.8758, 20: 0.9376, 30: 0.9804, 50: 1.0}, 2e-4),
+    (PAUSE, 40, {0: 0.3169, 3: 0.8584, 6: 0.9031}, 2e-4),
+    (PAUSE | {"arrivals": COMMUTER}, 10, {12: 0.6631, 20: 0.8186, 30: 0.8618, 50: 0.9451}, 2e-4),
+    (PAUSE | {"arrivals": COMMUTER}, 40, {0: 0.2733, 3: 0.7404, 6: 0.7964}, 2e-4),
+    (PAUSE | {"arrivals": COMMUTER, "grid_kw": None}, 10, {12: 0.7625, 20: 0.9928, 30: 1.0, 50: 1.0}, 2e-4),
+    (CHARGERS | {"grid_kw": "17:00=300; 20:00=ample"}, 0, {15: 0.5626, 25: 0.7440, 50: 0.9472}, 1e-4),
+    (CHARGERS, 0, {15: 0.6954, 25: 0.9332, 50: 0.9997}, 1e-4),
+]
+WITH_VARYING_SWAPS = [
+    (swaps(sf.Exponential(mean=1)) | {"rate": 106}, 10, {60: 0.656613, 70: 0.944142}, 1e-6),
+    (swaps(sf.Exponential(mean=2)), 10, {16: 0.378237, 20: 0.714677, 24: 0.897291, 500: 0.959572}, 1e-6),
+    (swaps(2), 10, {16: 0.371485, 20: 0.736337, 24: 0.936707}, 1e-6),
+    (swaps(sf.Exponential(mean=2)), 40, {0: 0.199363, 3: 0.660288, 6: 0.924061}, 1e-6),
+]
+ON_BURSTY_DAYS = [
+    (SURGES, 8, {16: 0.3035, 24: 0.5228, 32: 0.6806, 40: 0.8071}, 3e-4),
+    (SURGES, 35, {0: 0.0937, 3: 0.4222, 6: 0.6884}, 3e-4),
+    (SMOOTH, 8, {16: 0.2094, 24: 0.6042, 32: 0.9101, 40: 0.9988}, 3e-4),
+    (SMOOTH, 35, {0: 0.0603, 3: 0.4542, 6: 0.8553}, 3e-4),
+    (BURSTY, 8, {16: 0.2691, 24: 0.5444, 32: 0.7795, 40: 0.9169}, 7e-4),
+    (BURSTY, 35, {0: 0.1254, 3: 0.4295, 6: 0.7165}, 7e-4),
+]
+
+# A queue, its mean wait and its mean queue. Each is busy 80% of the time.
+TEXTBOOK = [
+    (sf.queue(rate=12, service=sf.Exponential(mean=4)), 16, 3.2),
+    (sf.queue(rate=12, service=4), 8, 1.6),
+    (sf.queue(rate=12, service=sf.Gamma(mean=4, sd=8)), 40, 8),
+    (sf.queue(rate=12, service=sf.Empirical(samples=(0, 0, 0, 0, 20))), 40, 8),
+    (sf.queue(rate=36, service=sf.Exponential(mean=4), servers=3), 4.314607, 2.588764),
+]
+
+
 def station(**changes):
     return sf.Station(**{"rate": 30, "spares": 20, "recharge": NORMAL, **changes})
+
+
+def curves_differ_by(one, other):
+    return max(abs(one.at(b) - other.at(b)) for b in range(max(len(one.values), len(other.values))))
 
 
 def network(rates=(12, 30, 45), **keys):

@@ -53,7 +53,7 @@ class _Customers:
             breaks=np.append(at_deadline - self.slack, self.uncharged.jumps(-1)),
             aim=_AIM,
             bins=bins,
-            jumpy=bool(len(self.station.recharge.atoms)),
+            jumpy=self.uncharged.too_many_jumps,
         )
         return means, float(errors.max()) + backlog.ERROR
 

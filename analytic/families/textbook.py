@@ -9,14 +9,15 @@ from collections.abc import Callable, Set
 import numpy as np
 
 from swapfill.analytic.curve import Curve, Point
-from swapfill.analytic.families import birth_death, erlang_loss, fixed_recharge
+from swapfill.analytic.families import birth_death, erlang_loss
 from swapfill.analytic.family import Allowance, Family, Means
+from swapfill.analytic.numerics.chances import poisson_law
 from swapfill.analytic.numerics.lindley import line_of_mdc, wait_of_mg1
 from swapfill.analytic.numerics.panels import TICK
 from swapfill.analytic.numerics.swap_law import second_moment, swap_law
 from swapfill.model import Deterministic, Exponential, Station
 from swapfill.model.arrays import Floats
-from swapfill.model.units import HOUR
+from swapfill.model.units import HOUR, ticks
 
 _NO_TIME = Deterministic(value=0)
 _LONGEST_SERVICE = 40  # times the mean of an exponential one
@@ -75,7 +76,19 @@ def _nobody_waits_point(queue: Station, window: float, allowance: Allowance) -> 
 
 
 def _fixed_point(queue: Station, window: float, allowance: Allowance) -> Point:
-    return fixed_recharge.FAMILY.at_own_spares(as_queue(queue), window, allowance)
+    """Franx's form. Each service time takes one customer a server from the line.
+
+    So a stay within k service times and a part depends on the line as it was the rest of a service time before the
+    customer came, and on how many have joined it since.
+    """
+    if not keeps_up(queue):
+        return Point(0.0)
+    load, servers = offered_load(queue), queue.bays or 0
+    turns, part = divmod(ticks(window), ticks(queue.swap_time))
+    first, meanwhile = poisson_law(load * (1 - part / ticks(queue.swap_time)))
+    at_most = np.append(0.0, np.cumsum(line_of_mdc(load, servers, allowance)))
+    room = min(turns * servers - first, len(at_most) + len(meanwhile)) - np.arange(len(meanwhile))
+    return Point(min(float(meanwhile @ at_most[room.clip(0, len(at_most) - 1)]), 1.0))
 
 
 def _fixed_means(queue: Station, allowance: Allowance) -> Means | None:

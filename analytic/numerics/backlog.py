@@ -23,6 +23,8 @@ class Backlog:
     def __init__(self, cycle: Cycle, law: Law, allowance: Allowance) -> None:
         self.demand, self.law, self.allowance = cycle.demand, law, allowance
         self.power = Steps(cycle.demand.edges, (cycle.chargers > 0).astype(float))
+        self._pauses = np.unique(self.power.areas[:-1][self.power.levels == 0])  # in powered time
+        self.too_many_jumps = len(self._pauses) * len(law.atoms) > _MOST_JUMPS
         self._pace = self.demand.total / self.power.total  # batteries for each powered minute
         # Past the reach the mean pace will do: that errs by the surplus over it, times the chance of being uncharged.
         surplus = float(np.ptp(self.demand.areas - self._pace * self.power.areas))
@@ -35,12 +37,11 @@ class Backlog:
     def jumps(self, sign: int) -> Floats:
         """Just around the times that lie an atom of the law after a pause (`sign` 1) or before it, in powered time.
 
-        The batteries of a pause start together, so they finish together too. Where there are many, each is small.
+        The batteries of a pause start together, so they finish together too. None if there are too many.
         """
-        pauses = np.unique(self.power.areas[:-1][self.power.levels == 0])
-        if len(pauses) * len(self.law.atoms) > _MOST_JUMPS:
+        if self.too_many_jumps:
             return np.empty(0)
-        times = self.power.time_of(np.add.outer(pauses, sign * self.law.atoms).ravel())
+        times = self.power.time_of(np.add.outer(self._pauses, sign * self.law.atoms).ravel())
         return np.append(times - 3 * TICK, times + 3 * TICK)
 
     def at(self, times: Floats) -> Floats:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from reference import BEYOND_POISSON, NORMAL, SPARES_BY_SLACK, station
+from reference import BEYOND_POISSON, NORMAL, ON_BURSTY_DAYS, SPARES_BY_SLACK, WITH_POWER, WITH_VARYING_SWAPS, station
 
 import swapfill as sf
 from swapfill import analytic
@@ -14,6 +14,13 @@ def test_against_reference_values(name):
         curve = analytic.exact_curve(station(arrivals=arrivals), slack)
         assert [curve.at(b) for b in spares] == pytest.approx(expected, abs=3e-4)
         assert curve.error < TOLERANCE
+
+
+@pytest.mark.parametrize(("keys", "window", "expected", "within"), WITH_POWER + WITH_VARYING_SWAPS + ON_BURSTY_DAYS)
+def test_reference_values_with_power_varying_swaps_and_bursty_days(keys, window, expected, within):
+    curve = analytic.exact_curve(station(**keys), window)
+    assert {spares: curve.at(spares) for spares in expected} == pytest.approx(expected, abs=within)
+    assert curve.error < 2 * TOLERANCE
 
 
 @pytest.mark.parametrize("slack", [0, 8, 35, 60])

@@ -1,10 +1,11 @@
 """The families beyond the paper's: against reference values, each other, and simulation."""
 
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
-from reference import NORMAL, near, station
+from reference import COMMUTER, NORMAL, curves_differ_by, near, station
 from scipy import stats
 
 import swapfill as sf
@@ -15,7 +16,6 @@ from swapfill.analytic.waits import wait_law
 
 FIXED = {"recharge": sf.Deterministic(value=40), "removal": 2, "installation": 2}
 READY = {"swap_starts": "when-ready"}
-COMMUTER = sf.Poisson(profile=sf.COMMUTER_DAY)
 TRACE = {"arrivals": sf.Trace(times=[0, 5, 5, 12, 30, 31, 60, 100])}
 CHARGERS = {"rate": 12, "recharge": sf.Exponential(mean=40), "chargers": 10}
 SLOW = {"rate": 2, "recharge": sf.Normal(mean=400, sd=100), "arrivals": sf.Poisson(day_cv=0.6)}
@@ -98,10 +98,6 @@ def test_the_erlang_queues_hold_at_thousands_of_spares():
     expected = stats.poisson.pmf(inside, 5000) @ (inside - 5000) / 5000
     assert sf.evaluate(big.replace(patience=exponential(40)), 5).network.exact_lost == pytest.approx(expected, rel=1e-8)
     assert sf.fill_curve(big.replace(patience=exponential(9), waiting_room=400), 1)[-1] == pytest.approx(1)
-
-
-def curves_differ_by(one, other):
-    return max(abs(one.at(b) - other.at(b)) for b in range(max(len(one.values), len(other.values))))
 
 
 @pytest.mark.parametrize(
@@ -191,6 +187,8 @@ def test_a_trace_takes_work_in_proportion_to_its_length():
         {"rate": 1e5, "arrivals": sf.MMPP(levels=(1, 9), sojourn=(0.001, 0.002))},
         {"arrivals": sf.Poisson(profile=(1, 2), period=1441.001, day_cv=0.2)},
         {"rate": 1e6, "recharge": exponential(40), "chargers": 667_000},
+        {"rate": 4e5, "arrivals": sf.Renewal(scv=0.01, sinusoid=0.5)},
+        {"arrivals": sf.Poisson(profile=(1, 2), period=1441.001), "grid_kw": "17:00=0; 19:00=ample"},
     ],
 )
 def test_a_formula_past_its_bound_steps_aside_with_a_note(keys):
@@ -201,8 +199,11 @@ def test_a_formula_past_its_bound_steps_aside_with_a_note(keys):
 
 
 def test_a_vast_slack_asks_for_no_vast_memory():
+    tracemalloc.start()
     result = sf.evaluate(station(rate=1e6, arrivals=sf.Batch(sizes=(0.5, 0.5))), 1e6)
-    assert result.network.proposition1 == 1 and result.network.exact in (None, 1)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert result.network.proposition1 == 1 and peak < 100e6
 
 
 @pytest.mark.parametrize("wrong", [{"spares": -1}, {"rate": -1}, {"chargers": 0}, {"rate": math.nan}, {"spares": 1.5}])

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import PROPOSITION_1, station
-from scipy import stats
+from scipy import integrate, stats
 
 import swapfill as sf
 from swapfill import analytic
@@ -21,10 +21,10 @@ def test_cold_start_against_reference_values(opened, expected):
 
 
 def test_against_skellam():
-    terms, spares = analytic.terms(station(), 35), np.arange(15)
-    law = stats.skellam(terms.earlier, terms.later)
-    expected = law.cdf(spares - 1) + terms.own * law.pmf(spares)
-    assert sf.fill_curve(station(), 35)[:15] == pytest.approx(expected, abs=1e-12)
+    recharge, spares = stats.norm(40, 10), np.arange(15)
+    law = stats.skellam(integrate.quad(recharge.sf, 35, 200)[0] / 2, integrate.quad(recharge.cdf, 0, 35)[0] / 2)
+    expected = law.cdf(spares - 1) + recharge.cdf(35) * law.pmf(spares)
+    assert sf.fill_curve(station(), 35)[:15] == pytest.approx(expected, abs=1e-9)
 
 
 def test_a_scipy_distribution_serves_as_the_recharge_law():
@@ -32,10 +32,15 @@ def test_a_scipy_distribution_serves_as_the_recharge_law():
 
 
 @given(st.floats(-8, 5), st.floats(0, 300), st.floats(0.01, 20))
-def test_a_curve_rises_to_one_and_with_the_window(log_rate, slack, more):
+def test_a_curve_has_the_mean_need_and_rises_with_the_window(log_rate, slack, more):
+    """By Little's law, whatever the recharge law: the batteries on charge, less the slack's arrivals, plus the own."""
     busy = station(rate=10**log_rate)
     curve, longer = analytic.proposition1(busy, slack), analytic.proposition1(busy, slack + more)
-    assert curve.values[0] >= 0 and curve.values[-1] == 1 and (np.diff(curve.values) >= 0).all()
+    mean_need = busy.on_charge - busy.mean_rate / 60 * slack + stats.norm.sf(slack, 40, 10)
+    shortfall = (1 - curve.values).sum()  # the mean of the need where it is positive
+    assert shortfall >= mean_need - 1e-6 * (1 + busy.on_charge)
+    if curve.values[0] < 1e-12 or slack == 0:
+        assert shortfall == pytest.approx(mean_need, rel=1e-6)
     assert all(longer.at(b) >= curve.at(b) - 1e-9 for b in range(0, len(curve.values), len(curve.values) // 20 + 1))
 
 
