@@ -126,13 +126,10 @@ class Judge:
         for other, score in self.scores.items():
             if other in self.refuted or (self.space.bays_can_harm and other.bays != counts.bays):
                 continue
-            if stages == FIRST_LOOK:
-                above, below = score.value >= target, score.value < target
-            else:
-                above, below = score.clears(target), score.value < target and not score.open_at(target)
-            if above and other.within(counts):
+            if other.within(counts) and (score.value >= target if stages == FIRST_LOOK else score.clears(target)):
                 return True
-            if below and counts.within(other):
+            # On the same customers a part would do no better, so a run as long as is asked for settles it.
+            if counts.within(other) and score.value < target and (score.stage >= stages or not score.open_at(target)):
                 return False
         return None
 

@@ -151,7 +151,7 @@ class _Search:
         chargers = self._least(plenty, CHARGERS, self.fewest.chargers)
         if chargers is None:
             return
-        spares = self._least(plenty, SPARES, self.fewest.spares, self._affordable(Kit(0, chargers, bays), SPARES))
+        spares = self._fewest_spares(plenty, self._affordable(Kit(0, chargers, bays), SPARES))
         if spares is None:
             return
         corner = Kit(spares, chargers, bays)
@@ -161,6 +161,16 @@ class _Search:
             self._note(corner._replace(chargers=enough))
         if self.space.prices.spare and self.space.prices.charger:
             self._between(_Stretch(chargers, affordable if enough is None else enough - 1, spares + 1), bays)
+
+    def _fewest_spares(self, counts: Kit, high: int) -> int | None:
+        """Once a design is known, few more than are needed can be afforded, so the search starts from the top."""
+        low, step = self.fewest.spares, 1
+        while self.designs and high - step >= low:
+            if not self.reaches(counts._replace(spares=high - step)):
+                low = high - step + 1
+                break
+            high, step = high - step, 2 * step
+        return self._least(counts, SPARES, low, high)
 
     def _between(self, whole: _Stretch, bays: int) -> None:
         """The fewest spares fall as chargers rise, so a stretch of chargers is halved until it cannot be cheaper."""

@@ -13,6 +13,7 @@ from swapfill.planning.size.space import Kit, Space
 SHOWN = 4  # the choice and its runners-up
 
 _OTHER_TARGETS = (0.7, 0.8, 0.9, 0.95, 0.98, 0.99)
+_MOST_ROUNDS = 6  # where spares gain less than the noise, each round would only find other designs in doubt
 _ITEMS = ("spare", "charger", "bay")
 
 
@@ -71,7 +72,7 @@ def _without_customers(judge: Judge, request: Request) -> Shortlist:
 def _best_designs(judge: Judge, target: float) -> list[Kit]:
     """The search is repeated until its best design, and every cheaper one that came close, have had the longest run."""
     space = judge.space
-    while True:
+    for _ in range(_MOST_ROUNDS):
         designs = cheapest(space, partial(judge.reaches, target=target), target, SHOWN)
         if designs and space.station.loses_customers:
             designs = _improved_nearby(judge, target, designs)

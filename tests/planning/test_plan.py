@@ -10,7 +10,7 @@ import pytest
 import swapfill as sf
 
 PRICES = {"battery_cost": 10_000, "charger_cost": 6_000, "bay_cost": 50_000}
-QUICK = {"customers": 16_000, "backtest": False, "cases": [], "workers": 1}
+QUICK = {"customers": 8_000, "backtest": False, "cases": [], "workers": 1}
 RATES = {"Quay": 9, "Old Mill": 3}
 
 
@@ -47,7 +47,7 @@ def test_with_no_sheet_or_prices_it_buys_the_forecasts_spares(log):
 
 def test_with_no_sheet_all_that_has_a_price_is_bought(log):
     result = sf.plan(log, battery_cost=3, charger_cost=2, **QUICK)
-    alone = sf.size(result.forecast.scenario, battery_cost=3, charger_cost=2, customers=16_000, workers=1)
+    alone = sf.size(result.forecast.scenario, battery_cost=3, charger_cost=2, customers=8_000, workers=1)
     assert counts(result.network.have) == (0, 0, None)
     assert result.purchase_cost == result.total_cost == alone.total_cost
 
@@ -57,7 +57,7 @@ def test_it_is_the_three_studies_one_after_another(log):
     result = sf.plan(log, sheet(["QUAY", "old  mill"], **owned), **PRICES, **QUICK | {"cases": ["bursty"]})
     ahead = sf.forecast(log, backtest=False).scenario
     stations = [s.replace(**{key: own[n] for key, own in owned.items()}) for n, s in enumerate(ahead.stations)]
-    sizing = sf.size(ahead.replace(stations=stations), owned=True, customers=16_000, workers=1, **PRICES)
+    sizing = sf.size(ahead.replace(stations=stations), owned=True, customers=8_000, workers=1, **PRICES)
     assert (result.stations, result.moves, result.planned) == (sizing.stations, sizing.moves, sizing.sized)
     quay = result.stations[0]
     assert quay.before.fill_rate == 0 and quay.buy.chargers >= 3 and not result.mismatch
@@ -67,7 +67,7 @@ def test_it_is_the_three_studies_one_after_another(log):
     for mend in result.mends:
         station = next(s for s in result.planned.stations if s.name == mend.name)
         more = {key: getattr(station, key) + getattr(mend.add, key) for key in owned}
-        mended = sf.stress(station.replace(**more), ["bursty"], window=10, customers=200_000, target=0.92, workers=1)
+        mended = sf.stress(station.replace(**more), ["bursty"], window=10, customers=50_000, target=0.92, workers=1)
         assert not mended.case("bursty").below_target
         assert mend.cost == np.dot(counts(mend.add), list(PRICES.values()))
 

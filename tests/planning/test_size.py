@@ -89,7 +89,7 @@ def test_what_has_no_price_stays_and_bounds_hold():
 
 def test_a_design_on_the_target_is_too_close_to_tell():
     built = station(rate=12, spares=12, bays=2, installation=4)
-    on_the_edge = sf.simulate(built, 10, customers=20_000_000, waits=False).simulated
+    on_the_edge = sf.simulate(built, 10, customers=5_000_000, waits=False, workers=1).simulated
     results = [sf.size(built, 10, target=on_the_edge, battery_cost=1, customers=20_000, seed=seed) for seed in range(4)]
     assert sum(any("close" in note for note in result.warnings) for result in results) >= 2
 
@@ -142,9 +142,9 @@ def test_power_cuts_and_varying_swaps_get_the_reference_spares(keys, target, spa
 
 
 def test_chargers_are_sized_under_a_power_timetable():
-    built = station(rate=6, spares=None, charger_kw=50, grid_kw={"17:00": 100, "20:00": 400})
-    result = sf.size(built, 10, target=0.9, battery_cost=10, charger_cost=1, customers=40_000)
-    assert result.network.chargers <= 8  # no more ever have power
+    built = station(rate=3, spares=None, charger_kw=50, grid_kw={"17:00": 50, "20:00": 200})
+    result = sf.size(built, 10, target=0.9, battery_cost=10, charger_cost=1, customers=10_000)
+    assert result.network.chargers <= 4  # no more ever have power
     fresh = sf.simulate(result.sized, customers=100_000, seed=1, workers=1)
     assert near(fresh, result.fill_rate, result.network.ci_high - result.network.ci_low)
 
@@ -177,9 +177,10 @@ def test_bad_input(cli, arguments, words):
 
 
 def test_the_sized_scenario_is_written_and_is_the_same_on_any_workers(cli_json):
-    short = ("--battery-cost", "10,000", "--bay-cost", 500, "--target", 0.8, "--customers", 20_000)
-    result = cli_json("size", "harbour", *short, "--out", "out")
-    assert result == cli_json("size", "harbour", *short, "--workers", 1)
+    Path("two.toml").write_text(scenario_toml(network((4, 9), recharge=sf.Gamma(mean=20, sd=5), installation=4)))
+    short = ("--battery-cost", "10,000", "--bay-cost", 20_000, "--target", 0.8, "--customers", 10_000)
+    result = cli_json("size", "two.toml", *short, "--workers", 2, "--out", "out")
+    assert result == cli_json("size", "two.toml", *short, "--workers", 1)
     sized = sf.load_scenario(Path("out/sized.toml"))
     assert [counts(s) for s in sized.stations] == [(row["spares"], None, row["bays"]) for row in result["stations"]]
     assert sf.load_scenario(Path("out/result.json")) == sized

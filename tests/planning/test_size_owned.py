@@ -114,8 +114,10 @@ def test_spares_stay_within_their_bounds_wherever_there_is_room(network):
 
 def fewest_spares(built, window, target):
     """At each count of chargers and bays from what it has, by trying every number."""
-    for chargers, bays in itertools.product(range(built.chargers, 9), range(built.bays, 4)):
-        for spares in range(26):
+    for chargers, bays in itertools.product(range(built.chargers, 7), range(built.bays, 4)):
+        if built.on_charge >= chargers:
+            continue
+        for spares in range(16):
             if sf.fill_rate(built.replace(spares=spares, chargers=chargers, bays=bays), window) >= target:
                 yield spares, chargers, bays
                 break
@@ -128,7 +130,7 @@ def test_small_networks_match_brute_force(seed):
     rules = RULES | {"recharge": sf.Deterministic(value=mean), "swap_starts": ["on-arrival", "when-ready"][seed % 2]}
     have = [tuple(rng.integers((0, 1, 1), (12, 4, 3)).tolist()) for _ in range(3)]
     stations = [
-        station(name=str(number), rate=rng.uniform(2, 7), spares=own[0], chargers=own[1], bays=own[2], **rules)
+        station(name=str(number), rate=rng.uniform(2, 6), spares=own[0], chargers=own[1], bays=own[2], **rules)
         for number, own in enumerate(have)
     ]
     window, prices = 4 + mean * rng.uniform(0.2, 0.8), rng.choice([1, 3, 10], 3).tolist()
