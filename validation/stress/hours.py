@@ -25,8 +25,8 @@ def arrival_rates(run: NetworkRun) -> tuple[ArrivalRate, ...]:
     sums = [outcome.sums["hours"] for outcome in run.outcomes if outcome.sums]
     bins, day = jobs[0].measures.bins, jobs[0].station.arrivals.day
     requested = np.sum([job.station.mean_rate * job.station.arrivals.over_parts(bins) for job in jobs], axis=0)
-    # From the count in one part of a replication to a rate per hour.
-    scales = [HOUR * bins * TICKS_PER_MINUTE / (job.plan.end - job.plan.start) for job in jobs]
+    # From the count in one part of a batch to a rate per hour.
+    scales = [HOUR * bins * TICKS_PER_MINUTE * job.plan.batches / (job.plan.end - job.plan.start) for job in jobs]
     mean = Ratios.weighted([own.counts().ratios(1.0) for own in sums], scales)
     low, high = mean.mean_interval()
     customers = np.sum([own.ratios(1.0).customers for own in sums], axis=0)
