@@ -102,9 +102,7 @@ def _near_miss(result: Allocation) -> list[str]:
     target = _target(result)
     if target is None or (result.fill_rate or 0.0) >= target:
         return []
-    return [
-        "The spares were chosen on other customers, so chance can leave it just short. Aim a little higher to be sure."
-    ]
+    return ["That is just short of the target, and more spares add too little to tell from the noise."]
 
 
 def _forecast(result: Allocation) -> list[str]:
@@ -128,7 +126,7 @@ def _whose_target(result: Allocation) -> list[str]:
     text = "The target is for the network as a whole, where forecast and size aim at each station."
     if (lowest.fill_rate or 0.0) < target:
         text += (
-            f" The lowest is {named([short(lowest.name)])}, with {percent(lowest.fill_rate, 1)}; add --floor "
+            f" The lowest is {named([short(lowest.name)])}, with {percent(lowest.fill_rate)}; add --floor "
             f"{target:g} to hold every station to the target."
         )
     return [text]

@@ -102,7 +102,9 @@ def _amount(value: float | None, sign: str = "", like: float | None = None) -> s
 
 
 def _peaks(network: Compared) -> list[str]:
-    if not (network.power and network.other_power) or _peak(network.power) == _peak(network.other_power):
+    if not (network.power and network.other_power):
+        return []
+    if network.power_difference and not _is_established(network.power_difference.peak_kw, 1e-3 * network.power.peak_kw):
         return []
     return [f"Its busiest hour draws {_peak(network.other_power)}, against {_peak(network.power)}."]
 

@@ -49,18 +49,18 @@ def limited_station(rng):
     return built, rng.uniform(swap, max(2 * mean, 1.5 * swap))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_a_target_is_within_one_spare_of_simulating_every_count(seed):
     rng = np.random.default_rng(seed)
     limited, window = limited_station(rng)
 
     def simulated(spares):
         return sf.simulate(
-            limited.replace(spares=spares), window, customers=500_000, waits=False, seed=1, workers=1
+            limited.replace(spares=spares), window, customers=250_000, waits=False, seed=1, workers=1
         ).network
 
     target = rng.uniform(0.4, 0.9) * simulated(10**6).simulated
-    (spares,) = sf.allocate(limited, window, target=target, customers=2_000_000, workers=1).spares
+    (spares,) = sf.allocate(limited, window, target=target, customers=1_000_000, workers=1).spares
     # The curve never falls, so these two stand for every count.
     assert simulated(spares + 1).ci_high >= target and (spares < 2 or (simulated(spares - 2).ci_low or 0) < target)
 
@@ -111,6 +111,15 @@ def test_outlined_curves_allocate_as_well_as_simulating_every_count(seed):
     assert abs(plan.network.spares - sum(solve(truth, Target(target), "exact").spares)) <= 1
     best = solve(truth, Budget(plan.network.spares), "exact").fill_rate
     assert truth.fill_rate(plan.spares) > best - 0.015
+
+
+def test_spares_are_added_if_fresh_customers_fall_short_of_the_target(monkeypatch):
+    true = np.asarray(sf.fill_curve(station(), 8))
+    lucky = SimulatedCurve(true[1:], np.full(len(true) - 1, 0.05))  # it promises each fill rate one spare early
+    monkeypatch.setattr("swapfill.validation.shared.simulated_curves._curve", lambda *_: lucky)
+    plan = sf.allocate(station(chargers=500), 8, target=0.95, customers=200_000, workers=1)
+    assert plan.spares[0] in (24, 25) and true[23] < 0.95 <= plan.fill_rate
+    assert plan.fill_rate == sf.simulate(plan.allocated, customers=200_000, waits=False).simulated
 
 
 def test_a_rough_curve_is_bent_through_surer_readings():

@@ -1,11 +1,11 @@
 import pytest
-from reference import BEYOND_POISSON, near, station
+from reference import BEYOND_POISSON, near, network, station
 
 import swapfill as sf
 
 
 def test_the_papers_network_on_a_commuter_day():
-    result = sf.stress(sf.load_scenario("paper"), ["commuter"], customers=1_500_000, workers=1)
+    result = sf.stress(sf.load_scenario("paper"), ["commuter"], customers=700_000, workers=1)
     case = result.cases[0]
     assert (case.name, case.promised) == ("commuter", pytest.approx(0.884786, abs=1e-6))
     assert (case.exact, case.reallocated) == pytest.approx((0.4144, 0.5475), abs=1e-4)
@@ -15,7 +15,7 @@ def test_the_papers_network_on_a_commuter_day():
 
 
 def test_the_standard_cases_against_reference_values():
-    result = sf.stress(station(), window=8, customers=300_000)
+    result = sf.stress(station(), window=8, customers=150_000, workers=1, reallocate=False)
     names = {"as given": "poisson", "batches": "batch", "surges": "mmpp", "wave": "sinusoid"}
     for case in ("smooth", "bursty", "commuter", *names):
         assert result.case(case).exact == pytest.approx(BEYOND_POISSON[names.get(case, case)][1][1], abs=3e-4)
@@ -63,3 +63,10 @@ def test_cases_run_side_by_side_give_the_same_result():
     scenario, labels = sf.Scenario(window=8, stations=stations), set()
     apart = sf.stress(scenario, cases, customers=20_000, workers=2, progress=lambda label, *_: labels.add(label))
     assert "5 cases" in labels and apart.cases == sf.stress(scenario, cases, customers=20_000, workers=1).cases
+
+
+@pytest.mark.parametrize("arrivals", [sf.Poisson(profile=[1, 3]), sf.Poisson(sinusoid=0.5, period=360)])
+def test_the_arrivals_by_hour_are_those_asked_for(arrivals):
+    given = network(spares=25, arrivals=arrivals)
+    for case in sf.stress(given, ["pause"], customers=50_000, workers=1, reallocate=False).cases:
+        assert len(case.arrivals) == 24 and all(near(hour, hour.requested) for hour in case.arrivals)

@@ -13,7 +13,7 @@ from swapfill.sim.statistics.breakdown import Breakdown
 from swapfill.validation.allocate.focus import curves_for
 from swapfill.validation.allocate.goal import Prices, check_ceiling, check_plateau, checked_floor, chosen_goal
 from swapfill.validation.allocate.result import Allocation, Bounds
-from swapfill.validation.allocate.scoring import caution, fresh_run, scored_rows
+from swapfill.validation.allocate.scoring import caution, fresh_run, scored_rows, topped_up
 from swapfill.validation.shared import options
 from swapfill.validation.shared.curves import CUSTOMERS, NetworkCurves
 from swapfill.validation.shared.formulas import Formulas, cautions, evaluated, formulas
@@ -99,8 +99,12 @@ def allocate(
             basis = NetworkCurves(planned, [own.proposition1.values for own in known], floor=least)
         if isinstance(goal, Target):
             check_plateau(basis, goal.fill_rate)
-        solution = basis.solve(goal, method)
-        fresh = fresh_run(planned.with_spares(solution.spares), run_options, seed, workers) if basis.simulated else None
+        solution, fresh = basis.solve(goal, method), None
+        if basis.simulated:
+            fresh = fresh_run(planned.with_spares(solution.spares), run_options, seed, workers)
+        if fresh and isinstance(goal, Target):
+            goal, fresh = topped_up(goal, method, basis, fresh, run_options, workers)
+            solution = basis.solve(goal, method)
         stocked, forecast = scenario.with_spares(solution.spares), None
         if planned is not scenario:
             known = formulas(stocked, workers)

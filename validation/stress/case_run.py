@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from swapfill.model import Scenario, Stream
-from swapfill.model.units import DAY
+from swapfill.sim.running.cycles import day_of
 from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.breakdown import Breakdown
@@ -94,14 +94,6 @@ class CaseRunner:
 
 def _has_one_cycle(scenario: Scenario) -> bool:
     """Whether arrivals or power go up and down at every station that has customers, all over the same period."""
-    periods = set()
-    for station in scenario.stations:
-        arrivals = station.arrivals
-        if not station.mean_rate:
-            continue
-        if not isinstance(arrivals, Stream):
-            return False
-        if not (arrivals.periodic or (station.powered and arrivals.day == DAY)):
-            return False
-        periods.add(arrivals.day)
-    return len(periods) == 1
+    active = [station for station in scenario.stations if station.mean_rate]
+    cycling = (isinstance(own.arrivals, Stream) and (own.arrivals.periodic or own.powered) for own in active)
+    return all(cycling) and len(set(map(day_of, active))) == 1

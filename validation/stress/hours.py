@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE
-from swapfill.sim.running.network import NetworkRun
+from swapfill.sim.running.cycles import day_of
+from swapfill.sim.running.outcomes import NetworkRun
 from swapfill.sim.statistics.estimates import Estimate, Ratios
+from swapfill.validation.shared.figures.by_time import demand_by_part
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,8 +25,8 @@ def arrival_rates(run: NetworkRun) -> tuple[ArrivalRate, ...]:
     if not jobs:
         return ()
     sums = [outcome.sums["hours"] for outcome in run.outcomes if outcome.sums]
-    bins, day = jobs[0].measures.bins, jobs[0].station.arrivals.day
-    requested = np.sum([job.station.mean_rate * job.station.arrivals.over_parts(bins) for job in jobs], axis=0)
+    bins, day = jobs[0].measures.bins, day_of(jobs[0].station)
+    requested = np.sum([demand_by_part(job.station, day, bins) for job in jobs], axis=0)
     # From the count in one part of a batch to a rate per hour.
     scales = [HOUR * bins * TICKS_PER_MINUTE * job.plan.batches / (job.plan.end - job.plan.start) for job in jobs]
     mean = Ratios.weighted([own.counts().ratios(1.0) for own in sums], scales)

@@ -27,6 +27,7 @@ def finding(result: Stress) -> Finding:
     summary: list[str | ReportTable] = []
     if as_given.overloaded_stations and not as_given.fill_rate:
         headline = "The scenario cannot keep up even as it is given, so no case can make it worse."
+        summary += _advice(result, as_given)
     elif harmful:
         worst = harmful[0]
         cause = short(worst.description.removesuffix(IN_PLACE), 140)
@@ -69,7 +70,8 @@ def _can_move(result: Stress) -> bool:
 
 def _off_its_promise(result: Stress) -> bool:
     """Then the promise is no yardstick, and the spares shown are those that restore what the scenario delivers."""
-    return abs(result.case(AS_GIVEN.name).harm) > result.tolerance
+    as_given = result.case(AS_GIVEN.name)
+    return abs(as_given.harm) > result.tolerance and as_given.fill_rate > 0
 
 
 def _aim(result: Stress) -> float:
@@ -100,9 +102,11 @@ def _advice(result: Stress, worst: Stressed) -> list[str]:
         gives = f"gives {percent(worst.reallocated, 1)}" if helps else "does not help"
         sentences.append(f"Moving spares between stations {gives}.")
     aim, needed = percent(_aim(result), 1), _spares_for_aim(result, worst)
-    if needed is not None:
+    if aim != percent(result.case(AS_GIVEN.name).fill_rate, 1):
+        aim = f"the paper's {aim}"
+    if needed is not None and needed > result.network.spares:
         sentences.append(f"To get back to {aim} {_you_need(needed, worst)}; you have {result.network.spares:,}.")
-    elif worst.ceiling is not None:
+    elif needed is None and worst.ceiling is not None:
         sentences.append(f"No number of spares gets back to {aim}: the most is {percent(worst.ceiling, 1)}.")
     return [" ".join(sentences)] if sentences else []
 
