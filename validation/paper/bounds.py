@@ -1,9 +1,9 @@
 """Result 3 and the remarks of section 4 on the greedy, tried at every budget of several networks."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
@@ -23,29 +23,17 @@ _ROUNDING = 1e-11
 _Flags = np.typing.NDArray[np.bool_]
 
 
-class _Budgeted(NamedTuple):
-    network: str
-    budget: int
-
-    def __str__(self) -> str:
-        return f"{self.network}, {self.budget:,} spares"
-
-
 @dataclass(frozen=True)
 class _Survey:
     """A network's greedy at each budget from 0. `allowance` is the distance that Result 3 (b) allows."""
 
     name: str
-    partial: Ints
+    short: Ints  # stations that have spares, but fewer than their tangent point
     busiest_first: _Flags
     greedy: Floats
     best: Floats
     cover: Floats
     allowance: Floats
-
-    def cases(self, holds: _Flags, among: _Flags | None = None) -> Iterator[tuple[_Budgeted, bool]]:
-        for budget in range(len(holds)) if among is None else np.flatnonzero(among).tolist():
-            yield _Budgeted(self.name, budget), bool(holds[budget])
 
 
 def best_by_budget(network: Network, most: int) -> Floats:
@@ -66,31 +54,29 @@ def bound_claims(scenario: Scenario) -> tuple[list[Claim], Lines]:
     """The claims, and what the greedy loses at budgets near the scenario's."""
     own = {window: _survey(f"the paper's, window {window:g}", problem(scenario, window=window)) for window in CRITERIA}
     surveys = [*own.values(), *(_survey(mixed.name, problem(mixed)) for mixed in _mixed_networks())]
+    result_3 = partial(_claim, "Result 3", surveys)
     claims = [
-        Claim.tried(
-            "Result 3",
-            "At most one station has spares, but fewer than its tangent point.",
-            (case for s in surveys for case in s.cases(s.partial <= 1)),
-        ),
-        Claim.tried(
-            "Result 3",
+        result_3("At most one station has spares, but fewer than its tangent point.", lambda s: s.short <= 1),
+        result_3(
             "With no such station, the greedy is optimal.",
-            (case for s in surveys for case in s.cases(s.best <= s.greedy + _ROUNDING, s.partial == 0)),
+            lambda s: s.best <= s.greedy + _ROUNDING,
+            among=lambda s: s.short == 0,
         ),
-        Claim.tried(
-            "Result 3",
+        result_3(
             "With one, the optimum is at most the cover's value.",
-            (case for s in surveys for case in s.cases(s.best <= s.cover + _ROUNDING, s.partial > 0)),
+            lambda s: s.best <= s.cover + _ROUNDING,
+            among=lambda s: s.short > 0,
         ),
-        Claim.tried(
-            "Result 3",
+        result_3(
             "With one, the greedy loses at most that station's gap to its cover.",
-            (case for s in surveys for case in s.cases(s.best - s.greedy <= s.allowance + _ROUNDING, s.partial > 0)),
+            lambda s: s.best - s.greedy <= s.allowance + _ROUNDING,
+            among=lambda s: s.short > 0,
         ),
-        Claim.tried(
+        _claim(
             "Section 4.3",
+            list(own.values()),
             "The stations left without spares are always the quietest.",
-            (case for s in own.values() for case in s.cases(s.busiest_first)),
+            lambda s: s.busiest_first,
         ),
         Claim.tried("Section 4.4", "A longer swap never leaves fewer stations without spares.", _emptier(scenario)),
     ]
@@ -102,10 +88,25 @@ def bound_claims(scenario: Scenario) -> tuple[list[Claim], Lines]:
     }
 
 
+def _claim(
+    where: str,
+    surveys: Sequence[_Survey],
+    statement: str,
+    holds: Callable[[_Survey], _Flags],
+    among: Callable[[_Survey], _Flags] = lambda survey: survey.short >= 0,
+) -> Claim:
+    """Tried at each budget of each survey; or only at those `among` which it is made."""
+    cases, failed = 0, []
+    for survey in surveys:
+        cases += int(among(survey).sum())
+        failed += [f"{survey.name}, {budget:,} spares" for budget in np.flatnonzero(among(survey) & ~holds(survey))]
+    return Claim.of(where, statement, cases, failed)
+
+
 def _survey(name: str, network: Network) -> _Survey:
     most = int(np.searchsorted(network.reached, _FULL))
     spares = np.array([network.greedy(budget) for budget in range(most + 1)], dtype=np.int32)
-    partial = (spares > 0) & (spares < tangent_points(network))
+    short = (spares > 0) & (spares < tangent_points(network))
 
     def weighted(curves: Sequence[Floats]) -> Floats:
         parts = zip(network.weights, curves, spares.T, strict=True)
@@ -115,12 +116,12 @@ def _survey(name: str, network: Network) -> _Survey:
     stocked = spares[:, np.argsort(network.weights)] > 0
     return _Survey(
         name=name,
-        partial=partial.sum(axis=1),
+        short=short.sum(axis=1),
         busiest_first=np.asarray((stocked[:, 1:] >= stocked[:, :-1]).all(axis=1)),
         greedy=on_curve.sum(axis=1),
         best=best_by_budget(network, most),
         cover=on_cover.sum(axis=1),
-        allowance=(on_cover - on_curve).sum(axis=1, where=partial),
+        allowance=(on_cover - on_curve).sum(axis=1, where=short),
     )
 
 

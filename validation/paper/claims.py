@@ -1,6 +1,6 @@
 """A general statement of the paper, tried on many cases, and the recharge laws that the cases use."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from swapfill.model import Deterministic, Empirical, Exponential, Lognormal, Normal, Uniform
@@ -33,6 +33,9 @@ class Claim:
     def tried(cls, where: str, statement: str, cases: Iterable[tuple[object, bool]]) -> "Claim":
         """Each case is something that describes it, and whether the statement holds there."""
         tried = list(cases)
-        failed = [str(case) for case, holds in tried if not holds]
+        return cls.of(where, statement, len(tried), [str(case) for case, holds in tried if not holds])
+
+    @classmethod
+    def of(cls, where: str, statement: str, cases: int, failed: Sequence[str]) -> "Claim":
         examples = tuple(failed[:: max(len(failed) // _EXAMPLES, 1)][:_EXAMPLES])
-        return cls(where=where, statement=statement, cases=len(tried), failures=len(failed), examples=examples)
+        return cls(where=where, statement=statement, cases=cases, failures=len(failed), examples=examples)

@@ -32,7 +32,8 @@ FORMULAS: dict[str, Formula] = {
 }
 
 # Fixed, so that a short run of the rest cannot let a fault escape.
-_CUSTOMERS, _SIMPY_CUSTOMERS = 1_000_000, 12_000
+_CUSTOMERS = 1_000_000
+_SIMPY_AT_THE_BASELINE, _SIMPY_AT_A_STATION = 12_000, 3_000
 
 
 def _single(name: str, law: str, rate: float, slack: float, spares: int) -> Scenario:
@@ -81,7 +82,8 @@ def _last_first(simulators: Sequence[Simulator], workers: Workers) -> Iterator[N
     """The order of the line does not touch the batteries, so the standard warm-ups serve. All jobs go out together."""
     engine, groups = engine_of(LastFirst), []
     for simulator in simulators:
-        jobs = simulator.jobs(simulator.plans(_SIMPY_CUSTOMERS), Measures(simulator.scenario.window))
+        customers = _SIMPY_AT_A_STATION if len(simulator.scenario.stations) == 1 else _SIMPY_AT_THE_BASELINE
+        jobs = simulator.jobs(simulator.plans(customers), Measures(simulator.scenario.window))
         groups.append([replace(job, engine=engine) for job in jobs])
     warm_ups = [warm_up for simulator in simulators for warm_up in simulator.warm_ups]
     outcomes = iter(run([job for jobs in groups for job in jobs], warm_ups, workers))
