@@ -59,7 +59,7 @@ class Purchase:
 
 
 def least_purchase(holdings: Sequence[Holding], prices: Prices) -> Purchase:
-    """Among the cheapest, one that moves the fewest spares. Without a price for spares, it buys the fewest of them."""
+    """Among the cheapest, one that moves the fewest spares."""
     needs = _cheapest_designs(holdings, prices)
     spares = _spares_in_the_end(holdings, needs)
     changes = [count - holding.have.spares for count, holding in zip(spares, holdings, strict=True)]
@@ -92,8 +92,6 @@ def _cheapest_designs(holdings: Sequence[Holding], prices: Prices) -> list[Kit]:
     owned = sum(holding.have.spares for holding in holdings)
     bought = np.maximum(sum(fewest) + np.arange(len(costs)) - owned, 0)
     costs = costs + prices.spare * bought
-    if not prices.spare:
-        costs[bought > bought[0]] = math.inf
     among_the_cheapest = np.flatnonzero(costs <= costs.min() * (1 + _SAME_COST))
     moved = (lacking - bought)[among_the_cheapest]
     extra = int(among_the_cheapest[moved.argmin()])

@@ -45,8 +45,8 @@ def check_holdings(busy: Mapping[str, Kit], request: Request) -> None:
 
 def too_few_spares(owned: int, needed: int, target: float) -> InputError:
     return InputError(
-        f"target: the stations own {counted(owned, 'spare')}, and {_share(target)} takes at least {needed:,} however "
-        "many chargers and bays they get; give a battery cost, so that more are bought"
+        f"target: the stations own {counted(owned, 'spare')}, and {_share(target)} takes {needed:,} even with more "
+        "chargers or bays; give a battery cost, so that more spares are bought"
     )
 
 

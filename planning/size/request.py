@@ -16,7 +16,6 @@ _CUSTOMERS = 1_000_000
 _MOST_CUSTOMERS = 20_000_000  # which are kept in memory
 _HIGHEST_PRICE = 1e15
 _GROUPED = re.compile(r"\d{1,3}(,\d{3})+(\.\d*)?")  # such as 10,000
-_PRICELESS = 1e6  # times the other prices
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,10 +42,10 @@ class Request:
 
     @property
     def weights(self) -> Prices:
-        """The prices that steer the search. Spares that are owned can be moved, so they are sized even without one."""
+        """The prices that the search starts from. Owned spares can be moved, so they are sized even without one."""
         if self.prices.spare or not self.owned:
             return self.prices
-        return self.prices._replace(spare=_PRICELESS * sum(self.prices) or 1.0)
+        return self.prices._replace(spare=sum(self.prices) or 1.0)
 
     @property
     def stored(self) -> dict[str, Any]:

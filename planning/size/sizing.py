@@ -1,6 +1,7 @@
 """Sizing every station of a scenario."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar, Unpack
 
@@ -25,6 +26,7 @@ _Task = TypeVar("_Task")
 _Done = TypeVar("_Done")
 
 _ATTEMPTS = 6  # at a choice that fresh customers do not refute
+_DEARER, _DEAREST = 8, 50  # the steps in the worth of a spare that has no price, and their end in other prices
 _FEW = 4  # kinds of station
 
 
@@ -127,6 +129,7 @@ class _Network:
         self.have = have
         self.request = request
         self.workers = workers
+        self._weights = request.weights
         self._kinds = self._first_of_each_kind()
         self._found: dict[int, Shortlist] = {}  # by kind
         self._to_search = {kind: self._judge(kind) for kind in self._kinds}
@@ -152,14 +155,30 @@ class _Network:
             raise refusals.out_of_reach(by_name, self.request.target)
 
     def least_purchase(self) -> Purchase:
+        """If only chargers or bays have a price, spares are made dearer until the least purchase has none.
+
+        That purchase is then also the least of all that buy no spares.
+        """
+        prices = self.request.prices
+        purchase = self._purchase()
+        while purchase.shortfall > 0 and any(prices) and not prices.spare:
+            if self._weights.spare > _DEAREST * sum(prices):
+                owned = sum(counts.spares for counts in purchase.have)
+                raise refusals.too_few_spares(owned, owned + purchase.shortfall, self.request.target)
+            self._weights = self._weights._replace(spare=_DEARER * self._weights.spare)
+            for kind, shortlist in self._found.items():
+                shortlist.judge.space = replace(shortlist.judge.space, prices=self._weights)
+                self._to_search[kind] = shortlist.judge
+            self.search()
+            purchase = self._purchase()
+        return purchase
+
+    def _purchase(self) -> Purchase:
         """Spares that each station's cheapest design leaves over are free, and may save a charger or a bay."""
         assert self.have is not None
-        prices = self.request.prices
-        owned = sum(counts.spares for counts in self.have)
-        needed = sum(shortlist.designs[0].spares for shortlist in self.shortlists)
-        if prices.charger or prices.bay:
-            if needed > owned and not prices.spare:
-                raise refusals.too_few_spares(owned, needed, self.request.target)
+        if self._weights.charger or self._weights.bay:
+            owned = sum(counts.spares for counts in self.have)
+            needed = sum(shortlist.designs[0].spares for shortlist in self.shortlists)
             task = partial(with_leaner_designs, request=self.request, free_spares=max(owned - needed, 0))
             found = self._run(task, list(self._found.values()), "Trading spares for chargers and bays")
             self._found = dict(zip(self._found, found, strict=True))
@@ -167,7 +186,7 @@ class _Network:
             Holding(have, [shortlist.designs[0], *shortlist.leaner], _max_spares(station))
             for station, have, shortlist in zip(self.scenario.stations, self.have, self.shortlists, strict=True)
         ]
-        return least_purchase(holdings, prices)
+        return least_purchase(holdings, self._weights)
 
     def confirm(self, ends: Sequence[Kit]) -> list[Confirmed]:
         unknown: list[Kit | None] = [None] * len(ends)

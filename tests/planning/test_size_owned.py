@@ -161,7 +161,7 @@ def test_with_no_price_the_spares_alone_are_planned():
 def test_spares_without_a_price_move_but_are_not_bought():
     prices = {"charger_cost": 6_000, "bay_cost": 50_000}
     assert sf.size(three_stations(22), owned=True, **prices).purchase_cost == 100_000
-    with pytest.raises(sf.InputError, match=r"own 23 spares, and 95% takes at least 32 .* give a battery cost"):
+    with pytest.raises(sf.InputError, match=r"own 23 spares, and 95% takes 32 .* give a battery cost"):
         sf.size(three_stations(4), owned=True, **prices)
 
 
