@@ -49,19 +49,18 @@ class Network:
         least: Sequence[int] | None = None,
         most: Sequence[int] | None = None,
     ) -> None:
-        given = np.asarray(weights, dtype=float)
-        if given.shape != (len(curves),) or not np.isfinite(given).all() or (given < 0).any() or not given.any():
-            raise InputError("weights: give one for each curve, none negative and not all 0")
-        self.weights: Floats = given / math.fsum(given)
+        self.weights: Floats = _shares(weights, len(curves))
         self.least: Ints = np.array([0] * len(curves) if least is None else least, dtype=np.int64)
         highest = np.array([NO_BOUND] * len(curves) if most is None else most, dtype=np.int64)
-        if not self.least.shape == highest.shape == given.shape or not (highest >= self.least.clip(0)).all():
+        if not self.least.shape == highest.shape == self.weights.shape or not (highest >= self.least.clip(0)).all():
             raise InputError("least and most: give one of each for each curve, and no least above its most")
         self.room: Ints = highest - self.least
         self.taken: int = sum(self.least.tolist())
+
         whole = [_checked(curve, number) for number, curve in enumerate(curves, 1)]
         spans = zip(whole, self.least.tolist(), highest.tolist(), strict=True)
         self.curves = [curve[min(low, len(curve) - 1) : high + 1] for curve, low, high in spans]
+
         pairs = list(zip(self.weights, self.curves, strict=True))
         on_cover = np.concatenate([weight * slopes(curve) for weight, curve in pairs])
         on_curve = np.concatenate([weight * (curve[1:] - curve[:-1]) for weight, curve in pairs])
@@ -97,6 +96,13 @@ class Network:
         if (spares + added > self.room).any():
             added = apportion(np.sign(self.weights).tolist(), left, [0] * len(spares), (self.room - spares).tolist())
         return spares + added
+
+
+def _shares(weights: ArrayLike, count: int) -> Floats:
+    given = np.asarray(weights, dtype=float)
+    if given.shape != (count,) or not np.isfinite(given).all() or (given < 0).any() or not given.any():
+        raise InputError("weights: give one for each curve, none negative and not all 0")
+    return given / math.fsum(given)
 
 
 def _checked(curve: ArrayLike, number: int) -> Floats:

@@ -69,7 +69,8 @@ def solve(network: Network, goal: Goal, method: str = "greedy") -> Solution:
         raise InputError(f"method: unknown method {method!r}; {suggest(method, METHODS)}")
     match goal:
         case Budget():
-            if (budget := goal.spares - network.taken) < 0:
+            budget = goal.spares - network.taken
+            if budget < 0:
                 raise InputError(
                     f"budget: {goal.spares:,} spares cannot meet the bounds; a budget of {network.taken:,} would do"
                 )

@@ -34,7 +34,7 @@ def compare(
 ) -> None:
     """Set two allocations, or two whole scenarios, against each other on the same customers."""
     with guarded(out, "comparison"):
-        is_scenario = whole or other in NAMES or Path(other).suffix or Path(other).exists()
+        is_scenario = other in NAMES or Path(other).suffix or Path(other).exists()
         first = sf.load_scenario(scenario)
         second = sf.load_scenario(other) if is_scenario else other
         with working(workers, scheduler) as where:

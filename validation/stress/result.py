@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 Status = Literal["meets", "misses", "too close"]
 
+NO_BATTERIES = "a textbook queue has no batteries"  # as the cause of a ceiling
+
 
 @dataclass(frozen=True, kw_only=True)
 class AgainstTarget(Measured):

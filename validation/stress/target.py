@@ -12,7 +12,7 @@ from swapfill.validation.shared.ceilings import ceiling_of, plateau_cause
 from swapfill.validation.shared.curves import NetworkCurves, own_curves
 from swapfill.validation.shared.formulas import Formulas
 from swapfill.validation.shared.rows import Simulated
-from swapfill.validation.stress.result import AgainstTarget, Status
+from swapfill.validation.stress.result import NO_BATTERIES, AgainstTarget, Status
 
 _SURE = 0.999  # the confidence behind a simulated "meets" or "misses", since many stations are judged in many cases
 _LONGER = 4  # times the customers, in each further run of the stations that are too close to tell
@@ -95,7 +95,7 @@ def with_remedies(
             continue
         limit = ceiling_of(station, scenario.window)
         if station.is_queue:
-            by_name[row.name] = replace(row, ceiling=row.fill_rate, cause="a textbook queue has no batteries")
+            by_name[row.name] = replace(row, ceiling=row.fill_rate, cause=NO_BATTERIES)
         elif limit.exact and limit.value <= target:
             by_name[row.name] = replace(row, ceiling=limit.value, cause=limit.cause)
         else:

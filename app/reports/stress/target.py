@@ -1,6 +1,7 @@
 """Which stations miss the target in which case, and what would mend each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -10,13 +11,13 @@ from swapfill.reports.stress.harm import label_cases
 from swapfill.reports.stress.words import Finding, case_names, gist
 from swapfill.validation.shared.wording import counted, named, percent, sentence
 from swapfill.validation.stress.cases import AS_GIVEN, IN_PLACE
-from swapfill.validation.stress.result import AgainstTarget, Stress, Stressed
+from swapfill.validation.stress.result import NO_BATTERIES, AgainstTarget, Stress, Stressed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_ONE_BY_ONE = 12  # misses; of more, the terminal has a row for each case
+_ONE_BY_ONE = 17  # misses; of more, the terminal has a row for each case
 _ON_THE_PAGE = 500
 _LOOKS = {
     "meets": {"color": style.SKY, "marker": "o", "label": "a station that meets the target"},
@@ -37,7 +38,7 @@ def finding(result: Stress) -> Finding:
 
     few = sum(len(case.below_target) for case in failing) <= _ONE_BY_ONE
     summary: list[str | ReportTable] = [_lowest(result)]
-    summary.append(_one_by_one(failing, brief=True) if few else _by_case(result, failing))
+    summary.append(_one_by_one(result, failing, brief=True) if few else _by_case(result, failing))
     summary += _beyond_spares(failing)
     if passing:
         summary.append(f"The target is met everywhere in: {case_names(passing)}.")
@@ -50,7 +51,7 @@ def target_section(result: Stress) -> Section:
     parts: list[Part] = [Picture("target", caption, partial(_draw, result), (9, 1.5 + 0.27 * len(result.cases)))]
     failing = [case for case in result.cases if case.below_target]
     if failing:
-        parts.append(_one_by_one(failing, brief=False))
+        parts.append(_one_by_one(result, failing, brief=False))
     if sum(len(case.below_target) for case in failing) > _ON_THE_PAGE:
         parts.append(f"These are the first {_ON_THE_PAGE}; the CSV and JSON files have them all.")
     return Section(f"Stations below {_target(result)}", parts)
@@ -60,6 +61,8 @@ def mend_words(row: AgainstTarget, *, brief: bool = False) -> str:
     """What would mend a station that misses the target."""
     if row.spares_to_add is not None:
         return f"add {'about ' if row.exact is None else ''}{counted(row.spares_to_add, 'spare')}"
+    if row.cause == NO_BATTERIES:
+        return "more servers, or faster service"
     if brief:
         return "spares cannot"
     most = f"give at most {percent(row.ceiling, 1)}" if row.ceiling else "cannot help"
@@ -107,21 +110,15 @@ def _fill_rate(row: AgainstTarget) -> str:
     return stations.with_margin(row.simulated, row.ci_low, row.ci_high, _digits(row))
 
 
-def _one_by_one(failing: Sequence[Stressed], *, brief: bool) -> ReportTable:
-    width = 18 if brief else 200
-    rows = [
-        (
-            short(case.name, width),
-            short(row.name, width),
-            f"{row.spares:,}",
-            _fill_rate(row),
-            mend_words(row, brief=brief),
-        )
-        for case in failing
-        for row in case.misses
-    ]
-    columns = ("case", "station", "spares", "fill rate", "what would mend it")
-    return ReportTable("", columns, rows[:_ON_THE_PAGE], words=(0, 1, 4))
+def _one_by_one(result: Stress, failing: Sequence[Stressed], *, brief: bool) -> ReportTable:
+    width, several = 18 if brief else 200, len(result.stations) > 1
+    rows = []
+    for case in failing:
+        for row in case.misses:
+            where = short(row.name, width) if several else gist(result, case)
+            rows.append((short(case.name, width), where, _fill_rate(row), mend_words(row, brief=brief)))
+    columns = ("case", "station" if several else "what changes", "fill rate", "what would mend it")
+    return ReportTable("", columns, rows[:_ON_THE_PAGE], words=(0, 1, 3))
 
 
 def _by_case(result: Stress, failing: Sequence[Stressed] = ()) -> ReportTable:
@@ -132,8 +129,7 @@ def _by_case(result: Stress, failing: Sequence[Stressed] = ()) -> ReportTable:
     if not failing:
         return stations.table("", result.cases, columns, words=(0, 1))
     columns["spares to add"] = _spares_to_add
-    table = stations.table("", failing, columns, words=(0, 1))
-    return ReportTable("Stations below the target", table.columns, table.rows, table.words, excerpt=True)
+    return replace(stations.table("Stations below the target", failing, columns, words=(0, 1)), excerpt=True)
 
 
 def _spares_to_add(case: Stressed) -> str:
@@ -148,7 +144,7 @@ def _beyond_spares(failing: Sequence[Stressed]) -> list[str]:
     """Why spares do not mend the first such station of each of the first few cases."""
     reasons: dict[str, str] = {}
     for case in failing:
-        row = next((row for row in case.misses if row.spares_to_add is None), None)
+        row = next((row for row in case.misses if row.cause not in (None, NO_BATTERIES)), None)
         if row is not None:
             said = f"In {short(case.name)}, at {named([row.name])}, {mend_words(row)}."
             reasons.setdefault(f"{row.name} {row.cause}", said)
