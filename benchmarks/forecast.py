@@ -86,8 +86,8 @@ def _replayed(log: Log) -> Floats:
 
 def _by_plan(past: Log) -> tuple[Floats, int]:
     """The curve that is promised, and the spares."""
-    row = sf.forecast(past, backtest=False).network
-    return np.array(row.curve), row.spares
+    plan = sf.plan(past, backtest=False)
+    return np.array(plan.forecast.network.curve), plan.network.spares
 
 
 def _by_fit(past: Log) -> tuple[Floats, int]:
