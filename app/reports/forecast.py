@@ -86,7 +86,7 @@ def _detail_table(result: Forecast) -> ReportTable:
     more: stations.Columns = {
         "on recent weeks": lambda row: percent(row.replay_fill_rate, 1),
         "sized for, a day": planned_for,
-        "days differ by": lambda row: f"{row.day_cv:.0%}",
+        "days differ by": lambda row: f"{row.day_cv:.0%}" if row.rate else "",
     }
     return stations.table("All stations", result.stations, {**_columns(), **more})
 
@@ -126,7 +126,7 @@ def _aim_in_words(result: Forecast) -> str:
     promise = f"serve {target} of its customers within {window}, with {confidence} confidence."
     if len(result.stations) == 1:
         return f"The aim is for the station to {promise}"
-    return f"The aim is for each station to {promise} (`allocate` aims at the network as a whole, which takes fewer.)"
+    return f"The aim is for each station to {promise} The allocate command aims at the network as a whole instead."
 
 
 def backtest_in_words(result: Forecast) -> str:

@@ -72,14 +72,14 @@ class _Belief(NamedTuple):
 class _Week(NamedTuple):
     """`[series, 1]`: one column of `Weeks`."""
 
-    count: Floats
+    arrivals: Floats
     exposure: Floats
     clumping: Floats
     day_noise: Floats
 
     @property
     def log_rate(self) -> Floats:
-        return np.asarray(np.log((self.count + 0.5) / self.exposure))
+        return np.asarray(np.log((self.arrivals + 0.5) / self.exposure))
 
 
 def outlook(weeks: Weeks, ahead: float) -> Outlook:
@@ -115,7 +115,7 @@ def _week(weeks: Weeks, series: Ints, week: int) -> _Week:
 
 def _first_belief(week: _Week) -> _Belief:
     """The first week's rate, as uncertain as its count, with a slope that is not known."""
-    variance = week.clumping / (week.count + 0.5) + week.day_noise + _WOBBLE
+    variance = week.clumping / (week.arrivals + 0.5) + week.day_noise + _WOBBLE
     zero = np.zeros_like(variance)
     return _Belief(week.log_rate + zero, zero, variance, zero, _SLOPE + zero, zero)
 
@@ -136,9 +136,9 @@ def _surprise(level: Floats, week: _Week) -> tuple[Floats, Floats, Floats]:
     that this takes away, and the second term undoes the bias of a logarithm.
     """
     expected = np.exp(level.clip(-30, 30)) * week.exposure
-    noise = week.clumping / np.maximum(expected, week.count / 2) + week.day_noise + _WOBBLE
+    noise = week.clumping / np.maximum(expected, week.arrivals / 2) + week.day_noise + _WOBBLE
     large = expected / (expected + _FEW)
-    surprise = np.log((week.count + _FEW) / (expected + _FEW)) / large + noise * large / 2
+    surprise = np.log((week.arrivals + _FEW) / (expected + _FEW)) / large + noise * large / 2
     at_most = np.maximum(week.log_rate - level, 0.0) + 2 * np.sqrt(noise)
     return expected, np.minimum(surprise, at_most), noise
 

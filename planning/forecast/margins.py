@@ -18,6 +18,8 @@ from swapfill.sim.running.workers import Workers
 _ROUNDS_EXACT, _ROUNDS_SIMULATED = 6, 3
 _FLAT = 1e-3  # a slope from which no step can be told
 _CLEAR_EXACT, _CLEAR_SIMULATED = 0.01, 0.2  # log-odds by which the target should clear the counts on either side
+_MOST_CLEAR = 0.4
+_FULL = 1 - 1e-7
 _DIGITS = 4
 
 
@@ -45,7 +47,8 @@ def margins(scenario: Scenario, stocking: Stocking, aim: Aim, seed: int, workers
         for number, station in enumerate(scenario.stations)
         if station.mean_rate
     }
-    for _ in range(rounds):
+    for attempt in range(1, rounds + 1):
+        aimed_at = min(clear * 4**attempt, _MOST_CLEAR)  # a slope that has missed once needs more room
         factors = {number: _factor(rise) for number, rise in rises.items()}
         unsettled = scenario.replace(stations=[scenario.stations[number] for number in factors])
         with workers.labelled("At the rate planned for"):
@@ -55,7 +58,7 @@ def margins(scenario: Scenario, stocking: Stocking, aim: Aim, seed: int, workers
             tried[number].append(_margin(stock, factor, curve, aim))
             around = _around(curve, stock.spares)
             if stock.within_reach and _moved(stock, rise, around, clear / 2) != rise:
-                rises[number] = _moved(stock, rise, around, clear)
+                rises[number] = _moved(stock, rise, around, aimed_at)
         if not rises:
             break
     return list(map(_nearest, stocks, tried))
@@ -87,20 +90,31 @@ def _first_guess(stock: Stock, clear: float) -> float:
         spares = spares_for(stock.model, stock.target)
         return max(stock.rise, _rise_to(stock, stock.promised, spares))
     rise = _rise_to(stock, stock.assured, stock.spares)
-    if value_at(stock.slope, stock.spares) < _FLAT:
+    if _slope(stock, stock.spares) < _FLAT:
         return stock.rise
-    foretold = _around(stock.model, stock.spares) - rise * stock.slope[[max(stock.spares - 1, 0), stock.spares]]
+    slopes = np.array([_slope(stock, max(stock.spares - 1, 0)), _slope(stock, stock.spares)])
+    foretold = _around(stock.model, stock.spares) - rise * slopes
     return _moved(stock, rise, foretold, clear)
 
 
 def _rise_to(stock: Stock, curve: Floats, spares: int) -> float:
     """In the logarithm of the rate, with which the model falls to this curve at so many spares."""
-    slope = value_at(stock.slope, spares)
+    slope = _slope(stock, spares)
     if slope < _FLAT:
         return 0.0
     gap = float(log_odds(value_at(stock.model, spares)) - log_odds(value_at(curve, spares)))
     most = abs(stock.rise) + 3 * _longest_step(slope)
     return float(np.clip(gap / slope, -most, most))
+
+
+def _slope(stock: Stock, spares: int) -> float:
+    """Where the replay calls for far more than the model, the model's curve is too full to have a slope.
+
+    It then gets that of a Poisson need of about so many, near the usual targets.
+    """
+    if value_at(stock.model, spares) > _FULL:
+        return 2.5 * math.sqrt(spares)
+    return value_at(stock.slope, spares)
 
 
 def _longest_step(slope: float) -> float:
@@ -123,7 +137,7 @@ def _moved(stock: Stock, rise: float, around: Floats, clear: float) -> float:
     clear = min(clear, (enough - fewer) / 2)
     fall = min(max(fewer + clear, 0.0), enough - clear)
     too_high = fall > 0  # then it is the count with one spare fewer that must fall
-    slope = value_at(stock.slope, stock.spares - 1 if too_high else stock.spares)
+    slope = _slope(stock, stock.spares - 1 if too_high else stock.spares)
     if slope < _FLAT or not fall:
         return rise
     step = float(np.clip(fall / slope, -_longest_step(slope), _longest_step(slope)))

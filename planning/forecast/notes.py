@@ -49,7 +49,7 @@ def _in_words(doubt: Doubt, rows: Sequence[Foreseen]) -> str:
         otherwise += f", not {doubt.spares:,}"
     if doubt.kind == "part-day":
         return (
-            f"The log's last day, {doubt.last_day}, looks like part of a day and is left out: it has {came} "
+            f"The log's last day, {doubt.last_day}, is left out as a part-day or a stray date: it has {came} "
             f"where about {usual} customers are usual. With it, the plan would be for {otherwise}."
         )
     if doubt.kind == "spike":

@@ -51,7 +51,7 @@ class Profile:
     def in_parts(self, parts: int) -> Floats:
         """`[weekday, slot]`: the relative rate in so many parts of each hour."""
         within = np.repeat(self.within, parts, axis=1).reshape(24, parts, -1).mean(axis=2)
-        return (self.week[:, :, None] * within).reshape(7, -1)
+        return np.asarray(self.week[:, :, None] * within).reshape(7, -1)
 
     @property
     def slots(self) -> Floats:

@@ -14,6 +14,10 @@ from made_logs import MINUTE, arrivals, log_of
 import swapfill as sf
 from swapfill.model.log import DAY_TICKS
 from swapfill.model.uncertainty import planned_for, promised_for
+from swapfill.planning.forecast.aim import Aim
+from swapfill.planning.forecast.margins import margins
+from swapfill.planning.forecast.stocking import Stock, Stocking
+from swapfill.sim.running.workers import Workers
 
 
 def network(seed=0, rates=(0.05, 1, 12), days=35, **keys):
@@ -42,6 +46,15 @@ def test_one_burst_at_a_quiet_station_is_stocked_for():
     log = log_of(arrivals(np.random.default_rng(0), 1, 300), quiet)
     row = sf.forecast(log, target=0.98, backtest=False, workers=1).stations[1]
     assert row.spares >= 2 and row.fill_rate >= 0.98  # the model alone gives 99.8% with one
+
+
+def test_the_margin_reaches_spares_far_past_the_models_own():
+    model = np.array([0, 0.99, 0.99995, 1 - 1e-8, *[1.0] * 8])
+    stock = Stock(model, np.zeros(12), np.linspace(0, 1, 12), rise=0.1, luck=0.5, replay_luck=1, target=0.95)
+    scenario = sf.Scenario(window=8, stations=[sf.Station(rate=0.02, recharge=sf.Normal(mean=40, sd=10))])
+    with Workers(workers=1) as workers:
+        (margin,) = margins(scenario, Stocking([stock], False, ()), Aim(), 0, workers)
+    assert margin.spares == stock.spares == 11
 
 
 def test_the_margin_is_stored_and_added_once(tmp_path):
