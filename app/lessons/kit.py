@@ -77,6 +77,12 @@ def law(mean: float, spread: float) -> "sf.Deterministic | sf.Exponential | sf.G
     return sf.Gamma(mean=mean, sd=spread * mean)
 
 
+def queue_table(row: "Simulated") -> str:
+    """The three figures by which a textbook judges a queue."""
+    means = {"mean wait, minutes": row.mean_wait, "mean number waiting": row.mean_queue}
+    return table(means, {"utilisation": row.utilisation.servers if row.utilisation else None})
+
+
 def table(
     means: Mapping[str, "Compared | None"], shares: Mapping[str, "Compared | None"] | None = None, title: str = ""
 ) -> str:

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 import swapfill as sf
+from swapfill.api.animation import choose
+from swapfill.model import as_scenario
 
 STATION = sf.Station(rate=30, spares=16, recharge=sf.Normal(mean=40, sd=10), removal=1, installation=1)
 QUICK = ("--customers", 2000, "--workers", 1)
@@ -51,8 +53,9 @@ def test_bad_input_is_refused_before_the_run(cli, arguments, words):
 def test_the_length_suits_the_station():
     assert sf.animate(STATION.replace(arrivals=sf.Poisson(sinusoid=0.5)), 10).history.end == 1440
     assert sf.animate(STATION.replace(rate=0.01), 10).history.customers > 30
-    rush = sf.animate(STATION.replace(rate=3000, arrivals=sf.Poisson(profile=[1] + [0] * 23)), 10).history
-    assert 5000 < rush.customers < 21_000
+    rush = STATION.replace(rate=3000, arrivals=sf.Poisson(profile=[1] + [0] * 23))
+    _, minutes = choose(as_scenario(rush, 10), None, None)
+    assert 5000 < len(sf.arrival_times(rush, minutes=minutes)) < 21_000
     trace = sf.animate(STATION.replace(arrivals=sf.Trace(times=[500_000, 500_010])), 10).history
     assert (trace.start, trace.customers) == (499_980, 2)
     assert trace.end < 500_100

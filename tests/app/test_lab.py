@@ -27,7 +27,7 @@ def test_copy_overwrites_nothing(cli):
     again = cli("lab", "--copy", folder)
     assert again.exit_code == 0
     assert "Wrote 1 file " in again.stdout
-    assert "left unchanged: playground.py" in again.stdout
+    assert "playground.py" in again.stdout.partition("left unchanged:")[2]
     assert (folder / "playground.py").read_text() == "mine"
 
 

@@ -43,7 +43,7 @@ class Headcount:
 
     def at_arrivals(self) -> Floats:
         """The weight of each count: the customers who find it."""
-        came_before = np.cumsum(self._stays) - self._stays
+        came_before: Ints = np.cumsum(self._stays) - self._stays
         found = came_before - self._finished.searchsorted(self._comes, side="right")
         counted = (self._comes >= self._plan.start) & (self._comes < self._plan.end)
         return np.bincount(found[counted], minlength=1).astype(float)

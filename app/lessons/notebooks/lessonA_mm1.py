@@ -75,13 +75,12 @@ def _(rate: mo.ui.slider) -> None:
     one_day.steps(day["minute"] / 60, day["waiting"]).between(0, 25)
 
     run = sf.simulate(counter, customers=1_000_000, workers=1).network
-    assert run.mean_wait is not None and run.utilisation is not None
+    assert run.mean_wait is not None
     loads = np.linspace(0, 0.96, 97)
     long_run = sf.Chart("utilisation, %", "mean wait, minutes", title="The long run")
     long_run.line(100 * loads, [mean_wait(60 * load / SERVICE) for load in loads], "exact")
     long_run.dots([100 * rate.value * SERVICE / 60], np.array([run.mean_wait.simulated]), "your counter, simulated")
-    means = {"mean wait, minutes": run.mean_wait, "mean number waiting": run.mean_queue}
-    mo.vstack([one_day | long_run, mo.md(kit.table(means, {"utilisation": run.utilisation.servers}))])
+    mo.vstack([one_day | long_run, mo.md(kit.queue_table(run))])
     return
 
 

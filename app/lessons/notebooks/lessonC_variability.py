@@ -73,13 +73,12 @@ def _(service: mo.ui.slider, spread: mo.ui.slider) -> None:
     one_day.intervals(day["arrives"] / 60, 0, day["wait"]).between(0, 100)
 
     run = sf.simulate(counter, customers=600_000, workers=1).network
-    assert run.mean_wait is not None and run.utilisation is not None
+    assert run.mean_wait is not None
     spreads = np.linspace(0, 2, 41)
     long_run = sf.Chart("spread of the service time", "mean wait, minutes", title="The long run").between(0, 60)
     long_run.line(spreads, [mean_wait(service.value, each) for each in spreads], "exact")
     long_run.dots([spread.value], np.array([run.mean_wait.simulated]), "your counter, simulated")
-    means = {"mean wait, minutes": run.mean_wait, "mean number waiting": run.mean_queue}
-    mo.vstack([one_day | long_run, mo.md(kit.table(means, {"utilisation": run.utilisation.servers}))])
+    mo.vstack([one_day | long_run, mo.md(kit.queue_table(run))])
     return
 
 
