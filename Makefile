@@ -24,7 +24,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/mypy benchmarks docs
+	$(BIN)/mypy --explicit-package-bases benchmarks docs
 
 docs: $(VENV)/installed-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/docs
@@ -37,7 +37,7 @@ benchmarks: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks
 
 pictures: $(VENV)/installed-dev
-	$(BIN)/python docs/draw_pictures.py
+	$(BIN)/python -m docs.draw_pictures
 
 clean:
 	rm -rf $(VENV) build *.egg-info

@@ -13,13 +13,15 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
+from docs import draw_verifying
+
 _DOCS = Path(__file__).parent
 _SWAPFILL = [sys.executable, "-m", "swapfill"]
 _WIDTH = 900
 _FIGURES = {
     "agreement": "check/agreement.png",
     "bias": "paper/bias.png",
-    "forecast": "next/stations.png",
+    "plan": "next/plan.png",
     "cost": "sized/cost.png",
 }
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -33,23 +35,17 @@ def _save(name: str, png: bytes) -> None:
 
 def _run_tutorials(folder: Path) -> None:
     """Their own commands, so that each picture is the one that a reader gets."""
-    text = "".join((_DOCS / f"{name}.md").read_text("utf-8") for name in ("verifying", "planning", "teaching"))
+    text = "".join((_DOCS / f"{name}.md").read_text("utf-8") for name in ("planning", "sizing", "teaching"))
     commands = re.findall(r"^swapfill (init .*|.* --(?:out|animate) .*)", text.replace("\\\n", " "), re.M)
-    for command in [*commands, "paper --out paper"]:
+    for command in [*commands, "validate paper --out check", "paper --out paper", "lab playground --export lab"]:
         subprocess.run([*_SWAPFILL, *shlex.split(command)], cwd=folder, check=True, stdout=subprocess.DEVNULL)
 
 
-def _playground(page: Page) -> bytes:
-    with subprocess.Popen([*_SWAPFILL, "lab", "--no-browser"], stdout=subprocess.PIPE, text=True) as lab:
-        try:
-            assert lab.stdout is not None
-            page.goto(re.findall(r"http://\S+", lab.stdout.readline())[0])
-            page.get_by_role("link", name="Playground").click()
-            page.get_by_role("heading", name="Fill rate:").wait_for(timeout=120_000)
-            page.wait_for_timeout(1000)
-            return page.screenshot(clip={"x": 90, "y": 0, "width": 1100, "height": 830})
-        finally:
-            lab.terminate()
+def _playground(page: Page, file: Path) -> bytes:
+    page.goto(file.as_uri())
+    page.wait_for_selector("#result[aria-busy=false]")
+    page.locator("#scrub").fill("900")
+    return page.screenshot(clip={"x": 90, "y": 0, "width": 1100, "height": 1000}, full_page=True)
 
 
 def _animation(page: Page, file: Path) -> bytes:
@@ -58,24 +54,28 @@ def _animation(page: Page, file: Path) -> bytes:
     before = "0"
     for position in range(0, 2000, 2):
         page.locator("#scrub").fill(str(position))
-        if (gave_up := page.inner_text("#gave-up")) != before and int(page.inner_text("#waiting")) > 1:
+        gave_up = page.inner_text("#gave-up")
+        if gave_up != before and int(page.inner_text("#waiting")) > 1:
             break
         before = gave_up
     return page.screenshot(clip={"x": 90, "y": 0, "width": 1100, "height": 712})
 
 
 def main() -> None:
-    if (chromium := next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)) is None:
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
         sys.exit("the screenshots need chromium on the PATH")
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         _run_tutorials(Path(folder))
         for name, source in _FIGURES.items():
             _save(name, Path(folder, source).read_bytes())
+        for name, png in draw_verifying.pictures().items():
+            _save(name, png)
         root = os.name == "posix" and os.geteuid() == 0
         browser = playwright.chromium.launch(executable_path=chromium, args=_QUIET, chromium_sandbox=not root)
         page = browser.new_page(viewport={"width": 1280, "height": 900})
         _save("animation", _animation(page, Path(folder, "highway.html")))
-        _save("playground", _playground(page))
+        _save("playground", _playground(page, Path(folder, "lab", "playground.html")))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ A `text` block straight after an `sh` block is part of what it prints. `...` sta
 """
 
 import doctest
+import functools
 import re
 import shlex
 import tomllib
@@ -41,18 +42,29 @@ def test_output_must_stand_in_the_order_shown():
     assert shows("a  b\nc 12 d", "a b\n...\n12") and not shows("a b c 12", "12\n...\na") and not shows("a 12", "a 13")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh") or blocks(page, "pycon")])
-def test_examples_run_as_written_in_an_empty_folder(page, cli, monkeypatch):
+# The README repeats the planner's commands, so those two pages share a folder and run each command once.
+TOGETHER = ("README.md", "docs/planning.md")
+WITH_EXAMPLES = [(page,) for page in PAGES if page not in TOGETHER and (blocks(page, "sh") or blocks(page, "pycon"))]
+WHOLE_LAB = ("lab", "--export", "lab")  # which tests/app/lab/test_export.py runs
+
+
+@pytest.mark.parametrize("pages", [TOGETHER, *WITH_EXAMPLES], ids="+".join)
+def test_examples_run_as_written_in_an_empty_folder(pages, cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "120")
-    for commands, shown in steps(page):
-        printed = ""
-        for line in commands:
-            done, status = cli(*shlex.split(line, comments=True)[1:]), re.search(r"# exit status (\d)", line)
-            assert done.exit_code == (int(status[1]) if status else 0), f"{line}\n{done.output}"
-            printed += done.output
-        assert shows(printed, shown), printed
-    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
-    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(examples).failed
+    run = functools.cache(cli)
+    for page in pages:
+        for commands, shown in steps(page):
+            printed = ""
+            for line in commands:
+                arguments = tuple(shlex.split(line, comments=True)[1:])
+                if arguments != WHOLE_LAB:
+                    done, status = run(*arguments), re.search(r"# exit status (\d)", line)
+                    assert done.exit_code == (int(status[1]) if status else 0), f"{line}\n{done.output}"
+                    printed += done.output
+            assert shows(printed, shown), printed
+        examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
+        runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+        assert not runner.run(examples).failed
 
 
 def test_the_scenarios_in_the_reference_load():

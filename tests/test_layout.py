@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "sim": {"model", "sim"},
     "validation": {"model", "analytic", "sim", "validation"},
     "planning": {"model", "analytic", "sim", "validation", "planning"},
-    "examples": set(),
+    "examples": {""},
 }
 FOR_APP_ONLY = {"matplotlib", "rich", "typer", "jinja2", "marimo", "pathlib", "tomllib", "csv", "shutil"}
 

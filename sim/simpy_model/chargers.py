@@ -34,7 +34,7 @@ class Chargers:
     """
 
     def __init__(self, env: Clock, station: Station, restock: Callable[[int], object]) -> None:
-        self.charging: dict[int, _Charge] = {}
+        self.charging: dict[_Charge, None] = {}  # a set that keeps its order
         self.waiting: deque[_Charge] = deque()
         self.log: Log | None = None
         self.spells: list[int] | None = None  # if asked for: the start and the end of each spell of charging
@@ -78,7 +78,7 @@ class Chargers:
 
     def open_spells(self) -> list[int]:
         """The start of each spell of charging that has not ended."""
-        return [charge.since for charge in self.charging.values() if charge.since is not None]
+        return [charge.since for charge in self.charging if charge.since is not None]
 
     def _start(self, charge: _Charge) -> None:
         if self.log:
@@ -86,7 +86,7 @@ class Chargers:
         charge.since = now = self._env.tick
         charge.finish = self._env.at(now + charge.left, BATTERY_FINISHES, charge)
         charge.finish.callbacks.append(self._finish)
-        self.charging[charge.battery] = charge
+        self.charging[charge] = None
 
     def _finish(self, event: simpy.Event) -> None:
         charge: Any = event.value
@@ -98,7 +98,7 @@ class Chargers:
             self._share_the_power()
 
     def _stop(self, charge: Any, kind: Kind) -> None:
-        del self.charging[charge.battery]
+        del self.charging[charge]
         charge.finish = None
         if self.spells is not None:
             self.spells += (charge.since, self._env.tick)
@@ -117,7 +117,7 @@ class Chargers:
     def _change_the_power(self, _: simpy.Event) -> None:
         powered = self.powered
         while len(self.charging) > powered:
-            latest: Any = next(reversed(self.charging.values()))
+            latest: Any = next(reversed(self.charging))
             latest.left -= self._env.tick - latest.since
             self._stop(latest, "paused")
             self.waiting.appendleft(latest)

@@ -78,7 +78,7 @@ class SwapStation:
                 return
             yield from self.remove(customer)
             self.charge(customer)
-            if customer.battery is None:
+            if not self._when_ready:
                 yield from self.take_battery(customer)
             yield from self.install(customer)
 

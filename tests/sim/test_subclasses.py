@@ -171,3 +171,12 @@ def test_the_line_is_known_after_a_trip_to_another_process():
     line = inspect.getsourcelines(Local.visit)[1] + 1
     with pytest.raises(sf.InputError, match=rf"test_subclasses\.py, line {line}: "):
         replay(cloudpickle.loads(cloudpickle.dumps(Local)), [0])
+
+
+def test_a_customer_may_swap_twice():
+    class TwoBatteries(sf.SwapStation):
+        def visit(self, customer):
+            yield from super().visit(customer)
+            yield from super().visit(customer)
+
+    assert (replay(TwoBatteries, [0, 10]).departures / TICKS_PER_MINUTE).tolist() == [6, 43]
