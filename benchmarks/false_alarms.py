@@ -33,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             parser.error(str(error))
         row = result.network
         verdicts[result.verdict] += 1
-        covered += (row.ci_low or 0.0) <= row.tested <= (row.ci_high or 1.0)
+        covered += (row.ci_low or 0.0) <= row.proposition1 <= (row.ci_high or 1.0)
 
     print(f"validate on the paper's network: {asked.seeds} seeds, {asked.customers} customers each, no fault")
     for verdict in ("agrees", "inconclusive", "disagrees"):

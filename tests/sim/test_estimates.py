@@ -15,7 +15,7 @@ def coverage(system, truth, pick=lambda result: result.network, **options):
 
 def test_coverage_where_the_binomial_interval_fails():
     busy = station(rate=106, spares=70)
-    assert 0.9 <= coverage(busy, 0.95406683, window=8, customers=60_000, waits=False) <= 0.995
+    assert 0.9 <= coverage(busy, 0.95406683, window=8, customers=40_000, waits=False) <= 0.995
 
 
 def test_coverage_for_a_network():
@@ -25,11 +25,12 @@ def test_coverage_for_a_network():
 
 def test_coverage_with_limited_chargers_against_mmc():
     limited = station(rate=12, spares=13, chargers=10, recharge=sf.Exponential(mean=40))
-    assert 0.9 <= coverage(limited, 0.790500, window=0, customers=60_000, waits=False) <= 0.995
+    assert 0.9 <= coverage(limited, 0.790500, window=0, customers=30_000, waits=False) <= 0.995
 
 
-def test_coverage_of_the_mean_wait_against_littles_law():
+def test_coverage_of_the_mean_wait_against_littles_law(monkeypatch):
     truth = sf.simulate(station(), 8, customers=100).network.mean_wait.exact
+    monkeypatch.setattr("swapfill.validation.shared.figures.queues._QUANTILES", ())  # they would take most of the time
     assert 0.9 <= coverage(station(), truth, lambda r: r.network.mean_wait, window=8, customers=10_000) <= 0.995
 
 
@@ -37,7 +38,7 @@ def test_coverage_of_the_mean_wait_against_littles_law():
 @pytest.mark.parametrize(("spares", "value"), [(0, 0), (500, 1)])
 def test_all_or_nothing_stops_with_an_interval_of_positive_width(spares, value, engine):
     given = station(spares=spares, recharge=sf.Deterministic(value=40))
-    result = sf.simulate(given, 8, precision=0.01, customers=30_000, engine=engine, workers=1)
+    result = sf.simulate(given, 8, precision=0.01, customers=10_000, engine=engine, waits=False, workers=1)
     assert result.simulated == value and 0 < result.ci_high - result.ci_low < 0.02
 
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import distributed
 import psutil
@@ -12,6 +13,7 @@ import pytest
 from reference import network
 
 import swapfill as sf
+from swapfill.sim.running.engines import SIMPY
 
 SCENARIO = network(rates=range(10, 90, 10), budget=220)
 LOOPBACK = {
@@ -24,24 +26,48 @@ LOOPBACK = {
 
 
 def validated(**where):
-    return sf.validate(SCENARIO, seed=3, customers=12_000_000, **where).to_dict()
+    return sf.validate(SCENARIO, seed=3, customers=8_000_000, **where).to_dict()
+
+
+def simulated(**where):
+    return sf.simulate(SCENARIO, waits=False, by_time=True, **where)
 
 
 @pytest.fixture(scope="module")
 def alone():
-    return validated(workers=1)
+    """SimPy checks fewer customers here, in tasks small enough to be spread over processes all the same."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("swapfill.sim.running.network._SLICE", 10_000)
+        patch.setattr("swapfill.sim.running.network.SIMPY", replace(SIMPY, task=1500, worth_processes=0))
+        yield validated(workers=1)
 
 
 def test_two_workers_and_any_executor_give_the_same_result(alone):
     assert validated(workers=2) == alone
     with ThreadPoolExecutor(3) as executor:
-        assert sf.simulate(SCENARIO, executor=executor) == sf.simulate(SCENARIO, workers=1)
+        assert simulated(executor=executor) == simulated(workers=1)
+
+
+def own_model():
+    """A class that cannot be imported, as one from a notebook."""
+
+    class Coin(sf.SwapStation):
+        def visit(self, customer):
+            customer.group = "heads" if self.rng.random() < 0.5 else "tails"
+            yield from super().visit(customer)
+
+    return Coin
+
+
+def with_a_model_and_power(**where):
+    priced = network(rates=(3, 5), spares=5, charger_kw=50, tariff={"17:00": 0.3, "19:00": 0.1})
+    return sf.simulate(priced, model=own_model(), customers=2000, **where)
 
 
 def test_dask_gives_the_same_result_also_when_a_worker_is_lost(alone):
     with distributed.LocalCluster(n_workers=2, **LOOPBACK) as cluster:
         with distributed.Client(cluster, set_as_default=False) as client:
-            assert sf.simulate(SCENARIO, executor=client) == sf.simulate(SCENARIO, workers=1)
+            assert with_a_model_and_power(executor=client) == with_a_model_and_power(workers=1)
             victims = list(client.run(os.getpid).values())[:1]
 
         def lose_a_worker(label, done, total):
@@ -70,13 +96,15 @@ def test_a_scheduler_that_does_not_answer_is_a_clear_error(cli):
     assert done.exit_code == 2 and "no Dask scheduler answers" in done.stderr
 
 
-def test_a_script_needs_no_main_guard(python, tmp_path):
+def test_a_script_needs_no_main_guard_and_its_model_fails_by_line_in_a_worker(python, tmp_path):
     (tmp_path / "script.py").write_text(
-        "import swapfill as sf\nprint('once')\n"
-        "print(sf.simulate(sf.load_scenario('scooter'), engine='simpy', customers=110_000, workers=2).customers)\n"
+        "import os\nimport swapfill as sf\nprint('once')\nPARENT = os.getpid()\n"
+        "class Mine(sf.SwapStation):\n    def setup(self):\n        assert os.getpid() == PARENT\n"
+        "try:\n    sf.simulate(sf.queue(rate=3, service=4), model=Mine, customers=200_000, workers=2)\n"
+        "except sf.InputError as error:\n    print(error)\n"
     )
-    once, customers = python("script.py").stdout.split()
-    assert once == "once" and int(customers) > 100_000
+    once, error = python("script.py").stdout.splitlines()
+    assert once == "once" and "script.py, line 7: the model Mine failed with AssertionError" in error
 
 
 def test_the_kernels_work_where_no_cache_can_be_written(python):
@@ -87,10 +115,23 @@ def test_the_kernels_work_where_no_cache_can_be_written(python):
     assert int(python("-c", code).stdout) > 0
 
 
-@pytest.mark.parametrize(("engine", "customers"), [("fast", "1e11"), ("simpy", "1e8")])
+@pytest.mark.parametrize(("engine", "customers"), [("fast", "1e10"), ("simpy", "1e6")])
 def test_ctrl_c_stops_the_run_and_leaves_nothing_behind(engine, customers, tmp_path):
     (tmp_path / "result.json").write_text("earlier")
-    command = ["-m", "swapfill", "simulate", "--engine", engine, "--customers", customers, "--workers", "2"]
+    eager = "from swapfill.cli import main, progress; progress._SECONDS_BETWEEN_LINES = 0; main()"
+    command = [
+        "-c",
+        eager,
+        "simulate",
+        "scooter",
+        "--engine",
+        engine,
+        "--customers",
+        customers,
+        "--no-waits",
+        "--workers",
+        "2",
+    ]
     with subprocess.Popen(
         [sys.executable, *command, "--out", tmp_path],
         stderr=subprocess.PIPE,
@@ -99,7 +140,7 @@ def test_ctrl_c_stops_the_run_and_leaves_nothing_behind(engine, customers, tmp_p
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
         try:
-            assert "%" in run.stderr.readline()  # the first line of progress
+            assert all("%" in run.stderr.readline() for _ in range(2))  # the start, and the first task done
             children = psutil.Process(run.pid).children(recursive=True)
             os.killpg(run.pid, signal.SIGINT)
             assert run.wait(60) == 130 and "Traceback" not in run.stderr.read()

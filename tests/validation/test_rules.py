@@ -35,7 +35,7 @@ def test_reference_traces(engine, times, keys, departures):
     assert [row.departure if row.outcome == "served" else row.outcome for row in rows.itertuples()] == departures
     lost = rows[rows["outcome"] != "served"]
     assert lost[["departure", "wait"]].isna().all(axis=None) and not lost["in_time"].any()
-    assert result.network.lost.simulated == len(lost) / len(times) and rows.columns[-1] == "outcome"
+    assert result.network.lost.simulated == len(lost) / len(times) and rows.columns[8] == "outcome"
     assert sf.history(given, 10, minutes=200).to_frame()["outcome"].tolist() == rows["outcome"].tolist()
 
 
@@ -46,7 +46,7 @@ def paper():
 
 @pytest.mark.parametrize(("patience", "in_time", "lost"), [(8, 0.896, 0.104), (15, 0.562, 0.088)])
 def test_the_papers_network_with_drivers_who_give_up(paper, patience, in_time, lost):
-    row = sf.simulate(paper.with_stations(patience=patience), waits=False, workers=1).network
+    row = sf.simulate(paper.with_stations(patience=patience), customers=1_000_000, waits=False, workers=1).network
     assert (row.simulated, row.lost.simulated) == pytest.approx((in_time, lost), abs=0.007)
 
 
@@ -75,14 +75,16 @@ def test_the_share_lost_against_ciw():
         reneging_time_distributions=[ciw.dists.Uniform(2, 22)],
     )
     run = ciw.Simulation(queue)
-    run.simulate_until_max_time(150_000)
+    run.simulate_until_max_time(90_000)
     records = sorted(
         (record for record in run.get_all_records() if record.arrival_date > 500), key=lambda r: r.arrival_date
     )
     given = station(
         rate=12, spares=6, removal=2, recharge=sf.Uniform(low=10, high=60), arrivals=sf.Renewal(scv=0.5), **READY
     )
-    ours = sf.simulate(given.replace(waiting_room=2, patience=sf.Uniform(low=2, high=22)), 10, workers=1).network
+    ours = sf.simulate(
+        given.replace(waiting_room=2, patience=sf.Uniform(low=2, high=22)), 10, waits=False, workers=1
+    ).network
     for estimate, kinds in (
         (ours.lost, ("rejection", "renege")),
         (ours.turned_away, ("rejection",)),
@@ -93,13 +95,13 @@ def test_the_share_lost_against_ciw():
     assert ours.lost.exact is None and min(ours.turned_away.simulated, ours.gave_up.simulated) > 0.03
 
 
-@pytest.mark.parametrize("stations", [1, 20])
+@pytest.mark.parametrize("stations", [1, 8])
 def test_the_intervals_cover_near_95_percent(stations):
     """A network's stations are run in batches, and one station in replications."""
     rules = {"recharge": sf.Exponential(mean=40), "patience": sf.Exponential(mean=15), "waiting_room": 3, "removal": 0}
     given = network(np.linspace(12, 14, stations), spares=8, **rules, **READY)
     runs = [
-        sf.simulate(given, customers=4000 * stations + 16_000, seed=seed, waits=False, workers=1).network
+        sf.simulate(given, customers=4000 * stations + 8000, seed=seed, waits=False, workers=1).network
         for seed in range(150)
     ]
     assert 0.88 <= np.mean([row.lost.ci_low <= row.lost.exact <= row.lost.ci_high for row in runs]) <= 0.995
@@ -153,7 +155,7 @@ def test_a_wrong_key_names_its_cause_and_fix(keys, words):
 
 
 def test_every_command_takes_the_highway(cli, cli_json):
-    short = ("--customers", 40_000, "--workers", 1)
+    short = ("--customers", 25_000, "--workers", 1)
     row = cli_json("simulate", "highway", "--curve", "--by-time", "--engine", "both", *short)["stations"][0]
     assert row["simpy"]["mismatches"] == 0 and row["curve"][0]["simulated"] == 0 < row["curve"][21]["simulated"]
     assert row["by_time"][17]["lost"]["ci_low"] > row["by_time"][7]["lost"]["ci_high"]

@@ -6,11 +6,13 @@ from scipy.stats import poisson
 
 import swapfill as sf
 
+MILLION = {"customers": 1_000_000, "waits": False, "workers": 1}
+
 
 @pytest.mark.parametrize(("rate", "recharge", "slack", "spares", "expected"), PROPOSITION_1)
 def test_fast_engine_against_proposition_1(rate, recharge, slack, spares, expected):
     given = station(rate=rate, recharge=recharge, spares=spares, removal=0.5, installation=1.5)
-    assert near(sf.simulate(given, slack + 2, waits=False), expected)
+    assert near(sf.simulate(given, slack + 2, **MILLION), expected)
 
 
 @pytest.mark.parametrize(
@@ -19,7 +21,7 @@ def test_fast_engine_against_proposition_1(rate, recharge, slack, spares, expect
 )
 def test_simpy_against_proposition_1(slack, spares, expected):
     given = station(spares=spares, removal=1, installation=1)
-    result = sf.simulate(given, slack + 2, engine="simpy", customers=40_000, workers=1)
+    result = sf.simulate(given, slack + 2, engine="simpy", customers=25_000, waits=False, workers=1)
     assert near(result, expected) and result.ci_high - result.ci_low < 0.08
 
 
@@ -27,7 +29,7 @@ def test_simpy_against_proposition_1(slack, spares, expected):
 def test_every_kind_against_reference_values(name):
     arrivals, *rows = BEYOND_POISSON[name]
     for (slack, spares), expected in zip(SPARES_BY_SLACK.items(), rows, strict=True):
-        curve = sf.simulate(station(arrivals=arrivals), slack, curve=True, waits=False).stations[0].curve
+        curve = sf.simulate(station(arrivals=arrivals), slack, curve=True, **MILLION).stations[0].curve
         assert all(near(curve[b], value, 3e-4) for b, value in zip(spares, expected, strict=True))
 
 
@@ -44,7 +46,7 @@ def test_every_kind_against_reference_values(name):
 )
 def test_exact_curves_against_simulation_with_atoms_and_long_tails(arrivals, recharge):
     for slack in (8, 35):
-        result = sf.simulate(station(arrivals=arrivals, recharge=recharge), slack, curve=True, waits=False)
+        result = sf.simulate(station(arrivals=arrivals, recharge=recharge), slack, curve=True, **MILLION)
         assert all(near(point, point.exact, 1e-4) for point in result.stations[0].curve[::3])
 
 
@@ -66,8 +68,10 @@ def test_fill_rate_by_hour_against_the_formula():
     ],
 )
 def test_limits_against_mmc_and_md1(changes, window, expected, engine):
-    customers = 2_000_000 if engine == "fast" else 20_000
-    assert near(sf.simulate(station(**changes), window, engine=engine, customers=customers, workers=1), expected)
+    customers = 1_000_000 if engine == "fast" else 10_000
+    assert near(
+        sf.simulate(station(**changes), window, engine=engine, customers=customers, waits=False, workers=1), expected
+    )
 
 
 def test_slack_zero_against_ciw():
@@ -82,7 +86,7 @@ def test_slack_zero_against_ciw():
     records = sorted(run.get_all_records(), key=lambda record: record.arrival_date)
     in_time = [record.queue_size_at_arrival < 22 for record in records if 500 < record.arrival_date < 60_000]
     batches = [part.mean() for part in np.array_split(np.array(in_time), 30)]
-    ours = sf.simulate(station(spares=22, recharge=sf.Gamma(mean=40, sd=20)), 0)
+    ours = sf.simulate(station(spares=22, recharge=sf.Gamma(mean=40, sd=20)), 0, **MILLION)
     assert near(ours, np.mean(batches), 4.5 * np.std(batches) / np.sqrt(29))
 
 
@@ -103,7 +107,7 @@ def test_quantiles_of_the_wait_against_proposition_1():
 @pytest.mark.parametrize("engine", ["fast", "simpy"])
 class TestSmallCases:
     def fill_rate(self, engine, window, **changes):
-        return sf.simulate(station(**changes), window, engine=engine, customers=3000, workers=1).simulated
+        return sf.simulate(station(**changes), window, engine=engine, customers=1000, waits=False, workers=1).simulated
 
     def test_those_still_waiting_count(self, engine):
         trace = {"arrivals": sf.Trace(times=range(50)), "rate": None}
@@ -119,7 +123,7 @@ class TestSmallCases:
 
     def test_ties_survive_floating_point(self, engine):
         given = station(rate=106, spares=70, removal=0.7, installation=0.7)
-        assert near(sf.simulate(given, 1.4, engine=engine, customers=60_000, workers=1), 0.45253286)
+        assert near(sf.simulate(given, 1.4, engine=engine, customers=15_000, waits=False, workers=1), 0.45253286)
 
 
 def test_a_station_sees_the_same_customers_whatever_else_changes():

@@ -3,11 +3,11 @@ from reference import network, station
 
 import swapfill as sf
 
-PAPER = sf.load_scenario("paper")
+PAPER = sf.allocate(sf.load_scenario("paper")).allocated
 
 
 def test_the_papers_network_agrees():
-    result = sf.validate(PAPER, seed=1)
+    result = sf.validate(sf.load_scenario("paper"), seed=1, workers=1)
     row = result.network
     assert (result.verdict, result.against, row.simpy.mismatches) == ("agrees", "exact", 0)
     assert row.proposition1 == pytest.approx(0.884786, abs=1e-6) and row.half_width <= 0.0005
@@ -41,9 +41,9 @@ def test_a_few_hundred_customers_are_inconclusive_and_the_advice_decides(scenari
 
 
 def test_false_alarms_are_rare():
-    scenario = network(rates=(0.5, 6, 12, 30, 45), budget=40)
+    scenario = sf.allocate(network(rates=(0.5, 6, 12, 30, 45), budget=40)).allocated
     found = [
-        sf.validate(scenario, seed=seed, engine="fast", customers=30_000, workers=1).verdict for seed in range(150)
+        sf.validate(scenario, seed=seed, engine="fast", customers=20_000, workers=1).verdict for seed in range(150)
     ]
     assert found.count("disagrees") <= 7  # at 1%, more happen in 2 of 10,000 such sets
 

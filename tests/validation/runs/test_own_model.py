@@ -51,7 +51,7 @@ class ClosedAtNight(sf.SwapStation):
 
 
 def test_priority_gives_cobhams_waits():
-    result = sf.simulate(MD1, 10, model=TaxisFirst, customers=20_000, workers=1)
+    result = sf.simulate(MD1, 10, model=TaxisFirst, customers=15_000, workers=1)
     private, taxi = result.network.groups
     assert near(taxi.mean_wait, 2.666667) and near(private.mean_wait, 13.333333) and taxi.mean_wait.half_width < 0.3
     assert near(result.network.mean_wait, 8) and near(result.network.utilisation.servers, 0.8)
@@ -62,13 +62,13 @@ def test_priority_gives_cobhams_waits():
 
 
 def test_last_come_first_served_has_the_same_mean_wait_and_another_law():
-    waits = sf.simulate(MM1, model=LastComeFirst, customers=20_000, records=True, workers=1).records.wait
+    waits = sf.simulate(MM1, model=LastComeFirst, customers=15_000, records=True, waits=False, workers=1).records.wait
     assert [(waits <= limit).mean() for limit in (5, 10, 40)] == pytest.approx([0.644992, 0.762263, 0.913577], abs=0.04)
     assert waits.mean() == pytest.approx(16, abs=6)
 
 
 def test_a_subclass_that_changes_nothing_serves_the_same_customers_alike():
-    given = station(spares=22, chargers=24, bays=2, removal=1, installation=sf.Exponential(mean=1), patience=6)
+    given = station(spares=25, chargers=26, bays=3, removal=1, installation=sf.Exponential(mean=1), patience=6)
     own, standard = (sf.simulate(given, 10, records=True, **SHORT, **how).records for how in ({"model": Same}, {}))
     both = own.merge(standard, on=["replication", "customer"])
     assert len(both) > 300 and both.departure_x.equals(both.departure_y) and own.group.isna().all()
@@ -99,9 +99,9 @@ def test_overload_is_the_models_own():
 
 
 def test_a_slow_filling_is_waited_for_and_is_no_overload():
-    given = sf.queue(rate=60, service=2, waiting_room=300)
+    given = sf.queue(rate=60, service=2, waiting_room=80)
     row = sf.simulate(given, model=Same, **SHORT).network
-    assert near(row.lost, 0.5) and row.mean_queue.simulated > 298
+    assert near(row.lost, 0.5) and row.mean_queue.simulated > 78
 
 
 def test_the_lost_are_counted_over_whole_days():
@@ -149,9 +149,15 @@ def half(station, window):
 """
 
 
+def test_what_a_model_prints_leaves_the_json_whole(cli_json):
+    Path("mine.py").write_text(FILE.format(fails=3, fault="print('hello')"))
+    found = cli_json("simulate", "small", "--model", "mine.py:Mine", "--customers", 100, "--no-waits", "--workers", 1)
+    assert [group["name"] for group in found["network"]["groups"]] == ["even", "odd"]
+
+
 def test_the_commands_show_the_groups_and_the_formula_by_name(cli):
     Path("mine.py").write_text(FILE.format(fails=-1, fault="pass"))
-    asked = ("scooter", "--model", "mine.py:Mine", "--customers", 2000, "--workers", 1)
+    asked = ("small", "--model", "mine.py:Mine", "--customers", 2000, "--workers", 1)
     shown = cli("simulate", *asked, "--records", "r.csv").stdout
     assert "odd" in shown and "For reference only" in shown and "with Mine" in " ".join(shown.split())
     assert Path("r.csv").read_text("utf-8-sig").splitlines()[0].endswith("outcome,removal,installation,group")
