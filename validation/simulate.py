@@ -180,10 +180,11 @@ def simulate(
     if curve and isinstance(system, Station) and system.spares is None:
         scenario = scenario.with_spares([0])
     usual = usual_measures(scenario)
+    waits_by_default = usual.waits or run_options.customers <= _WAITS_UP_TO
     measures = replace(
         usual,
         windows=checked_windows(windows),
-        waits=usual.waits or run_options.customers <= _WAITS_UP_TO if waits is None else waits,
+        waits=waits_by_default if waits is None else waits,
         curve=curve,
         bins=PARTS_OF_A_DAY if by_time else 0,
     )

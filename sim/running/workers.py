@@ -8,7 +8,6 @@ from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecu
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from numbers import Integral
-from pickle import PicklingError
 from typing import Any, Self, TypedDict, TypeVar
 
 from swapfill.model import InputError
@@ -117,6 +116,9 @@ class Workers:
     def _spread(
         self, function: Callable[[_Task], _Result], tasks: Sequence[_Task], holds_gil: bool
     ) -> Iterator[_Result]:
+        in_threads = not holds_gil if self.local else isinstance(self._given, ThreadPoolExecutor)
+        if tasks and not in_threads:
+            _require_portable((function, tasks[0]))
         futures: dict[int, Future[_Result]] = {}
         try:
             for index in range(len(tasks)):
@@ -130,11 +132,6 @@ class Workers:
                 yield futures.pop(index).result()
         except CancelledError:
             raise InputError("scheduler: the cluster dropped the work; it may have shut down") from None
-        except PicklingError as error:
-            raise InputError(
-                "your model or law holds something that cannot be sent to another process, such as an open file "
-                "or a lock; make that in `setup`, or give workers=1"
-            ) from error
         finally:
             if self._given is not None:
                 for future in futures.values():
@@ -153,6 +150,18 @@ class Workers:
                 self._stack.callback(pool.shutdown, cancel_futures=True)
             self._pools[holds_gil] = pool
         return self._pools[holds_gil]
+
+
+def _require_portable(task: object) -> None:
+    import cloudpickle
+
+    try:
+        cloudpickle.dumps(task)
+    except Exception as error:  # a user's object may raise anything
+        raise InputError(
+            f"your model, law or formula cannot be sent to another process ({error}); "
+            "make such objects in `setup`, or give workers=1"
+        ) from None
 
 
 def _start_worker() -> None:

@@ -3,6 +3,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -88,6 +89,14 @@ def test_a_cluster_that_loses_its_last_worker_is_a_clear_error(monkeypatch):
 
         with pytest.raises(sf.InputError, match="has no workers"):
             sf.simulate(SCENARIO, customers=1e9, scheduler=cluster.scheduler_address, progress=lose_it)
+
+
+def test_a_model_that_cannot_be_sent_to_a_process_is_a_clear_error():
+    class Locked(sf.SwapStation):
+        lock = threading.Lock()
+
+    with pytest.raises(sf.InputError, match=r"cannot be sent to another process.*lock"):
+        sf.simulate(sf.queue(rate=3, service=4), model=Locked, workers=2)
 
 
 def test_a_scheduler_that_does_not_answer_is_a_clear_error(cli):
