@@ -74,6 +74,7 @@ class Station(Frozen):
 
     Examples
     --------
+    >>> from swapfill import Exponential
     >>> station = Station(rate="240/day", recharge=Exponential(mean=40), swap_starts="when-ready", patience="90 s")
     >>> station.rate, station.patience
     (10.0, 1.5)
