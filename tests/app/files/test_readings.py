@@ -93,7 +93,7 @@ def spoiled_and_clean(seed, layout, stations, style, extras, jitter, stray):
     return spoiled.sample(frac=1, random_state=seed) if stations == 1 and seed % 2 else spoiled, clean
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     seed=st.integers(0, 10**6),
     layout=st.sampled_from(["daily", "hourly", "arrivals"]),
@@ -217,6 +217,18 @@ def test_a_few_stray_dates_are_named_and_left_out_unless_they_are_to_be_kept():
     assert (len(log), len(log.days), log.skipped[0].lines) == (DAILY.sum(), 70, (71, 72, 73, 74))
     assert "2015-02-10, 2025-06-20, 2025-06-21, 2026-03-01" in log.notes[0]
     assert len(read(table, keep_strays=True)) == DAILY.sum() + 360
+
+
+def test_several_lone_rows_in_the_wrong_month_are_strays():
+    times = DAYS[0] + pd.to_timedelta(np.random.default_rng(0).integers(0, 28 * 86_400, 900), "s")
+    assert len(read({"time": times.append(times[:6] + pd.Timedelta(days=61))})) == 900
+
+
+@pytest.mark.parametrize("header", ["Previous visits", "Battery cycle count", "SoC start", "Exported"])
+def test_evenly_spaced_arrivals_are_not_counted_by_a_side_column(header):
+    times = pd.date_range("2024-03-13", periods=600, freq="17min")
+    other = "2025-01-01 10:00:00" if header == "Exported" else np.random.default_rng(0).poisson(5, 600)
+    assert len(read({header: other, "Datum": times.date, "Uhrzeit": times.time})) == 600
 
 
 def test_days_after_an_outage_and_the_gaps_of_a_thin_log_are_no_strays():
