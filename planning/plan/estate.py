@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from swapfill.model import InputError, Poisson, Scenario, Station, as_scenario
 from swapfill.model.errors import brief, explain
 from swapfill.model.inventory import Inventory
 from swapfill.model.log import Log
 from swapfill.model.names import NameJoin, join_names
+from swapfill.model.units import Servers
 from swapfill.planning.shared.settings import PAPER_RECHARGE, Settings
 from swapfill.planning.size.space import AMPLE, Kit, Prices, limit
-from swapfill.validation.shared import options
 from swapfill.validation.stress.changes import changed
 
 LAWS = ("recharge", "removal", "installation")
@@ -92,7 +92,10 @@ class Estate:
 
 
 def _count(key: str, value: Any) -> int | None:
-    return None if value == "ample" else options.count(key, value, least=1)
+    try:
+        return TypeAdapter[int | None](Servers).validate_python(value)
+    except ValidationError as error:
+        raise InputError(f"{key}: {explain(error)}") from None
 
 
 def _site(keys: Mapping[str, Any]) -> Site:

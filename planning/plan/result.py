@@ -56,6 +56,8 @@ class Plan(Designed):
         Of the horizon.
     warnings, routine : tuple of str
         All that a reader must be told, the weightiest first; and those of them that change no decision.
+    mismatch : bool
+        Whether the log and the sheet name different stations. The first of the warnings then says which.
     seed, options
         What repeats the run.
     """
@@ -66,7 +68,7 @@ class Plan(Designed):
     sizing: Sizing = field(metadata=UNSTORED)
     stress: Stress = field(metadata=UNSTORED)
     routine: tuple[str, ...] = field(default=(), metadata=UNSTORED)
-    mismatch: bool = field(default=False, metadata=UNSTORED)  # whether the first warning is on unmatched names
+    mismatch: bool = field(default=False, metadata=UNSTORED)
 
     @property
     def planned(self) -> Scenario:

@@ -13,6 +13,7 @@ from swapfill.validation.shared.ceilings import plateau_cause
 from swapfill.validation.shared.wording import counted, named, sentence
 
 _REASONS_GIVEN = 3
+_COSTS = ("battery", "charger", "bay")
 _EQUIPMENT = {CHARGERS: "charger", BAYS: "bay"}
 
 
@@ -88,23 +89,31 @@ def the_most(judge: Judge, target: float) -> str:
 
 
 def _remedy(judge: Judge, request: Request) -> str:
-    station, weights = judge.space.station, request.weights
-    unlimited = judge.ceiling(Kit(0, AMPLE, AMPLE))
-    ways = []
-    if unlimited.value > request.target:
-        unpriced = zip(("spares", "chargers", "bays"), ("battery", "charger", "bay"), weights, strict=True)
-        for key, noun, price in unpriced:
-            if not price and getattr(station, key) is not None:
-                ways.append(
-                    f"give a {noun} cost so that it can have more than {counted(getattr(station, key), key[:-1])}"
-                )
-        if weights.spare and station.max_spares is not None:
-            ways.append(f"raise `max_spares` from {station.max_spares:,}")
+    station = judge.space.station
+    ways = [f"give a {_COSTS[item]} cost so that more can be bought" for item in _worth_pricing(judge, request.target)]
+    capped = judge.ceiling(judge.space.most).value
+    if capped > request.target and judge.space.prices.spare and station.max_spares is not None:
+        ways.append(f"raise `max_spares` from {station.max_spares:,}")
     if station.grid_kw is not None:
         ways.append("raise `grid_kw`")
-    if station.swap_varies:
+    if capped and station.swap_varies:
         ways.append("widen the window")
-    return sentence(", or ".join([*ways, "lower the target."]))
+    if capped or not ways:
+        ways.append("lower the target")
+    return sentence(f"{', or '.join(ways)}.")
+
+
+def _worth_pricing(judge: Judge, target: float) -> list[int]:
+    """The items that are limited and have no price. Under a known ceiling, only those that hold it down."""
+    most = judge.space.most
+    limited = [item for item, price in enumerate(judge.space.prices) if not price and most[item] != AMPLE]
+    capped = judge.ceiling(most).value
+    if capped > target:
+        return limited
+    if judge.ceiling(Kit(0, AMPLE, AMPLE)).value <= target:
+        return []
+    to_blame = [item for item in limited if judge.ceiling(most.with_count(item, AMPLE)).value > capped]
+    return to_blame or [item for item in limited if item in _EQUIPMENT]
 
 
 def _share(value: float) -> str:
