@@ -78,15 +78,21 @@ const polar = (radius, angle) => [radius * Math.cos(angle), radius * Math.sin(an
 const poissonPgf = (mean, [a, b]) => polar(Math.exp(mean * (a - 1)), mean * b);
 const ONE = [1, 0];
 
+// The z inside the unit circle with z = turn·exp(load·(z − 1)), by Newton's method.
+function rootOf(turn, load) {
+  let z = [0, 0];
+  for (let step = 0; step < 15; step++) {
+    const image = times(turn, poissonPgf(load, z));
+    z = minus(z, over(minus(z, image), minus(ONE, times([load, 0], image))));
+  }
+  return z;
+}
+
 // M/D/c. One service time later, all who were being served have left, so the queue's generating function follows from
 // the roots of z^c = exp(offered·(z − 1)) inside the unit circle (Crommelin).
 function mdc(rate, service, servers, window) {
   const offered = rate * service;
-  const roots = upTo(servers).slice(1).map((k) => {
-    let z = [0, 0];
-    for (let step = 0; step < 800; step++) z = times(polar(1, (2 * Math.PI * k) / servers), poissonPgf(offered / servers, z));
-    return z;
-  });
+  const roots = upTo(servers).slice(1).map((k) => rootOf(polar(1, (2 * Math.PI * k) / servers), offered / servers));
   const rest = (offered ** 2 - servers * (servers - 1)) / (2 * (servers - offered));
   const wait = Math.max(roots.reduce((sum, z) => sum + over(ONE, minus(ONE, z))[0], rest), 0) / rate;
   // By Franx, a customer is in time if the queue at one moment, and those who join it in a set time, are few enough.
@@ -102,7 +108,7 @@ function mdc(rate, service, servers, window) {
 
 // The coefficient of z^n in f(z, z^power), by Cauchy's integral around a circle just inside the unit circle.
 function coefficient(f, n, power) {
-  const points = 8 * (n + 16);
+  const points = 5 * (n + 16);
   const radius = 1e-13 ** (1 / points);
   let sum = 0;
   for (let k = 0; k < points; k++) {

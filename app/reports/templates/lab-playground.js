@@ -34,6 +34,7 @@ async function update() {
   const overloaded = system.servers && loadOf(system) >= 1 - 1e-12;
   byId("result").setAttribute("aria-busy", "true");
   const figures = overloaded ? null : await simulateInSlices(system, number);
+  await breathe();
   if (number !== latest) return;
   const exact = overloaded ? {} : formulas(system);
   byId("finding").textContent = overloaded ? overloadInWords(system) : findingInWords(system, figures);
@@ -42,6 +43,8 @@ async function update() {
   if (!overloaded) fillTable(figures, exact);
   byId("remarks").textContent = overloaded ? "" : remarks(system, figures, exact).join(" ");
   drawChart(chartOf(system, figures));
+  await breathe();
+  if (number !== latest) return;
   replay(replayOf(system, settings.seed, exact.inTime ?? null));
   writeAddress(settings);
   byId("result").setAttribute("aria-busy", "false");

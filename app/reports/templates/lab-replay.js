@@ -2,7 +2,7 @@
 function replayOf(system, seed, exact) {
   const queue = Boolean(system.servers);
   const end = ticks(Math.ceil(Math.max(200 * system.gap.mean, 6 * system.work.mean)));
-  const drawn = customers(system, seed, 0, end + system.window);
+  const drawn = customers(system, seed, 0, queue ? end : end + system.window); // later batteries count too
   const { starts, departures } = runSystem(drawn, system);
   const each = (value) => drawn.arrivals.map((_, n) => value(n));
   const never = each(() => 2 * NEVER);
@@ -21,7 +21,7 @@ function replayOf(system, seed, exact) {
     gives_up: never,
     battery: each((n) => (n < system.spares ? -1 - n : inOrder[n - (system.spares ?? 0)])),
   };
-  if (!queue) Object.assign(log, termsOf(each((n) => drawn.arrivals[n] + system.window - system.installation), charged));
+  if (!queue) Object.assign(log, termsOf(drawn.arrivals, charged, system.window - system.installation));
   const shown = drawn.arrivals.filter((time) => time < end).length;
   const firstLate = each((n) => n < shown && departures[n] - drawn.arrivals[n] > system.window).indexOf(true);
   return {
@@ -42,12 +42,20 @@ function replayOf(system, seed, exact) {
   };
 }
 
-// The paper's N2, N3 and Z for each customer, counted as they are defined.
-function termsOf(deadlines, charged) {
-  const count = (test) => deadlines.map((deadline, n) => charged.reduce((sum, time, k) => sum + test(k - n, time <= deadline), 0));
-  return {
-    n2: count((after, ready) => after < 0 && !ready),
-    n3: count((after, ready) => after > 0 && ready),
-    z: deadlines.map((deadline, n) => Number(charged[n] <= deadline)),
-  };
+// The paper's N2, N3 and Z for each customer, whose deadline is `allowed` ticks after they arrive.
+function termsOf(arrivals, charged, allowed) {
+  const inOrder = Float64Array.from(charged).sort();
+  const terms = { n2: [], n3: [], z: [] };
+  let ready = 0; // batteries charged by the deadline, whoever brought them
+  arrivals.forEach((arrival, n) => {
+    const deadline = arrival + allowed;
+    const own = Number(charged[n] <= deadline);
+    let later = 0;
+    for (let k = n + 1; arrivals[k] <= deadline; k++) later += charged[k] <= deadline;
+    while (inOrder[ready] <= deadline) ready += 1;
+    terms.n2.push(n - (ready - later - own));
+    terms.n3.push(later);
+    terms.z.push(own);
+  });
+  return terms;
 }

@@ -158,6 +158,11 @@ def test_sliders_work_by_keyboard_and_their_settings_make_a_link(playground, vis
     assert finished(page).inner_text("#result") == table
     page.get_by_role("radio", name="swap station").press("Space")
     expect(exact.first).to_have_text("81.23%")
+    page.get_by_label("Window, minutes, typed").fill("40")
+    page.get_by_label("Spare batteries, typed").fill("2")
+    page.keyboard.press("Enter")
+    expect(page.locator("#b")).to_have_text("2")
+    assert page.evaluate("everyone.every((n) => inTime(n) === 2 + log.z[n] + log.n3[n] > log.n2[n])")
     page.get_by_role("button", name="Next late one").press("Enter")
     n2, n3, z, spares = (int(page.inner_text(f"#{term}")) for term in ("n2", "n3", "z", "b"))
     assert ": late." in page.inner_text("#verdict") and spares + z + n3 <= n2
