@@ -152,9 +152,8 @@ def _laws(station: Station, width: int) -> dict[str, Floats]:
 
 def _exact_means(station: Station) -> tuple[float | None, float | None]:
     """Over time, and as arrivals find it. Steady Poisson arrivals find the mean over time."""
-    mean = theory.mean_count(station)
-    if mean is None and station.ample and not station.is_queue:
-        mean = station.on_charge  # Little's law
+    by_littles_law = station.ample and not station.is_queue
+    mean = station.on_charge if by_littles_law else theory.mean_count(station)
     steady_poisson = "arrivals" not in station.rules
     if steady_poisson and mean is not None:
         return mean, mean

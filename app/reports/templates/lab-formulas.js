@@ -71,8 +71,8 @@ function mmc(rate, service, servers, window) {
 }
 
 // Complex numbers, as [real, imaginary].
-const minus = ([a, b], [c, d]) => [a - c, b - d];
-const times = ([a, b], [c, d]) => [a * c - b * d, a * d + b * c];
+const minus = (z, w) => [z[0] - w[0], z[1] - w[1]];
+const times = (z, w) => [z[0] * w[0] - z[1] * w[1], z[0] * w[1] + z[1] * w[0]];
 const over = (z, [c, d]) => times(z, [c / (c * c + d * d), -d / (c * c + d * d)]);
 const polar = (radius, angle) => [radius * Math.cos(angle), radius * Math.sin(angle)];
 const poissonPgf = (mean, [a, b]) => polar(Math.exp(mean * (a - 1)), mean * b);
@@ -99,11 +99,13 @@ function mdc(rate, service, servers, window) {
   const services = Math.floor(ticks(window) / ticks(service));
   if (services === 0) return { wait, inTime: 0 };
   const joining = rate * ((services + 1) * service - window);
+  const overRoots = (z) => roots.reduce((product, root) => times(product, minus(z, root)), ONE);
+  const scale = over([servers - offered, 0], overRoots(ONE));
   const atMost = (z, zToServers) => {
-    const above = roots.reduce((product, root) => times(product, over(minus(z, root), minus(ONE, root))), [servers - offered, 0]);
+    const above = times(scale, overRoots(z));
     return times(over(above, minus(poissonPgf(offered, z), zToServers)), poissonPgf(joining, z));
   };
-  return { wait, inTime: coefficient(atMost, services * servers - 1, servers) };
+  return { wait, inTime: Math.min(coefficient(atMost, services * servers - 1, servers), 1) };
 }
 
 // The coefficient of z^n in f(z, z^power), by Cauchy's integral around a circle just inside the unit circle.
