@@ -1,21 +1,23 @@
 """Each station's `Stock` as one multiple of its rate, which its scenario carries to `size`, `allocate` and `plan`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from swapfill.analytic.curve import value_at
-from swapfill.model import Scenario
+from swapfill.model import InputError, Scenario
 from swapfill.model.arrays import Floats
 from swapfill.model.margin import LARGEST_FACTOR, Uncertainty
 from swapfill.planning.forecast.aim import Aim
 from swapfill.planning.forecast.stocking import Stock, Stocking, at_rates, log_odds
 from swapfill.planning.shared.curves import planned_curves
 from swapfill.planning.shared.settings import spares_for
+from swapfill.planning.size.request import Request
+from swapfill.planning.size.sizing import size_scenario
 from swapfill.sim.running.workers import Workers
 
-_ROUNDS_EXACT, _ROUNDS_SIMULATED = 6, 3
+_ROUNDS_EXACT, _ROUNDS_SIMULATED = 6, 2
 _FLAT = 1e-3  # a slope from which no step can be told
 _CLEAR_EXACT, _CLEAR_SIMULATED = 0.01, 0.2  # log-odds by which the target should clear the counts on either side
 _MOST_CLEAR = 0.4
@@ -61,7 +63,29 @@ def margins(scenario: Scenario, stocking: Stocking, aim: Aim, seed: int, workers
                 rises[number] = _moved(stock, rise, around, aimed_at)
         if not rises:
             break
-    return list(map(_nearest, stocks, tried))
+    found = list(map(_nearest, stocks, tried))
+    if stocking.simulated:
+        return _as_sized(scenario, found, aim, seed, workers)
+    return found
+
+
+def _as_sized(scenario: Scenario, found: list[Margin], aim: Aim, seed: int, workers: Workers) -> list[Margin]:
+    """Two simulations may differ by a spare, so the count is left to that of `size`, which looks closer."""
+    stations = [
+        station.replace(forecast=margin.uncertainty)
+        for station, margin in zip(scenario.stations, found, strict=True)
+        if margin.uncertainty and margin.ceiling >= aim.target
+    ]
+    if not stations:
+        return found
+    request = Request.of(aim.target, (1, None, None), owned=False, customers=None, seed=seed)
+    try:
+        sizing = size_scenario(scenario.replace(stations=stations), request, workers)
+    except InputError:  # a ceiling is too near the target for it to find any count
+        return found
+    sized = {row.name: row.spares for row in sizing.stations}
+    pairs = zip(scenario.stations, found, strict=True)
+    return [replace(margin, spares=sized.get(station.name, margin.spares)) for station, margin in pairs]
 
 
 def _nearest(stock: Stock, tried: list[Margin]) -> Margin:

@@ -39,8 +39,7 @@ def test_the_range_holds_the_rate_that_follows():
     assert min(map(np.mean, held.values())) >= 0.7 and np.mean(list(held.values())) <= 0.92
 
 
-def test_a_flat_log_costs_little_more_than_its_fit(monkeypatch):
-    monkeypatch.setattr("swapfill.planning.fit.fitting.replays_for", lambda log: 2)  # its spares are the model's
+def test_a_flat_log_costs_little_more_than_its_fit(short_runs):
     logs = [
         log_of(made(np.random.default_rng(seed), rate, np.ones(55), day_cv=0.1)) for seed, rate in enumerate((3, 8, 20))
     ]
@@ -127,11 +126,7 @@ def test_short_logs_counts_and_long_horizons_come_with_their_caveats():
 
 
 @pytest.mark.parametrize("command", ["fit", "forecast"])
-def test_the_stations_rules_and_a_stretch_of_the_log(cli, cli_json, command, monkeypatch):
-    monkeypatch.setattr("swapfill.planning.shared.curves._FOR_A_STATION", 200_000)
-    monkeypatch.setattr("swapfill.planning.forecast.stocking._REPLAYED", 30_000)
-    monkeypatch.setattr("swapfill.planning.forecast.backtest._REPLAYED", 10_000)
-    monkeypatch.setattr("swapfill.planning.fit.fitting.replays_for", lambda log: 8)
+def test_the_stations_rules_and_a_stretch_of_the_log(cli, cli_json, command, short_runs):
     cli("init", "examples")
     stretch = ("examples/swaps.csv", "--pool", "--since", "2024-04-22", "--until", "2024-06-16", "--workers", 1)
     plain = cli_json(command, *stretch)

@@ -41,6 +41,13 @@ def test_size_with_a_battery_price_gives_the_forecasts_spares(seed, target, conf
         assert all(row.fill_rate >= target for row in result.stations if row.rate)
 
 
+def test_size_agrees_also_where_the_curves_are_simulated(short_runs):
+    result = sf.forecast(network(rates=(3, 25), day_cv=0.15), chargers=34, backtest=False, workers=1)
+    sized = sf.size(result.scenario, battery_cost=10_000, workers=1)
+    assert result.curves == "simulated"
+    assert [row.spares for row in sized.stations] == [row.spares for row in result.stations]
+
+
 def test_one_burst_at_a_quiet_station_is_stocked_for():
     quiet = np.append(np.arange(1, 300, 25) * DAY_TICKS, 200 * DAY_TICKS + MINUTE * np.arange(3))
     log = log_of(arrivals(np.random.default_rng(0), 1, 300), quiet)
@@ -66,9 +73,7 @@ def test_the_margin_is_stored_and_added_once(tmp_path):
         assert planned_for(planned_for(station)) == planned_for(station)
 
 
-def test_swaps_that_leave_little_room_above_the_target_still_reach_it(monkeypatch):
-    monkeypatch.setattr("swapfill.planning.shared.curves._FOR_A_STATION", 300_000)
-    monkeypatch.setattr("swapfill.planning.forecast.stocking._REPLAYED", 30_000)
+def test_swaps_that_leave_little_room_above_the_target_still_reach_it(short_runs):
     slow = sf.Exponential(mean=2)  # the two together fit the window 96% of the time
     result = sf.forecast(network(rates=(2,)), removal=slow, installation=slow, backtest=False, workers=1)
     assert all(0.95 <= row.fill_rate < 0.965 for row in result.stations)

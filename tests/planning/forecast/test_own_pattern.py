@@ -96,7 +96,7 @@ def test_the_quick_ways_agree_with_the_engine_and_the_exact_formula():
 
 
 @pytest.mark.parametrize("study", [sf.fit, sf.forecast])
-def test_a_pause_is_met_at_its_own_time_of_day(study):
+def test_a_pause_is_met_at_its_own_time_of_day(study, short_runs):
     times = rush(np.random.default_rng(0), start=17 * 60, length=120)
     log = log_of(times[times < 28 * DAY_TICKS])
     during, at_night = (study(log, grid_kw=grid, workers=1) for grid in ("17:00=0; 19:00=ample", "0:00=0; 2:00=ample"))
