@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from swapfill.model.arrays import Floats
+from swapfill.model.arrays import Floats, Ints
 
 CONFIDENCE = 0.95
 
@@ -219,6 +219,9 @@ class Ratios:
 
     def padded(self, width: int) -> "Ratios":
         return self if len(self.value) == width else Ratios(*(padded(array, width) for array in self.arrays()))
+
+    def columns(self, indices: Ints) -> "Ratios":
+        return Ratios(*(array[indices] for array in self.arrays()))
 
     def column(self, index: int) -> "Ratios":
         index = min(index, len(self.value) - 1)

@@ -6,7 +6,7 @@ Their callers make every array that they need: compiling NumPy's functions would
 import numpy as np
 
 from swapfill.model.arrays import Floats, Ints
-from swapfill.model.compiler import compiled_in_place
+from swapfill.model.compiler import compiled_in_place, inlined
 from swapfill.model.units import DAY, HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.sim.statistics.waits import DROPPED_BITS, OFFSET, SHORTEST
 from swapfill.sim.visits import GAVE_UP
@@ -51,31 +51,31 @@ def add_spells(starts: Ints, ends: Ints, edges: Ints, totals: Floats) -> None:
                 totals[batch] += inside
 
 
+@inlined
+def _tally(tick: int, sign: int, slots: Ints, hours: Ints, ending: Ints, rest: Ints) -> int:
+    """Returns the whole days before `tick`."""
+    day = tick // _DAY
+    time = tick - day * _DAY
+    slot = hours[np.uint64(time) // np.uint64(_HOUR)]
+    while time >= slots[np.uint64(slot + 1)]:
+        slot += 1
+    ending[np.uint64(slot)] += sign
+    rest[np.uint64(slot)] += sign * (time - slots[np.uint64(slot)])
+    return day
+
+
 @compiled_in_place
 def tally_spells(
-    starts: Ints, ends: Ints, edges: Ints, slots: Ints, hours: Ints, days: Floats, ending: Floats, rest: Floats
-) -> None:
-    """Tally spells by batch and by slot of the day. `hours` holds the first slot of each hour.
+    starts: Ints, ends: Ints, low: int, high: int, slots: Ints, hours: Ints, ending: Ints, rest: Ints
+) -> int:
+    """Tally the parts of spells between two ticks by slot of the day. `hours` holds the first slot of each hour.
 
-    A spell is the time up to its end less the time up to its start. Each of those is so many whole `days`, then the
-    slots before the one it is `ending` in, then the `rest`. So a spell costs the same however long it is.
+    A spell is the time up to its end less the time up to its start. Each of those is so many whole days, which are
+    returned, then the slots before the one it is `ending` in, then the `rest`. So a long spell costs no more.
     """
-    batch = 0
+    days = 0
     for i in range(len(starts)):
-        start, end = max(starts[i], edges[0]), min(ends[i], edges[-1])
-        while start < end:
-            while start < edges[batch]:  # spells come nearly in order, so the batch seldom changes
-                batch -= 1
-            while start >= edges[batch + 1]:
-                batch += 1
-            stop = min(end, edges[batch + 1])
-            for tick, sign in ((start, -1), (stop, 1)):
-                day = tick // _DAY
-                time = tick - day * _DAY
-                slot = hours[time // _HOUR]
-                while time >= slots[slot + 1]:
-                    slot += 1
-                days[batch] += sign * day
-                ending[batch, slot] += sign
-                rest[batch, slot] += sign * (time - slots[slot])
-            start = stop
+        start, end = max(starts[i], low), min(ends[i], high)
+        if start < end:
+            days += _tally(end, 1, slots, hours, ending, rest) - _tally(start, -1, slots, hours, ending, rest)
+    return days

@@ -20,19 +20,19 @@ def quantiles(within: Ratios, levels: tuple[float, ...]) -> list[Estimate]:
     """Woodruff's intervals, from the share of waits within each bin's edge, widened to whole bins."""
     if not within.customers[0]:
         return [NO_ESTIMATE for _ in levels]
-    edges, estimates = _upper_edges(len(within.value)), []
-    for level in levels:
-        index = min(int(np.searchsorted(within.value, level - 1e-12)), len(edges) - 1)
-        around = slice(max(index - 1, 0), index + 1)
-        low, high = within.column(index).share_interval()
-        reach = max(float(high[0] - within.value[index]), float(within.value[index] - low[0]))
-        if index:
-            low, high = within.column(index - 1).share_interval()
-            reach = max(reach, float(high[0] - low[0]) / 2)
-        first, last = np.searchsorted(within.value, (level - reach, level + reach))
+    shares, edges = within.value, _upper_edges(len(within.value))
+    bins = np.minimum(shares.searchsorted(np.array(levels) - 1e-12), len(edges) - 1)
+    before = np.maximum(bins - 1, 0)
+    lows, highs = within.columns(np.stack((bins, before))).share_interval()
+    # How far the share at the quantile may be off; its own bin's interval alone would be too short at a jump.
+    reaches = np.maximum(highs[0] - shares[bins], shares[bins] - lows[0])
+    reaches = np.maximum(reaches, (highs[1] - lows[1]) / 2)
+    estimates = []
+    for level, start, end, reach in zip(levels, before.tolist(), bins.tolist(), reaches.tolist(), strict=True):
+        first, last = shares.searchsorted((level - reach, level + reach))
         estimates.append(
             Estimate(
-                simulated=float(np.interp(level, within.value[around], edges[around])),
+                simulated=float(np.interp(level, shares[start : end + 1], edges[start : end + 1])),
                 ci_low=float(edges[max(first - 1, 0)]),
                 ci_high=float(edges[last]) if last < len(edges) else None,  # too few customers to bound it
                 customers=int(within.customers[0]),

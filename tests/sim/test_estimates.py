@@ -28,9 +28,8 @@ def test_coverage_with_limited_chargers_against_mmc():
     assert 0.9 <= coverage(limited, 0.790500, window=0, customers=30_000, waits=False) <= 0.995
 
 
-def test_coverage_of_the_mean_wait_against_littles_law(monkeypatch):
+def test_coverage_of_the_mean_wait_against_littles_law():
     truth = sf.simulate(station(), 8, customers=100).network.mean_wait.exact
-    monkeypatch.setattr("swapfill.validation.shared.figures.queues._QUANTILES", ())  # they would take most of the time
     assert 0.9 <= coverage(station(), truth, lambda r: r.network.mean_wait, window=8, customers=10_000) <= 0.995
 
 

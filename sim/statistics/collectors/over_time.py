@@ -3,6 +3,7 @@
 Each adds up the parts of spells that fall within a batch, whoever they belong to and whenever that customer came.
 """
 
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from swapfill.model import Station, Trace, limits
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import DAY, HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.sim.running.cycles import HOURS_IN_A_DAY, trace_days, trace_minutes
+from swapfill.sim.sampling.customers import FOREVER
 from swapfill.sim.statistics.batches import Batched
 from swapfill.sim.statistics.collectors.base import Collector, Quantity, Subject, Totals
 
@@ -107,7 +109,7 @@ class Load(Collector):
         self.slot_ticks = np.rint(self.slots * TICKS_PER_MINUTE).astype(np.int64)
         self.hours = self.slots.searchsorted(HOUR * np.arange(HOURS_IN_A_DAY))  # the first slot of each
         self.days = np.zeros(self.batches)
-        self.ending, self.rest = np.zeros((2, self.batches, len(self.slots) - 1))
+        self.ending, self.rest = np.zeros((2, self.batches, len(self.slots) - 1), dtype=np.int64)
         self.meter = self.add_spells
 
     @staticmethod
@@ -121,7 +123,11 @@ class Load(Collector):
         from swapfill.sim.statistics.kernels import tally_spells
 
         starts, ends = np.ascontiguousarray(starts), np.ascontiguousarray(ends)
-        tally_spells(starts, ends, self.subject.edges, self.slot_ticks, self.hours, self.days, self.ending, self.rest)
+        earliest, latest = starts.min(initial=FOREVER), ends.max(initial=0)
+        for batch, (low, high) in enumerate(pairwise(self.subject.edges.tolist())):
+            if earliest < high and low < latest:
+                tallies = self.ending[batch], self.rest[batch]
+                self.days[batch] += tally_spells(starts, ends, low, high, self.slot_ticks, self.hours, *tallies)
 
     def _hours_of_charging(self) -> Floats:
         """In each batch and slot. A slot is passed whole once each day, and by what ends in a later one."""
