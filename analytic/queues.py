@@ -96,7 +96,8 @@ def md1_fill_rate(*, rate: float, swap_time: float, window: float) -> float:
     more_than = np.cumsum(poisson_chances(counts, load)[::-1])[::-1][1:]
     inside, total = [1 - load], 1 - load
     while len(inside) <= whole and total < 1 - 1e-13:
-        if (n := len(inside)) > _MOST_SWAPS:
+        n = len(inside)
+        if n > _MOST_SWAPS:
             raise InputError(f"window: at this load, more than {_MOST_SWAPS:,} swap times are past the limit")
         latest = inside[max(n - len(more_than) + 1, 1) :][::-1]
         from_empty = inside[0] * more_than[n - 1] if n <= len(more_than) else 0.0

@@ -60,10 +60,11 @@ class _LineWithLosses:
     queue: float
 
     def within(self, slack: float) -> float:
+        begun: Floats
         if self.giving_up:
             begun = special.betainc(self.places, self.pace / self.giving_up + 1, -math.expm1(-self.giving_up * slack))
         else:
-            begun = special.gammainc(self.places, self.pace * slack)
+            begun = np.asarray(special.gammainc(self.places, self.pace * slack))
         return min(self.at_once + float(self.served @ begun), 1.0)
 
     @property

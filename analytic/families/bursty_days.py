@@ -71,7 +71,7 @@ def _chances_on_lattice(grid: Grid, cells: int) -> Floats:
     """Each place has the mean chance around it, less its bend. The customer's own has the chance right there."""
     beside = grid.real_distances(np.array([1e-6])).clip(TICK)
     nearest = grid.side.chance(beside) * (beside <= grid.side.length)
-    means = grid.mean_chances(np.arange(cells + 2) + 0.5)
+    means = grid.mean_chances(np.linspace(0.5, cells + 1.5, cells + 2))
     return np.hstack((nearest, means[:, :-1] - np.diff(np.hstack((nearest, means)), 2) / 24))
 
 

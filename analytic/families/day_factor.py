@@ -43,7 +43,8 @@ class _Days:
         (today, *other_days), far = self._means(split)
         exponent = self.transform.under_day_factor(today[:, :, points], today=True)
         for means in other_days:
-            if len(reached := np.flatnonzero(means[:, :, points].max(axis=(0, 1, 3)) > _NONE)):
+            reached = np.flatnonzero(means[:, :, points].max(axis=(0, 1, 3)) > _NONE)
+            if len(reached):
                 exponent[:, reached] += self.transform.under_day_factor(means[:, :, points[reached]], today=False)
         return np.exp(exponent + self.transform.exponent(far))
 

@@ -1,6 +1,8 @@
 """A fixed recharge time with any limits, where nobody leaves.
 
-A customer is in time when the count of those before them, read back in time, stays under a staircase.
+Every event is then at the latest of some earlier ones plus a constant, so a departure is the latest of an earlier
+arrival plus the time at which that many would leave an idle station. Hence a customer is in time when the count of
+those before them, read back in time, stays under a staircase.
 """
 
 import itertools
@@ -18,7 +20,7 @@ from swapfill.model import Deterministic, Station, limits
 from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
 
-_AIM = {False: 2e-7, True: 2e-5}  # the error at which to stop, by whether the rate varies
+_AIM, _AIM_WITH_A_PROFILE = 2e-7, 2e-5  # the error at which to stop
 _DEAR, _ROUGH = 2e7, 2e-4  # past this work in one pass, as where the station barely keeps up, this error will do
 _FIRST_STEPS = 16
 _STEEPEST_TILT = 3.0
@@ -33,11 +35,12 @@ class _Crossing:
         self.load = station.mean_rate / HOUR * self.stairs.pace / TICKS_PER_MINUTE
         self.sizes, self.error = np.array(self.groups.sizes), 0.0
         self.tilt = _tilt(self.groups.sizes, self.load) if 0 < self.load < 1 else 0.0
+        self._growth = float(self.sizes @ np.expm1(self.tilt * self.groups.counts))  # of the log moment, by group
         self._steps = (step for step in self.stairs.steps() if step[1] > self.window)
         self._seen: list[tuple[int, int]] = []
         self._wanted = _FIRST_STEPS
         arrivals = self.groups.arrivals
-        self.aim = _AIM[arrivals.periodic]
+        self.aim = _AIM_WITH_A_PROFILE if arrivals.periodic else _AIM
         self._edges = np.linspace(0, arrivals.period, len(arrivals.shape) + 1)
         self._surplus = np.append(0.0, np.cumsum(arrivals.shape - 1)) * self._edges[1]  # minutes of the mean rate
 
@@ -75,41 +78,58 @@ class _Crossing:
             self._wanted *= 2
 
     def _follow(self, minutes: Floats) -> tuple[Floats, float]:
+        """The chance of staying under the stairs seen so far, less that of crossing a later one; and its error."""
         from swapfill.analytic.numerics.kernels import stay_under
 
-        groups, stairs = self.groups, self.stairs
         counts, leaves = np.array(self._seen, dtype=np.int64).T.copy()
-        back = np.append(0.0, (leaves - self.window) / TICKS_PER_MINUTE)
-        surplus = np.interp((minutes[:, None] - back) % self._edges[-1], self._edges, self._surplus)
-        expected = groups.rate * (back + surplus[:, :1] - surplus)
+        expected, danger = self._ahead(minutes, leaves)
+        safe = (math.log(self.aim / 10) - danger) / self.tilt if self.tilt else danger  # counts that need no following
         marks = np.unique(np.maximum(len(counts) * np.array([1, 2, 4, 8]) // 8, 1))
-        growth = float(self.sizes @ np.expm1(self.tilt * groups.counts))
-        safe = danger = np.zeros_like(expected[:, 1:])
-        if self.tilt:
-            # From a count of n, the chance of a later crossing is at most exp(tilt·n + danger).
-            rush = growth * groups.rate * (surplus[:, 1:] - self._surplus.min())  # the most that the profile can add
-            danger = rush - self.tilt * stairs.fewest_before(leaves)
-            safe = (math.log(self.aim / 10) - danger) / self.tilt
         gains = np.maximum(np.diff(expected), 0.0)
         mass, moment, work = stay_under(gains, counts, safe, self.sizes, marks, self.tilt, self.allowance.left)
         self.allowance.spend(work)
-        if not stairs.pace:  # the stairs end
-            return mass[:, -1], 0.0
-        at_risk = np.minimum(np.exp(np.minimum(moment[:, -1] + danger[:, -1], 0.0)), mass[:, -1])
-        if at_risk.max() <= self.aim:
-            return mass[:, -1] - at_risk / 2, self.aim
-        since = int(leaves[marks[0] - 1])
-        repeats = max(stairs.period, ticks(groups.arrivals.period) * groups.arrivals.periodic)
-        if not stairs.settled(since) or leaves[marks[1] - 1] - since < repeats or self.tilt > _STEEPEST_TILT - 1e-6:
-            return mass[:, -1] - at_risk / 2, float(at_risk.max()) / 2
-        # Crossings take from the chance and from the martingale in a steady ratio, and in the end take all of it.
-        martingale = moment - growth * expected[:, marks]
-        martingale = np.exp(martingale - np.maximum(martingale[:, :1], -1e300))
-        ratio = np.diff(mass) / np.minimum(np.diff(martingale), -1e-300)
-        limits = (mass[:, 1:] - ratio * martingale[:, 1:]).clip((mass[:, -1] - at_risk)[:, None], mass[:, -1:])
-        doubt = np.where(martingale[:, -2] - martingale[:, -1] > 1e-6 * martingale[:, -1], 0.0, at_risk)
-        moved = (np.abs(np.diff(limits)) * (0.25, 1.0)).max(axis=1)
-        return limits[:, -1], float(np.minimum(moved + doubt, at_risk).max())
+        under = mass[:, -1]
+        if not self.stairs.pace:  # the stairs end
+            return under, 0.0
+        at_risk = np.minimum(np.exp(np.minimum(moment[:, -1] + danger[:, -1], 0.0)), under)
+        if at_risk.max() <= self.aim or not self._crossings_are_steady(leaves, marks):
+            return under - at_risk / 2, max(self.aim, float(at_risk.max()) / 2)
+        return _extrapolated(mass, moment - self._growth * expected[:, marks], at_risk)
+
+    def _ahead(self, minutes: Floats, leaves: Ints) -> tuple[Floats, Floats]:
+        """`[customer, stair]`: the groups expected back to each stair, from none; and the `danger` there.
+
+        From a count of n, the chance of a later crossing is at most `exp(tilt·n + danger)`.
+        """
+        rate = self.groups.rate
+        back = np.append(0.0, (leaves - self.window) / TICKS_PER_MINUTE)
+        surplus = np.interp((minutes[:, None] - back) % self._edges[-1], self._edges, self._surplus)
+        expected = rate * (back + surplus[:, :1] - surplus)
+        if not self.tilt:
+            return expected, np.zeros_like(expected[:, 1:])
+        rush = self._growth * rate * (surplus[:, 1:] - self._surplus.min())  # the most that the profile can add
+        return expected, rush - self.tilt * self.stairs.fewest_before(leaves)
+
+    def _crossings_are_steady(self, leaves: Ints, marks: Ints) -> bool:
+        """Whether the stairs have their long-run pace at the first mark, and repeat before the second."""
+        since, arrivals = int(leaves[marks[0] - 1]), self.groups.arrivals
+        repeats = max(self.stairs.period, ticks(arrivals.period) if arrivals.periodic else 0)
+        long_enough = leaves[marks[1] - 1] - since >= repeats if len(marks) > 1 else False
+        return bool(self.stairs.settled(since) and long_enough and self.tilt <= _STEEPEST_TILT - 1e-6)
+
+
+def _extrapolated(mass: Floats, log_martingale: Floats, at_risk: Floats) -> tuple[Floats, float]:
+    """Crossings take from the chance and from the martingale in a steady ratio, and in the end take all of the latter.
+
+    So each two marks give a limit for the chance. The error is how far that limit still moves.
+    """
+    martingale = np.exp(log_martingale - np.maximum(log_martingale[:, :1], -1e300))
+    ratio = np.diff(mass) / np.minimum(np.diff(martingale), -1e-300)
+    limits = (mass[:, 1:] - ratio * martingale[:, 1:]).clip((mass[:, -1] - at_risk)[:, None], mass[:, -1:])
+    still_falling = martingale[:, -2] - martingale[:, -1] > 1e-6 * martingale[:, -1]
+    doubt = np.where(still_falling, 0.0, at_risk)
+    moved = (np.abs(np.diff(limits)) * (0.25, 1.0)).max(axis=1)
+    return limits[:, -1], float(np.minimum(moved + doubt, at_risk).max())
 
 
 @lru_cache(maxsize=64)
@@ -144,13 +164,14 @@ def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
     if not ceiling:
         return NEVER
     allowance.expect((before - allowance.left) * (10 + 4 * math.sqrt(station.on_charge)))
-    flat = max(2 * error, _AIM[False])
+    flat = max(2 * error, _AIM)
     values: list[float] = []
     while not values or ceiling - values[-1] > flat:
         allowance.spend(5e4)
         (value,), own_error = _shares(station, len(values), window, 1, allowance)
         values.append(value)
-        if (error := max(error, own_error)) > MOST_ERROR:
+        error = max(error, own_error)
+        if error > MOST_ERROR:
             raise OutOfReach("its numerical error is too large where the station barely keeps up")
     return Curve(np.maximum.accumulate([*values, ceiling]), max(error, flat))
 

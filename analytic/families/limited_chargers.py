@@ -15,6 +15,7 @@ _NEGLIGIBLE = 1e-12
 
 
 def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
+    """Poisson arrivals find the stationary law. The need is those found and the own, less any charged in time."""
     # Time is counted in mean recharge times, so that the load is the arrival rate and one charger's rate is 1.
     mean = station.recharge.expectation
     load, slack = station.mean_rate / HOUR * mean, station.slack(window) / mean

@@ -43,7 +43,7 @@ def _curve(station: Station, window: float, allowance: Allowance) -> Curve:
 def generator_of(arrivals: MMPP) -> Floats:
     """The rates, per minute, of moving from each level to the next."""
     leaving = np.diag(1 / np.array(arrivals.sojourn))
-    return np.roll(leaving, 1, axis=1) - leaving
+    return np.asarray(np.roll(leaving, 1, axis=1) - leaving)
 
 
 def support_for(arrivals: MMPP, earlier: float, later: float, allowance: Allowance) -> Support:

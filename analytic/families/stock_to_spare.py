@@ -79,7 +79,7 @@ def _most_turns(removal: Law, installation: Law, minutes: float, log_chance: int
         times = np.union1d(np.append(0.0, law.ladder[0]), law.atoms[:: len(law.atoms) // 1000 + 1])
         # Each time is rounded down, which can only raise the transform.
         below = np.append(law.cdf((times[1:] - 2e-8).clip(0)), 1.0)
-        log_transform += special.logsumexp(-np.outer(thetas, times), b=np.diff(below, prepend=0.0).clip(0), axis=1)
+        log_transform += np.log(np.exp(-np.outer(thetas, times)) @ np.diff(below, prepend=0.0).clip(0))
     return float(np.ceil((thetas * minutes - log_chance) / np.maximum(-log_transform, 1e-12)).min())
 
 

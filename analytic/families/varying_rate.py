@@ -14,7 +14,10 @@ from swapfill.model.arrays import Complexes, Floats, Ints
 
 
 def varying_curve(station: Station, window: float, allowance: Allowance) -> Curve:
-    """With `day_cv`, as if the day's factor had always held."""
+    """Other groups come as a Poisson process whatever the customer does, so their factor is an exponential.
+
+    With `day_cv`, it is as if the day's factor had always held.
+    """
     groups, slack = Groups(station), station.slack(window)
     split = first_split(len(groups.shape)) if groups.arrivals.periodic else 1
     transform, means_at = GroupTransform(groups, slack, split, allowance), _Means(groups, slack)

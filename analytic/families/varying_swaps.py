@@ -124,7 +124,7 @@ def _mixture(at_window: _AtWindow, station: Station, window: float, allowance: A
 
 def _edges(station: Station, swap: Law, window: float) -> Floats:
     """The slacks that have any chance. A panel ends a tick before each jump of the recharge law."""
-    least = max(window - swap.horizon(1e-10 * swap.expectation), 0.0)
+    least = max(window - swap.horizon(1e-10 * swap.expectation) - 8 * TICK, 0.0)
     most = window - station.fixed_swap_time + (TICK if station.fixed_swap_time else 0.0)
     atoms = station.recharge.atoms
     jumps = atoms[(atoms > least) & (atoms <= most)]

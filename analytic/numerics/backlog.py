@@ -29,7 +29,8 @@ class Backlog:
         # Past the reach the mean pace will do: that errs by the surplus over it, times the chance of being uncharged.
         surplus = float(np.ptp(self.demand.areas - self._pace * self.power.areas))
         ages = law.ladder[0]
-        self._reach = float(ages[min(np.count_nonzero(surplus * (1 - law.cdf(ages)) > ERROR), len(ages) - 1)])
+        too_soon = int(np.count_nonzero(surplus * (1 - law.cdf(ages)) > ERROR))
+        self._reach = float(ages[min(too_soon, len(ages) - 1)])
 
     def charged_chance(self, brought: Floats, times: Floats) -> Floats:
         return self.law.cdf(self._age(brought, times))

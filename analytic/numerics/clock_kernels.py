@@ -48,7 +48,7 @@ def renew(
             for k in range(width):
                 products[place, k] = 0.0
         for block in range(blocks[row]):
-            work += (last + 1) * (60 + 4 * min(len(gaps), last / 2))
+            work += float((last + 1) * (60 + 4 * min(len(gaps), last / 2)))
             if work > most_work:
                 return work
             for place in range(last, -1, -1):
@@ -117,7 +117,7 @@ def modulate(
         row = rows[customer]
         for block in range(blocks[row]):
             vector, factors = vectors[row, block], table[block]
-            work += cells[customer] * levels * (50 + 10 * levels)
+            work += float(cells[customer] * levels * (50 + 10 * levels))
             if work > most_work:
                 return work
             for cell in range(end - cells[customer], end + 1):

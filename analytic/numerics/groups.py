@@ -55,7 +55,8 @@ class GroupTransform:
     def _most(self, means: Floats) -> float:
         """A count that one side all but never exceeds, by Bernstein's inequality."""
         factor, groups = 1.0, self.groups
-        if variance := groups.arrivals.day_cv**2:
+        variance = groups.arrivals.day_cv**2
+        if variance:
             factor = float(special.gammainccinv(1 / variance + 1, _RARE)) * variance
         mean, square = (factor * float((means @ groups.counts**power).max()) for power in (1, 2))
         return 1.02 * mean + 7 * math.sqrt(square) + 10 * len(groups.sizes)

@@ -88,6 +88,8 @@ def integrate(integrand: Integrand, edges: Floats, aim: float, allowance: Allowa
 
 def _weighed(integrand: Integrand, panels: Floats, allowance: Allowance) -> tuple[Floats, Floats]:
     """The panels that have any weight, and the weight of each of their nodes."""
+    if not len(panels):
+        return panels, np.empty((0, len(NODES)))
     allowance.spend(2e4 * len(panels))
     times = panels[:, :1] * (1 - _FINE) + panels[:, 1:] * _FINE
     weights = integrand.weigh(times) @ _QUARTIC

@@ -98,7 +98,7 @@ def _convolved(first: Law, second: Law, length: float) -> tuple[Floats, Floats]:
     """
     cells, coarse = _FEWEST_CELLS, None
     while cells <= _MOST_CELLS:
-        times = np.arange(cells + 2) * (length / cells)
+        times = np.linspace(0, length + length / cells, cells + 2)
         spectra = [fft.rfft(np.diff(_mean_cdf(law, times), prepend=0.0), 3 * cells) for law in (first, second)]
         below = np.cumsum(fft.irfft(spectra[0] * spectra[1], 3 * cells)[: cells + 1]).clip(0, 1)
         middles = times[:-1] + times[1] / 2

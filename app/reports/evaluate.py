@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from swapfill.reports import stations
-from swapfill.reports.parts import Report, ReportTable, Section
+from swapfill.reports.parts import Part, Report, ReportTable, Section
 from swapfill.validation.evaluate import Evaluation
 from swapfill.validation.shared.exact_figures import EvaluatedInFull, ExactLoad
 from swapfill.validation.shared.wording import named, percent, sentence
@@ -27,7 +27,7 @@ def report(result: Evaluation) -> Report:
         worst = sorted(rows, key=_late, reverse=True)[: stations.SHOWN]
         title = "Stations" if len(worst) == len(rows) else "Stations with the most late customers"
         summary.append(stations.table(title, worst, stations.formula_columns(rows, brief=True, queues=queues)))
-    by_station = [
+    by_station: list[Part] = [
         stations.stations_picture(rows, queues=queues),
         stations.table("All stations", rows, stations.formula_columns(rows, queues=queues) | _further_columns(result)),
     ]

@@ -51,6 +51,12 @@ def test_a_window_shorter_than_the_mean_swap_is_still_met_by_some():
     assert sf.fill_rate(given, 2) == pytest.approx(-np.expm1(-0.4), abs=1e-6)
 
 
+@pytest.mark.parametrize("swap", [sf.Empirical(samples=(0,)), sf.Exponential(mean=1e-9)])
+def test_a_swap_that_takes_next_to_no_time_changes_nothing(swap):
+    assert sf.fill_rate(station(installation=swap), 8) == pytest.approx(sf.fill_rate(station(), 8), abs=1e-6)
+    assert sf.fill_rate(station(installation=sf.Exponential(mean=2)), 0) == 0
+
+
 def test_the_hours_mix_as_the_day_does():
     swap = sf.Empirical(samples=(1, 9, 30))
     given = station(arrivals=COMMUTER.replace(profile=(0, 1, 3)), installation=swap)
