@@ -18,7 +18,7 @@ from swapfill.model.arrays import Complexes, Floats, Ints
 from swapfill.model.units import HOUR
 
 _RUNGS = 128
-_FEWEST_CELLS = 12
+_FEWEST_CELLS = 8
 _HOURS = 24
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
 _EVEN = 0.05  # an scv below which arrivals are all but clockwork
@@ -49,7 +49,8 @@ class _Renewal:
         self.jumpy = scv < _EVEN
 
     def widths(self, lengths: Floats) -> Floats:
-        return np.minimum(lengths / _FEWEST_CELLS, self._widest)
+        short = 4.0 ** np.floor(np.log2(lengths / _FEWEST_CELLS) / 2)  # few widths, since each has a fixed cost
+        return np.asarray(np.minimum(short, self._widest))
 
     def transform(self, customers: int, past: list[Grid], future: list[Grid]) -> Complexes:
         from swapfill.analytic.numerics.clock_kernels import renew
@@ -196,5 +197,4 @@ FAMILY = Family(
     holds=_holds,
     curve=_curve,
     by_time=_by_time,
-    costly=True,
 )

@@ -7,10 +7,12 @@ counted in powered time. The fill rate is its mean over the arrivals.
 import numpy as np
 
 from swapfill.analytic.curve import Curve, Point, from_fill_rates
-from swapfill.analytic.families.poisson import Terms, cost_of_equation_two
+from swapfill.analytic.families.poisson import cost_of_equation_two
 from swapfill.analytic.family import Allowance, Family, has_day_factor
 from swapfill.analytic.numerics import backlog
+from swapfill.analytic.numerics.chances import poisson_range
 from swapfill.analytic.numerics.cycle import Cycle, mean_over_arrivals
+from swapfill.analytic.numerics.transform import Support
 from swapfill.model import Poisson, Station
 from swapfill.model.arrays import Floats
 
@@ -24,7 +26,7 @@ class _Customers:
         self.uncharged = backlog.Backlog(self.cycle, station.recharge, allowance)
 
     def terms(self, arrivals: Floats) -> tuple[Floats, Floats, Floats]:
-        """As in `Terms`, for a customer who comes at each of these times."""
+        """As in Proposition 1, for a customer who comes at each of these times."""
         deadlines, demand = arrivals + self.slack, self.cycle.demand
         later_uncharged = self.uncharged.brought_since(arrivals, deadlines)
         earlier = self.uncharged.at(deadlines) - later_uncharged
@@ -32,10 +34,12 @@ class _Customers:
         return earlier.clip(0), later.clip(0), self.uncharged.charged_chance(arrivals, deadlines)
 
     def curves(self, arrivals: Floats) -> list[Floats]:
-        earlier, later, own = self.terms(arrivals)
-        self.allowance.spend(float((6e4 + 100 * (earlier + later)).sum()))
-        every = zip(earlier.tolist(), later.tolist(), own.tolist(), strict=True)
-        return [Terms(*terms).curve().values for terms in every]
+        earlier, later, own = (terms[:, None] for terms in self.terms(arrivals))
+        support = Support.between(-poisson_range(later.max())[1], poisson_range(earlier.max())[1], self.allowance)
+        self.allowance.spend(100 * len(arrivals) * support.size)
+        z = support.z
+        pgf = np.exp(earlier * (z - 1) + later * (z.conj() - 1)) * (own + (1 - own) * z)
+        return list(np.cumsum(support.invert(pgf), axis=1)[:, -support.first :])
 
     def fill_rates(self, arrivals: Floats) -> list[Floats]:
         from swapfill.analytic.numerics.kernels import equation_two

@@ -29,7 +29,7 @@ class Steps:
     edges: Floats
     levels: Floats
 
-    @property
+    @cached_property
     def length(self) -> float:
         return float(self.edges[-1])
 
@@ -38,7 +38,7 @@ class Steps:
         """The integral up to each edge."""
         return np.append(0.0, np.cumsum(self.levels * np.diff(self.edges)))
 
-    @property
+    @cached_property
     def total(self) -> float:
         return float(self.areas[-1])
 

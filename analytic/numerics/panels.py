@@ -77,7 +77,7 @@ def integrate(integrand: Integrand, edges: Floats, aim: float, allowance: Allowa
         errors = weights.sum(axis=1)[:, None] * _misfit(values, integrand.jumpy)
         in_parts = _by_part(errors, parts, integrand.parts)
         blame = (errors * (in_parts > aim)[parts]).max(axis=1) * (panels[:, 1] - panels[:, 0] > 8 * TICK)
-        rough = blame > blame.max() / 10
+        rough = blame > blame.max() / 30
         work_per_node = (before - allowance.left) / len(known)
         if not rough.any() or not allowance.affords(8 * work_per_node * rough.sum()):
             integrals = np.einsum("pn,pnc->pc", weights, values)
