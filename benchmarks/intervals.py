@@ -1,6 +1,7 @@
 """How often the 95% intervals of the wait, the queue, utilisation, energy and cost hold the exact value."""
 
 import sys
+from functools import partial
 
 import swapfill as sf
 from swapfill.validation.shared.rows import Measured, Simulated
@@ -46,7 +47,8 @@ def _holds(figure: Measured | None) -> bool:
 def main(seeds: int = 400) -> None:
     print(f"Share of {seeds} runs of {_CUSTOMERS:,} customers whose interval held the exact value")
     for name, station in _CASES.items():
-        runs = [_figures(sf.simulate(station, 10, customers=_CUSTOMERS, seed=seed).network) for seed in range(seeds)]
+        simulate = partial(sf.simulate, station, 10, customers=_CUSTOMERS, waits=station.is_queue, workers=1)
+        runs = [_figures(simulate(seed=seed).network) for seed in range(seeds)]
         shares = {key: sum(_holds(run[key]) for run in runs) / seeds for key, figure in runs[0].items() if figure}
         print(f"  {name:<42}" + ", ".join(f"{key} {share:.1%}" for key, share in shares.items()), flush=True)
 

@@ -228,7 +228,7 @@ def _stand_ins(formula: FormulaUnderTest, rows: Breakdown[Validated]) -> list[st
     lacking = [row.name for row in rows.stations if row.outside_assumptions]
     if formula.kind != "exact" or not lacking:
         return []
-    return [f"There is no exact value for {named(lacking)}, so Proposition 1 was tested there."]
+    return [f"There is no exact value for {named(lacking, len(rows.stations))}, so Proposition 1 was tested there."]
 
 
 def _label(formula: FormulaUnderTest, rows: Breakdown[Validated]) -> Tested:

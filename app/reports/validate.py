@@ -28,7 +28,7 @@ def report(result: Validation) -> Report:
     summary: list[str | ReportTable] = [
         *_explanation(result),
         stations.overview(scenario, network.spares),
-        _fill_rates(result),
+        *_fill_rates(result),
         *tables.figures_table(scenario, network, fill_rate=False),
         *tables.groups_table(scenario, network.groups, stations.SHOWN),
     ]
@@ -40,7 +40,7 @@ def report(result: Validation) -> Report:
         sections.append(Section("Further figures", further))
     if not stations.are_queues(scenario):
         spares = Picture("allocation", "The spares at each station.", partial(_spares, result))
-        sections.append(Section("Allocation", [spares]))
+        sections.append(Section("Allocation", [spares], folded=len(rows) == 1))
     sections += [
         Section("By station", [_all_stations(result)]),
         stations.scenario_section(result.scenario),
@@ -84,7 +84,7 @@ def _finding(result: Validation) -> str:
     if network.simpy and network.simpy.mismatches:
         return f"the two engines differ on {counted(network.simpy.mismatches, 'customer')}"
     if stuck and result.verdict == "disagrees":
-        return f"{named(stuck)} cannot keep up, so {formula} does not apply"
+        return f"{named(stuck, len(result.stations))} cannot keep up, so {formula} does not apply"
     if result.against == "none":
         return "there is no formula to test"
     if result.verdict == "inconclusive":
@@ -121,12 +121,14 @@ def _explanation(result: Validation) -> list[str]:
         assumed = f"knows nothing of {model}" if model else f"assumes {assumed_by_the_paper(result.scenario.stations)}"
         blame = ", so a difference is no fault in swapfill" if result.verdict == "disagrees" else ""
         said.append(f"The paper's formula was tested outside its assumptions. It {assumed}{blame}.")
+    elif result.against == "exact" and stations.differs([network]):
+        said += stations.beside_the_paper(result.allocated, network)
     if result.customers_needed:
         said.append(f"About {result.customers_needed:,} customers would decide: --customers {result.customers_needed}")
     return said
 
 
-def _fill_rates(result: Validation) -> ReportTable:
+def _fill_rates(result: Validation) -> list[ReportTable]:
     """The simulation first, then the formula that was tested, then any other."""
 
     def line(name: str, estimate: Estimate) -> tuple[str, ...]:
@@ -137,8 +139,8 @@ def _fill_rates(result: Validation) -> ReportTable:
 
     network, model = result.network, result.options.get("model")
     engine = short(model, 28) if model else "SimPy" if result.options["engine"] == "simpy" else "Fast engine"
-    lines = [line(engine, network)]
-    if network.simpy:
+    lines = [] if network.overloaded else [line(engine, network)]
+    if network.simpy and not network.overloaded:
         lines.append(line(f"SimPy, {counted(network.simpy.mismatches, 'mismatch', 'es')}", network.simpy))
     formulas = stations.formula_lines(network, result.stations, queues=stations.are_queues(result.scenario))
     if result.against in ("custom", "mixed"):
@@ -146,7 +148,7 @@ def _fill_rates(result: Validation) -> ReportTable:
         formulas.insert(0, (tested, percent(network.tested, 4)))
     lines += [(name, value, "", "") for name, value in formulas]
     heading = f"done within {result.scenario.window:g} min"
-    return ReportTable("", (heading, "fill rate", "95% interval", "customers"), lines)
+    return [ReportTable("", (heading, "fill rate", "95% interval", "customers"), lines)] if lines else []
 
 
 def _against(rows: Sequence[Validated]) -> stations.Columns:
@@ -166,10 +168,11 @@ def _most_doubtful(result: Validation) -> ReportTable:
 
 def _all_stations(result: Validation) -> ReportTable:
     rows = result.stations
-    columns = tables.station_columns(result.scenario, rows) | _against(rows)
+    usual = tables.station_columns(result.scenario, rows)
+    columns: stations.Columns = {"station": usual["station"], "verdict": lambda row: row.verdict}
+    columns |= usual | _against(rows)
     if result.against in ("exact", "proposition1"):
         columns.pop("formula", None)  # it is there already, under its own name
-    columns["verdict"] = lambda row: row.verdict
     if result.network.simpy:
         columns["SimPy"] = lambda row: interval(row.simpy, 0)
     return stations.table("All stations", rows, columns)

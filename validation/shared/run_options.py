@@ -67,18 +67,18 @@ class RunOptions:
 
     def cautions(self, run: NetworkRun, width: float) -> list[str]:
         """What a reader must be told of how the run went, the weightiest first."""
-        notes = []
+        notes, stations = [], run.scenario.stations
         if run.overloaded and not run.standard:
             notes.append(
-                f"Under {self.main.label}, {named(run.overloaded)} cannot keep up: the queue kept growing in a trial "
-                "run. There is no long-run figure, so nobody there counts as in time."
+                f"Under {self.main.label}, {named(run.overloaded, len(stations))} cannot keep up: the queue kept "
+                "growing in a trial run. There is no long-run figure, so nobody there counts as in time."
             )
         if run.unsettled:
             notes.append(
-                f"Too short to trust: {named(run.unsettled)} had not settled down after the longest warm-up allowed, "
-                "so the figures may be too good. The load is very near 1, or some times have a very long tail."
+                f"Too short to trust: {named(run.unsettled, len(stations))} had not settled down after the longest "
+                "warm-up allowed, so the figures may be too good. The load is very near 1, or some times have a very "
+                "long tail."
             )
-        stations = run.scenario.stations
         rare = [s.name for s in stations if 0 < s.mean_rate < RAREST and not isinstance(s.arrivals, Trace)]
         if rare:
             notes.append(f"Not simulated: the rate at {named(rare)} is under the floor of 1e-6 an hour.")

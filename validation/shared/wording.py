@@ -52,10 +52,13 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def named(names: Sequence[str]) -> str:
-    """Some stations, as in `station 'Quay'` or `12 stations ('1', '2', '3', ...)`."""
+def named(names: Sequence[str], among: int | None = None) -> str:
+    """Some stations, as in `station 'Quay'` or `12 stations ('1', '2', '3', ...)`.
+
+    One that is `among` no others needs no name.
+    """
     if list(names) in (["station"], ["queue"]):  # the names of those that were given none
         return f"the {names[0]}"
     if len(names) == 1:
-        return f"station {brief(names[0])}"
+        return "the station" if among == 1 else f"station {brief(names[0])}"
     return f"{len(names):,} stations ({', '.join(map(brief, names[:3]))}{', ...' if len(names) > 3 else ''})"
