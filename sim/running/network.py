@@ -93,9 +93,13 @@ class Simulator:
         """Lengthen the run until the half-width is at most `precision`, or it has `most` customers."""
         customers = min(first, most)
         latest = self._run(self._sized_jobs(measures, customers), ", pilot run" if customers < most else "")
-        while customers < most and precision < (reached := width(latest)) < math.inf:
+        while customers < most:
+            reached = width(latest)
+            if not precision < reached < math.inf:
+                break
             counted = max(customers, float(latest.fill_rates.network.customers[0]))
-            customers = min(counted * min(max(1.2 * (reached / precision) ** 2, 1.5), 100), most)
+            growth = 1.2 * (reached / precision) ** 2  # the width falls with the root of the length
+            customers = min(counted * min(max(growth, 1.5), 100), most)
             jobs = self._sized_jobs(measures, customers)
             if jobs == latest.jobs:  # a trace, replayed as often as it will be
                 break

@@ -55,9 +55,10 @@ def _bulk_of_the_square(law: Law) -> float:
 def _line_memory(station: Station, backlog: float) -> float:
     """A line of n wanders over its length in n² customers, unless those who give up thin it sooner."""
     bounds = []
-    if (room := station.waiting_room) is not None:
+    room, law = station.waiting_room, station.patience_law
+    if room is not None:
         bounds.append(room + (room + backlog) ** 2)
-    if (law := station.patience_law) is not None:
+    if law is not None:
         waits = law.ladder[0]
         lines = station.mean_rate / HOUR * waits
         thinning = lines / np.maximum(law.cdf(waits), 1e-100)
@@ -68,7 +69,8 @@ def _line_memory(station: Station, backlog: float) -> float:
 def _usual_line(station: Station, load: float) -> float:
     """The cars waiting once as many are lost as cannot be served."""
     line = math.inf if station.waiting_room is None else station.waiting_room
-    if (law := station.patience_law) is not None:
+    law = station.patience_law
+    if law is not None:
         waits = law.ladder[0]
         wait = waits[min(int(np.searchsorted(law.cdf(waits), 1 - 1 / load)), len(waits) - 1)]
         line = min(line, station.mean_rate / HOUR * float(wait))

@@ -43,6 +43,7 @@ class Histogram:
     def add(self, batched: Batched, values: Ints) -> None:
         for batch, part in batched.parts():
             counts = np.bincount(values[part])
-            if (more := len(counts) - self.counts.shape[1]) > 0:
+            more = len(counts) - self.counts.shape[1]
+            if more > 0:
                 self.counts = np.hstack((self.counts, np.zeros((len(self.counts), more))))
             self.counts[batch, : len(counts)] += counts

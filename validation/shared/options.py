@@ -94,7 +94,8 @@ def fraction(name: str, value: Any) -> float:
 
 def margin(name: str, value: Any) -> float:
     """A `fraction` that is a distance between fill rates. A huge one was surely meant as points."""
-    if (number := fraction(name, value)) >= 0.25:
+    number = fraction(name, value)
+    if number >= 0.25:
         raise InputError(f"{name}: {number:g} is {100 * number:g} points; for {number:g} points write {number:g}%")
     return number
 
