@@ -79,6 +79,8 @@ class Scenario(Frozen):
         if "servers" in data:
             defaults["servers"] = shared.servers  # "ample" is not its default
         stations = own.get("stations")
+        if stations is None and "service" in data:
+            stations = [{"name": "queue"}]  # one textbook queue needs no list
         if isinstance(stations, Iterable) and not isinstance(stations, str | Mapping):
             stations = list(stations)
             if len(stations) > limits.STATIONS:
@@ -202,7 +204,8 @@ def _window_of_queues(entries: list[Any]) -> dict[str, float]:
         try:
             station = Station.model_validate(entry)
         except ValidationError:
-            return {}  # the fault is reported with its place when the stations are checked
+            # The fault is reported with its place when the stations are checked, and a queue's is not the window.
+            return {"window": 0.0} if isinstance(entry, Mapping) and QUEUE_KEYS.keys() & entry.keys() else {}
         if not station.is_queue:
             return {}
         queues.append(station)

@@ -52,6 +52,12 @@ def test_queues_in_a_scenario_share_keys():
     assert [(queue.servers, queue.service) for queue in scenario.stations] == [(2, 4), (1, 2)]
 
 
+def test_one_queue_needs_no_list_and_its_fault_stands_alone():
+    assert sf.Scenario(rate=9, service=4).stations == (sf.queue(rate=9, service=4),)
+    with pytest.raises(ValueError, match=r"(?s)^1 validation error.*`rate` is missing"):
+        sf.Scenario(service=4)
+
+
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
