@@ -102,7 +102,7 @@ def _shares(weights: ArrayLike, count: int) -> Floats:
     given = np.asarray(weights, dtype=float)
     if given.shape != (count,) or not np.isfinite(given).all() or (given < 0).any() or not given.any():
         raise InputError("weights: give one for each curve, none negative and not all 0")
-    return given / math.fsum(given)
+    return np.asarray(given / math.fsum(given))
 
 
 def _checked(curve: ArrayLike, number: int) -> Floats:

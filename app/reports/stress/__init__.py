@@ -7,14 +7,11 @@ from typing import TYPE_CHECKING, Any
 from swapfill.reports import stations
 from swapfill.reports.parts import Report, short
 from swapfill.reports.stress import days, harm, target
-from swapfill.reports.stress.target import mend_words, target_section
 from swapfill.validation.shared.results import frame
 from swapfill.validation.stress.result import Stress
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-__all__ = ["mend_words", "plot", "report", "target_section"]
 
 
 def report(result: Stress) -> Report:
@@ -28,7 +25,7 @@ def report(result: Stress) -> Report:
         finding = harm.finding(result)
     else:
         finding = target.finding(result)
-        sections.insert(0, target_section(result))
+        sections.insert(0, target.section(result))
         tables["target"] = partial(result.to_frame, "target")
     return Report(
         title=f"Stress test: {result.scenario.name}",

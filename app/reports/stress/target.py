@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _ONE_BY_ONE = 17  # misses; of more, the terminal has a row for each case
 _ON_THE_PAGE = 500
+_NARROW = 18  # characters of a name in the terminal
 _LOOKS = {
     "meets": {"color": style.SKY, "marker": "o", "label": "a station that meets the target"},
     "too close": {"color": style.GREY, "marker": "s", "label": "too close to tell"},
@@ -45,19 +46,20 @@ def finding(result: Stress) -> Finding:
     return Finding(_headline(result, failing), "bad", [*summary, *close])
 
 
-def target_section(result: Stress) -> Section:
-    """For a result that has a target."""
+def section(result: Stress) -> Section:
+    """It lists the misses, unless the summary has said all there is to say of them."""
     caption = f"Each station's fill rate in each case, against the target of {_target(result)}."
     parts: list[Part] = [Picture("target", caption, partial(_draw, result), (9, 1.5 + 0.27 * len(result.cases)))]
     failing = [case for case in result.cases if case.below_target]
-    if failing:
+    misses = [row for case in failing for row in case.misses]
+    if len(misses) > _ONE_BY_ONE or any(row.cause or len(row.name) > _NARROW for row in misses):
         parts.append(_one_by_one(result, failing, brief=False))
-    if sum(len(case.below_target) for case in failing) > _ON_THE_PAGE:
+    if len(misses) > _ON_THE_PAGE:
         parts.append(f"These are the first {_ON_THE_PAGE}; the CSV and JSON files have them all.")
     return Section(f"Stations below {_target(result)}", parts)
 
 
-def mend_words(row: AgainstTarget, *, brief: bool = False) -> str:
+def _mend(row: AgainstTarget, *, brief: bool = False) -> str:
     """What would mend a station that misses the target."""
     if row.spares_to_add is not None:
         return f"add {'about ' if row.exact is None else ''}{counted(row.spares_to_add, 'spare')}"
@@ -111,12 +113,12 @@ def _fill_rate(row: AgainstTarget) -> str:
 
 
 def _one_by_one(result: Stress, failing: Sequence[Stressed], *, brief: bool) -> ReportTable:
-    width, several = 18 if brief else 200, len(result.stations) > 1
+    width, several = _NARROW if brief else 200, len(result.stations) > 1
     rows = []
     for case in failing:
         for row in case.misses:
             where = short(row.name, width) if several else gist(result, case)
-            rows.append((short(case.name, width), where, _fill_rate(row), mend_words(row, brief=brief)))
+            rows.append((short(case.name, width), where, _fill_rate(row), _mend(row, brief=brief)))
     columns = ("case", "station" if several else "what changes", "fill rate", "what would mend it")
     return ReportTable("", columns, rows[:_ON_THE_PAGE], words=(0, 1, 3))
 
@@ -146,7 +148,7 @@ def _beyond_spares(failing: Sequence[Stressed]) -> list[str]:
     for case in failing:
         row = next((row for row in case.misses if row.cause not in (None, NO_BATTERIES)), None)
         if row is not None:
-            said = f"In {short(case.name)}, at {named([row.name])}, {mend_words(row)}."
+            said = f"In {short(case.name)}, at {named([row.name])}, {_mend(row)}."
             reasons.setdefault(f"{row.name} {row.cause}", said)
     return list(reasons.values())[:3]
 
