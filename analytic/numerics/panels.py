@@ -109,10 +109,14 @@ def _values(integrand: Integrand, panels: Floats, known: dict[float, Floats]) ->
 def _misfit(values: Floats, jumpy: bool) -> Floats:
     """How far each panel's quartic may be from the function, on average.
 
-    A sixtieth of the fourth difference covers a kink. For jumps, the third is safer: two of them cannot cancel in it.
+    A sixtieth of the fourth difference is ample where that is small beside the steps between nodes. Otherwise the
+    function may turn within one step, as it does after a change of rate. Two jumps can cancel in the fourth difference,
+    but not in both third ones.
     """
     third, steps = np.diff(values, 3, axis=1), np.abs(np.diff(values, axis=1)).max(axis=1)
-    bend = np.abs(third).max(axis=1) / 6 if jumpy else np.abs(third[:, 1] - third[:, 0]) / 60
+    fourth = np.abs(third[:, 1] - third[:, 0])
+    sharpness = np.minimum(fourth / np.maximum(steps, 1e-300), 1) ** 2
+    bend = np.abs(third).max(axis=1) / 6 if jumpy else fourth * np.maximum(1 / 60, sharpness / 10)
     return np.asarray(bend + steps * (steps > _UNRESOLVED) / 8)
 
 

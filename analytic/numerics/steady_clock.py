@@ -26,6 +26,7 @@ BLOCK = 16  # frequencies that a kernel takes at a time; it stops at the first b
 _AIM = 5e-5  # for the error that the grid on the steady clock leaves in the day's fill rate
 _AIM_OF_A_PART = 3e-4  # for that of the mean over an hour; few hours err at any one number of spares
 _PILOTS = 24
+_STEEP = 3  # the ratio of the rates on the two sides of a change
 _AT_A_TIME = 1_000_000  # values
 
 
@@ -113,10 +114,7 @@ class Customers:
 
         That is put at the sum of this halving's move and all later ones, if they shrink as the last two did.
         """
-        demand = self.cycle.demand
-        edges = demand.integral(np.linspace(0, demand.length, bins * -(-_PILOTS // bins) + 1))
-        busy = np.diff(edges) > 1e-12 * demand.total
-        pilots, shares = demand.time_of((edges[:-1] + edges[1:])[busy] / 2), np.diff(edges)[busy] / demand.total
+        pilots, shares, of_their_part = self._pilots(bins)
         on_grid = cache(partial(self._below, pilots))
         halvings, last_move = 0, 0.0
         while True:
@@ -125,12 +123,34 @@ class Customers:
             move = float((shares @ moves).max())
             seen = move / last_move if last_move else 0.0
             shrinking = min(max(seen, 1 / 2 if self.jumpy else 1 / 4), 3 / 4)
-            errors = _Errors(move / (1 - shrinking), float(moves.max()) / (1 - shrinking))
+            errors = _Errors(move / (1 - shrinking), float((of_their_part * moves.max(axis=1)).max()) / (1 - shrinking))
             fine = errors.of_the_day <= _AIM and errors.of_a_part <= 2 * _AIM_OF_A_PART
             # The mean over the day takes some ten times as many customers.
             if fine or not self.allowance.affords(15 * (before - self.allowance.left)):
                 return halvings, errors
             halvings, last_move = halvings + 1, move
+
+    def _pilots(self, bins: int) -> tuple[Floats, Floats, Floats]:
+        """Their times, and the share of the day's customers and of their own part's time that each stands for.
+
+        One is in the middle of each part. Others are beside each steep change of rate, which squeezes the steady clock.
+        """
+        demand = self.cycle.demand
+        edges = np.linspace(0, demand.length, bins * -(-_PILOTS // bins) + 1)
+        counts = np.diff(demand.integral(edges))
+        times, spans = [demand.time_of(demand.integral(edges[:-1]) + counts / 2)], [np.full(len(counts), edges[1])]
+        rates, before = demand.levels, np.roll(demand.levels, 1)
+        steep = demand.edges[:-1][np.maximum(rates, before) > _STEEP * np.minimum(rates, before)]
+        steep = steep[:: len(steep) // _PILOTS + 1]
+        for side in self.sides:
+            span = min(side.length / 3, edges[1])
+            times.append(steep + side.sign * span / 3)
+            spans.append(np.full(len(steep), span))
+        pilots, minutes = np.concatenate(times), np.concatenate(spans)
+        beside_changes = (minutes * demand.level_of(demand.stretch_at(pilots)))[len(counts) :]
+        shares = np.append(counts, beside_changes) / demand.total
+        busy = shares > 1e-12
+        return pilots[busy], shares[busy], minutes[busy] / edges[1]
 
     def _best(self, on_grid: Callable[[int], Floats], halvings: int) -> Floats:
         if not self.recursion.second_order:

@@ -227,7 +227,7 @@ def cautions(
     rough = {row.name: row.exact_error for row in rows if row.exact_error and row.exact_error > NOTED_ERROR}
     if rough:
         most = 100 * max(rough.values())
-        notes.append(f"At {named(list(rough))}, the formula's numerical error may reach {most:.1g} points.")
+        notes.append(f"At {named(list(rough), len(rows))}, the formula's numerical error may reach {most:.1g} points.")
     if missing:
         every = zip(scenario.stations, known, rows, strict=True)
         notes += stepped_aside("value", {s.name: own.why_no_point(s) for s, own, row in every if not row.overloaded})
@@ -242,5 +242,5 @@ def _on_overload(scenario: Scenario, rows: Sequence[Evaluated]) -> list[str]:
     worst = max(row.load or 0.0 for _, row in stuck)
     load = f"load {'up to ' if len(stuck) > 1 else ''}{worst:.2f}; " if worst < math.inf else ""
     counted = ", and the network's figure counts nobody there as in time" if len(rows) > 1 else ""
-    who = named([row.name for _, row in stuck])
+    who = named([row.name for _, row in stuck], len(rows))
     return [f"Overloaded: {who} cannot keep up ({load}too few {lacks}). The queue grows without end{counted}."]
