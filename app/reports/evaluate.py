@@ -57,7 +57,8 @@ def _headline(result: Evaluation) -> str:
         return f"{who} cannot keep up, so in the long run {share} of customers have no chance to be done in time."
     if network.exact is None:
         unknown = [row.name for row in result.stations if row.exact is None and row.rate]
-        return f"There is no exact value for {named(unknown, len(result.stations))}; `swapfill simulate` measures the real figure."
+        who = named(unknown, len(result.stations))
+        return f"There is no exact value for {who}; `swapfill simulate` measures the real figure."
     done = f"are done within {result.scenario.window:g} min"
     lost = "" if network.exact_lost is None else f", and {percent(network.exact_lost)} are lost"
     if queues and network.mean_wait:
