@@ -54,7 +54,7 @@ def find_count(sieve: Sieve, grid: TimeGrid, taken: Collection[str | None], runn
     standing = [header for header in standing if count_rank(header) == best]
     in_intervals = grid.step >= (SHORTEST_INTERVAL if best == 2 else DAY_TICKS) and best
     if not (grid.is_even or in_intervals or running_total):
-        gaps = grid.gaps if grid.repeated < 0.1 else []
+        gaps = grid.gaps if grid.repeated < 0.1 else grid.gaps[:0]
         if best and len(gaps) > 10 and np.quantile(gaps, 0.1) > np.quantile(gaps, 0.7) / 2:
             raise _undecided(table, "the rows come at nearly even times, as counts do")
         if best:
@@ -141,9 +141,10 @@ def read_counts(sieve: Sieve, header: str, times: Ints, *, named: bool, running_
         values = _rises(sieve, values, times)
         sieve.routine.append(f"{column} was read as a running total: each row counts the rise since the row before.")
     elif _only_rises(sieve, header, times, surely=named):
+        surely = _only_rises(sieve, header, times, surely=True)
         raise InputError(
             f"{table.source}: column {column} only rises, apart from any resets, as a running total does; give "
-            "--running-total to count its rises" + ("" if named else f", or --count {column} if these are the counts")
+            "--running-total to count its rises" + ("" if surely else f", or --count {column} if these are the counts")
         )
     sums = np.bincount(sieve.series, np.nan_to_num(values) * sieve.kept)
     for station in np.flatnonzero(2 * sums == sums.sum()):

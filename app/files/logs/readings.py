@@ -141,7 +141,7 @@ def day_columns(table: Table, kinds: dict[str, str | None]) -> list[Columns]:
     if dates or "stamp" in kinds.values():
         return [(header,) for header in sorted(dates, key=headings.rank, reverse=True)[:_MOST]]
     parts = date_parts(table)
-    unread = [(h,) for h in kinds if _DAY.search(words(h)) and kinds[h] != "clock"]
+    unread: list[Columns] = [(h,) for h in kinds if _DAY.search(words(h)) and kinds[h] != "clock"]
     return [parts] if parts else unread[:1]
 
 

@@ -21,7 +21,7 @@ RELEASED = Path(__file__).parents[2] / "released/0.1.0/files"
 @pytest.fixture(autouse=True)
 def blank_pictures(monkeypatch):
     """Only the files' names matter here, and drawing them is most of the time."""
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, file, **options: file.write(b"<svg></svg>"))
+    monkeypatch.setattr("swapfill.reports.style.rendered", lambda *_: {"png": b"png", "svg": b"<svg></svg>"})
 
 
 def listed(folder):
