@@ -121,7 +121,7 @@ def test_init_writes_a_scenario_and_overwrites_nothing(cli):
         ("validate --precision 5", "precision: must be a fraction"),
         ("validate --tolerance 0.5", "for 0.5 points write 0.5%"),
         ("compare small exat", "did you mean 'exact'"),
-        ("stress small --sweep bays=1 --sweep spares=2", "give one --sweep"),
+        ("stress small --sweep bays=1 --sweep bays=2", "is given twice"),
         ("validate --seed -1", "seed: must not be negative"),
         ("validate --workers 0", "workers: must be from 1"),
         ("validate --out taken", "taken: is a file, not a folder"),
@@ -131,11 +131,11 @@ def test_init_writes_a_scenario_and_overwrites_nothing(cli):
         ("allocate --budget 5 --target 0.5", "give one goal"),
         ("allocate --penalty 1", "battery_cost: is missing"),
         ("allocate --method best", "method: 'best' is unknown"),
-        ("compare small scooter", "must name each station once"),
+        ("compare harbour scooter", "must have the same stations"),
         ("stress small --case burst", "did you mean 'bursty'"),
         ("stress small --sweep scv=1,2", "did you mean 'arrivals.scv'"),
-        ("stress small --sweep chargers=2,-1", "sweep chargers=-1: chargers: must not be negative"),
-        ("stress small --sweep chargers", "give from 1 to 200 values"),
+        ("stress small --sweep chargers=2,-1", "sweep at chargers = -1: chargers: must not be negative"),
+        ("stress small --sweep chargers", "needs a key and its values"),
         ("stress small --cases taken", "taken: must hold only [[cases]]"),
     ],
 )
@@ -183,15 +183,17 @@ def jam(cli):
 def test_an_overloaded_station_is_named_with_its_cause(jam, cli, cli_json):
     said = " ".join(cli("validate", "s.toml", "--engine", "fast", "--customers", 1000).stdout.split())
     assert said.startswith("disagrees: station 'Jam' cannot keep up") and "load 3.00; too few chargers" in said
-    assert "'Jam' cannot keep up" in cli("allocate", "s.toml", "--target", 0.9, "--customers", 1000).stderr
+    refusal = cli("allocate", "s.toml", "--target", 0.9, "--customers", 1000).stderr
+    assert "'Jam', because its 10 chargers cannot keep up" in refusal
     assert [row["spares"] for row in cli_json("evaluate", "s.toml")["stations"]] == [25, 0]
     assert cli_json("compare", "s.toml", "equal", "--customers", 50_000)["network"]["difference"]["ci_high"] < 0
 
 
 def test_stress_does_not_blame_a_case_for_the_scenarios_own_arrivals(cli):
     write(network(rates=(30, 30), spares=30, arrivals=sf.Poisson(profile=sf.COMMUTER_DAY)))
-    said = cli("stress", "s.toml", "--case", "fixed,batches", "--customers", 1000).stdout
-    assert said.startswith("What hurts most is the scenario's own arrivals") and "batches takes" in said
+    said = " ".join(cli("stress", "s.toml", "--case", "fixed,batches", "--customers", 1000).stdout.split())
+    assert "77.9% of customers leave within 10 min, against 81.4% as given" in said
+    assert "The paper's formula gives 99.89%; it assumes steady" in said
 
 
 def test_the_result_of_allocate_loads_as_its_plan(cli):
@@ -206,5 +208,5 @@ def test_a_greedy_far_from_its_bound_points_to_the_exact_method(cli):
 
 def test_a_worst_hour_is_named_only_where_the_rate_varies(cli):
     write(network(spares=20, arrivals=sf.Poisson(profile=sf.COMMUTER_DAY)))
-    assert "arrive from hour 18" in cli("simulate", "s.toml", "--by-time").stdout
+    assert "from 18:00 to 19:00" in " ".join(cli("simulate", "s.toml", "--by-time").stdout.split())
     assert "Worst off" not in cli("simulate", "scooter", "--by-time", "--customers", 5000).stdout
