@@ -89,9 +89,11 @@ class NetworkCurves:
         """
         if self.plateau < target - _ROUNDING:
             return False
-        weights = self.scenario.weights
-        doubts = [weights[index] * self._doubt(index) for index in range(len(weights))]
-        return self.plateau - math.hypot(*doubts) >= target - _ROUNDING
+        room, weights = self.plateau - target + _ROUNDING, self.scenario.weights
+        margins = [weight * self._margin(index)[-1] for index, weight in enumerate(weights)]
+        if math.hypot(*margins) <= room:  # no need to work out each station's ceiling
+            return True
+        return math.hypot(*(weight * self._doubt(index) for index, weight in enumerate(weights))) <= room
 
     def _doubt(self, index: int) -> float:
         """How far the station's true plateau may be under its curve's."""
@@ -107,7 +109,8 @@ class NetworkCurves:
         A simulated curve must reach it by its whole margin, if it ever does.
         """
         values = self.values[index]
-        if values[-1] - self._doubt(index) < target - _ROUNDING:
+        room = values[-1] - target + _ROUNDING
+        if self._margin(index)[-1] > room and self._doubt(index) > room:
             return None
         for surely in (values - self._margin(index), values):
             enough = np.flatnonzero(surely[: most + 1] >= target - _ROUNDING)
