@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NAMED = 2  # stations in a cell
+_OWN_SETTINGS = 6  # more than these would bury the ones that all stations share
 
 
 def report(result: Plan) -> Report:
@@ -149,16 +150,28 @@ def _worries_by_station(result: Plan) -> list[Section]:
 
 
 def _basis(result: Plan) -> str:
-    """The prices, and the times and rules that the stations have in common."""
-    settings = [_settings(station) for station in result.planned.stations if station.mean_rate]
-    shared = [setting for setting in settings[0] if all(setting in own for own in settings)]
-    if any(own != shared for own in settings):
-        shared.append("other settings differ by station")
-    return f"{prices_in_words(result.options)} The plan assumes: {'; '.join(shared)}."
+    """The prices, the times and rules that the stations have in common, and then those that only some have."""
+    busy = [station for station in result.planned.stations if station.mean_rate]
+    holders: dict[str, list[str]] = {}
+    for station in busy:
+        for setting in _settings(station):
+            holders.setdefault(setting, []).append(station.name)
+    shared = [setting for setting, names in holders.items() if len(names) == len(busy)]
+    own = [f"{setting} at {_places(names)}" for setting, names in holders.items() if len(names) < len(busy)]
+    if len(own) > _OWN_SETTINGS:
+        own = ["other settings differ by station"]
+    return f"{prices_in_words(result.options)} The plan assumes: {'; '.join([*shared, *own])}."
+
+
+def _places(names: Sequence[str]) -> str:
+    return in_a_row([short(name) for name in names]) if len(names) <= _NAMED else counted(len(names), "station")
 
 
 def _settings(station: Station) -> list[str]:
     rules = rules_in_words(station.model_copy(update={"chargers": None, "bays": None}))
+    ample = [item for item in ("chargers", "bays") if getattr(station, item) is None]
+    if ample:
+        rules.append(f"there are always enough {in_a_row(ample)}")
     return [
         f"a swap takes {minutes(station.swap_time)}",
         f"a charge takes {minutes(station.recharge.expectation)}",
@@ -174,7 +187,18 @@ def _demand(result: Plan) -> list[Part]:
         if row.rate
     ]
     table = ReportTable("Drivers a day", ("station", "expected", "planned for"), lines)
-    return [demand_picture(result.forecast), table, backtest_in_words(result.forecast)]
+    return [demand_picture(result.forecast), table, *_on_the_replay(result), backtest_in_words(result.forecast)]
+
+
+def _on_the_replay(result: Plan) -> list[str]:
+    """Why a station can do better in a mild worry than in the plan's own table."""
+    lowered = [own.name for own in result.planned.stations if own.forecast and own.forecast.replay_factor > 1]
+    if not lowered:
+        return []
+    return [
+        f"At {_places(lowered)}, a replay of the log's recent weeks does worse than the forecast. The fill rates now "
+        "and with the plan are lowered to match. Those of the worries are not."
+    ]
 
 
 def _method(result: Plan) -> list[Part]:

@@ -46,8 +46,12 @@ def headline(result: Designed) -> str:
 def promise(result: Designed, period: str = "") -> str:
     who = "Every station" if len(result.stations) > 1 else "The station"
     changes = any(row.have != _ends(row) for row in result.stations)
+    target = result.options["target"]
+    # The confirming run of a close call may end just under the target, and the table shows that figure.
+    just_under = any(row.fill_rate is not None and row.fill_rate < target for row in result.stations)
+    how_many = f"about {share(target)} or more" if just_under else f"at least {share(target)}"
     return (
-        f"{who} {'then' if changes else 'already'} serves at least {share(result.options['target'])} of its drivers "
+        f"{who} {'then' if changes else 'already'} serves {how_many} of its drivers "
         f"within {result.scenario.window:g} minutes{period}."
     )
 
@@ -158,12 +162,17 @@ def _fill_rate_now(row: Sized) -> str:
 
 def _left_over(result: Designed) -> list[str]:
     extra = {row.name: row.spares - (row.spares_needed or 0) for row in result.stations}
-    places = [f"{count:,} at {_name(name)}" for name, count in extra.items() if count]
-    if not places:
+    extra = {name: count for name, count in extra.items() if count}
+    if not extra:
         return []
+    if len(result.stations) == 1 or len(extra) > stations.SHOWN:
+        where = ""
+    elif len(extra) == 1:
+        where = f" at {_name(next(iter(extra)))}"
+    else:
+        where = ": " + in_a_row([f"{count:,} at {_name(name)}" for name, count in extra.items()])
     total = sum(extra.values())
-    where = f": {in_a_row(places)}" if len(result.stations) > 1 and len(places) <= stations.SHOWN else ""
-    return [f"{counted(total, 'spare')} {'is' if total == 1 else 'are'} more than the target needs{where}."]
+    return [f"{counted(total, 'spare')} {'is' if total == 1 else 'are'} left over{where}."]
 
 
 def _name(name: str) -> str:

@@ -52,10 +52,7 @@ def forecast_in_words(scenario: Scenario) -> str:
     confidences = sorted({forecast.confidence for forecast in forecasts})
     confidence = " to ".join(map(share, sorted({confidences[0], confidences[-1]})))
     each = " at each station" if len(forecasts) > 1 else ""
-    return (
-        f"That holds with {confidence} confidence{each}: it allows for the forecast's uncertainty, so the fill rates "
-        "to expect are higher."
-    )
+    return f"That holds with {confidence} confidence{each}, given the forecast's uncertainty."
 
 
 def fill_rate_cell(figure: Design | FillRate, digits: int = 2) -> str:

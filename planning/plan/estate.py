@@ -1,6 +1,6 @@
 """A sheet of what stations own, joined to the stations of a log."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +49,7 @@ class Estate:
         if sheet is None:
             return cls(dict.fromkeys(log.names, unlisted), {})
         join, mismatch = _joined(log, sheet)
+        _check_counted(sheet, [key for key in priced if key not in given])
         times = usual.scenario(log, [(1e-3, Poisson())] * len(log.names))
         given_recharge = usual.recharge_source(log) == "given"
         logged = dict.fromkeys(log.names, unlisted)
@@ -96,6 +97,17 @@ def _count(key: str, value: Any) -> int | None:
         return TypeAdapter[int | None](Servers).validate_python(value)
     except ValidationError as error:
         raise InputError(f"{key}: {explain(error)}") from None
+
+
+def _check_counted(sheet: Inventory, needed: Sequence[str]) -> None:
+    """The sizing would refuse this too, but only after the forecast, and without a word of the sheet."""
+    for key in needed:
+        if not any(key in cells for cells in sheet.stations.values()):
+            raise InputError(
+                f"{sheet.source}: How many {key} are there at each station? They have a price, but the sheet does not "
+                f"count them. Add a column `{key}`, give one number for all with --{key}, or leave out the "
+                f"{key.removesuffix('s')} cost."
+            )
 
 
 def _site(keys: Mapping[str, Any]) -> Site:

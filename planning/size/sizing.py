@@ -80,7 +80,8 @@ def size(
     prices = (battery_cost, charger_cost, bay_cost)
     request = Request.of(target, prices, owned=owned, customers=customers, seed=seed)
     with Workers(**where) as workers:
-        return size_scenario(scenario, request, workers)
+        sizing = size_scenario(scenario, request, workers)
+    return replace(sizing, warnings=(*_on_advice_taken_as_owned(sizing), *sizing.warnings))
 
 
 def size_scenario(scenario: Scenario, request: Request, workers: Workers, have: Sequence[Kit] | None = None) -> Sizing:
@@ -233,6 +234,17 @@ def _max_spares(station: Station) -> int:
 
 def _moves(purchase: Purchase, rows: Sequence[Sized]) -> tuple[Move, ...]:
     return tuple(Move(rows[own.source].name, rows[own.destination].name, own.spares) for own in purchase.transfers)
+
+
+def _on_advice_taken_as_owned(sizing: Sizing) -> list[str]:
+    """A forecast's scenario holds the spares that it advises, so as it stands it never needs a purchase."""
+    forecast = [row for row in sizing.stations if row.planned_for]
+    if not forecast or not all(row.have and row.have.spares == row.spares_needed for row in forecast):
+        return []
+    return [
+        "The scenario's `spares` count as owned. If they are still those that `forecast` advised, write in what each "
+        "station really has, or give a sheet to `plan --have`."
+    ]
 
 
 def _on_what_is_owned(scenario: Scenario, rows: Sequence[Sized]) -> list[str]:

@@ -1,6 +1,7 @@
 import csv
 import json
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 import swapfill as sf
+from swapfill.reports.plan import report
 
 PRICES = {"battery_cost": 10_000, "charger_cost": 6_000, "bay_cost": 50_000}
 QUICK = {"customers": 8_000, "backtest": False, "cases": [], "workers": 1}
@@ -97,6 +99,26 @@ def test_each_station_takes_its_own_rules_power_and_bounds(log):
     assert mill.spares == 15 and sf.fill_rate(quay, 10) >= 0.95 > sf.fill_rate(quay.replace(spares=quay.spares - 4), 10)
 
 
+def test_the_summary_names_what_is_assumed_at_some_stations_alone(log):
+    own = {"grid_kw": ["17:00=0; 19:00=ample", None], "chargers": [None, 9]}
+    summary = report(sf.plan(log, sheet(spares=[0, 0], **own), **QUICK)).summary[-1]
+    assert "no charging from 17:00 to 19:00 at Quay;" in summary
+    assert "always enough chargers and bays at Quay;" in summary and "always enough bays at Old Mill." in summary
+
+
+def test_the_summary_promises_no_more_than_its_table_shows(log):
+    result = sf.plan(log, **QUICK)
+    just_under = replace(result, stations=(replace(result.stations[0], fill_rate=0.949), result.stations[1]))
+    assert "serves at least 95%" in report(result).summary[0]
+    assert "serves about 95% or more" in report(just_under).summary[0]
+
+
+def test_a_forecasts_advice_is_not_taken_as_owned_in_silence(log):
+    advised = sf.forecast(log, backtest=False).scenario
+    assert "`forecast` advised" in sf.size(advised, owned=True).warnings[0]
+    assert not sf.size(advised.with_spares([3, 9]), owned=True).warnings
+
+
 def test_a_shared_rule_may_rest_on_the_sheet(log):
     result = sf.plan(log, sheet(spares=[20, 9], bays=[0, 1]), patience=15, bay_cost=5, battery_cost=1, **QUICK)
     assert result.stations[0].buy.bays >= 1 and result.planned.stations[0].patience == 15
@@ -106,7 +128,8 @@ def test_a_shared_rule_may_rest_on_the_sheet(log):
     ("have", "options", "words"),
     [
         (sheet(spares=[9, 9], chargers=[4, 9]), {}, "95% at station 'Quay'.*chargers.*Give a charger cost"),
-        (sheet(spares=[9, 9]), {"charger_cost": 1}, "How many chargers are there"),
+        (sheet(spares=[9, 9]), {"charger_cost": 1}, "How many chargers are there.*Add a column `chargers`"),
+        (sheet(spares=[9, 9], bays=[None, 1]), {"bay_cost": 1}, "How many bays are there at station 'Quay'"),
         (sheet(spares=[9, 9], bays=[0, 1]), {}, "no bays at station 'Quay'; give a bay cost"),
         (sheet(spares=[9, 9], max_spares=[5, 20]), {}, "Raise `max_spares` from 5"),
         (sheet(["Kay", "Pier"], spares=[9, 9]), {}, "none of its stations is in"),
