@@ -169,6 +169,10 @@ class Exponential(Law):
     def _cdf(self, x: Floats) -> Floats:
         return -np.expm1(-x / self.mean)
 
+    @property
+    def sd(self) -> float:
+        return self.mean
+
     def _excess(self, x: Floats) -> Floats:
         return self.mean * np.exp(-x / self.mean)
 
@@ -192,6 +196,14 @@ class Uniform(Law):
             raise ValueError(f"low ({self.low:g}) must be less than high ({self.high:g})")
         return self
 
+    @property
+    def mean(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def sd(self) -> float:
+        return (self.high - self.low) / math.sqrt(12)
+
     def _cdf(self, x: Floats) -> Floats:
         return np.clip((x - self.low) / (self.high - self.low), 0.0, 1.0)
 
@@ -205,6 +217,14 @@ class Atomic(Law):
 
     @abstractmethod
     def _times(self) -> ArrayLike: ...
+
+    @property
+    def mean(self) -> float:
+        return float(np.mean(np.asarray(self._times())))
+
+    @property
+    def sd(self) -> float:
+        return float(np.std(np.asarray(self._times())))
 
     @cached_property
     def sorted_ticks(self) -> Floats:

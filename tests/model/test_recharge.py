@@ -91,3 +91,10 @@ def test_lengths_of_time_are_minutes(unit):
         assert sf.Trace(times=given).times == sf.Empirical(samples=given).samples == (1.5, 1500)
     with pytest.raises(ValueError, match="must be a number"):
         station(rate=spans[0])
+
+
+def test_every_law_of_ours_has_a_mean_and_an_sd_for_a_users_formula():
+    for law, reference in LAWS[:5]:
+        assert (law.mean, law.sd) == pytest.approx((reference.mean(), reference.std()))
+    listed, fixed = sf.Empirical(samples=(10, 30)), sf.Deterministic(value=4)
+    assert (listed.mean, listed.sd, fixed.mean, fixed.sd) == (20, 10, 4, 0)

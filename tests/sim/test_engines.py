@@ -1,7 +1,7 @@
 """The fast engine against SimPy, customer for customer."""
 
 from collections import Counter
-from dataclasses import astuple, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -178,10 +178,12 @@ def test_the_event_log_obeys_the_rules(case):
 def test_a_seed_gives_both_engines_the_same_result(name, limits):
     given = station(arrivals=BEYOND_POISSON[name][0].replace(day_cv=0.1), removal=1, installation=1, **limits)
     quick, model = (sf.simulate(given, 10, engine=e, customers=3000, workers=1) for e in ("fast", "simpy"))
-    assert replace(quick.network, mean_wait=None) == replace(model.network, mean_wait=None)
-    # Each engine cuts the work into its own tasks, so this one sum of fractions is added in another order.
-    ours, theirs = (astuple(result.network.mean_wait)[:3] for result in (quick, model))
-    assert ours == pytest.approx(theirs, rel=1e-12)
+    sums = dict.fromkeys(("mean_wait", "mean_queue", "utilisation"))
+    assert replace(quick.network, **sums) == replace(model.network, **sums)
+    # Each engine cuts the work into its own tasks, so those sums of fractions are added in another order.
+    ours, theirs = (result.to_frame().select_dtypes("number").iloc[0].to_dict() for result in (quick, model))
+    assert ours == pytest.approx(theirs, rel=1e-12, nan_ok=True)
+    assert "mean_queue_ci_high" in ours
 
 
 def test_a_fault_in_the_fast_engine_fails_the_run(monkeypatch, cli):
