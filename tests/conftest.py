@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -14,6 +15,8 @@ from swapfill.cli import app
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # as the command line does; NumPy is not imported yet
 # One cache, or the lab would compile every kernel again, and into the home folder.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache" / "numba"))
+
+gc.set_threshold(100_000)  # with so many libraries loaded, each full collection takes long
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

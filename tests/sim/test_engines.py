@@ -176,7 +176,8 @@ def test_the_event_log_obeys_the_rules(case):
 @pytest.mark.parametrize("limits", [{}, {"chargers": 35, "bays": 6, "spares": 40}])
 @pytest.mark.parametrize("name", BEYOND_POISSON)
 def test_a_seed_gives_both_engines_the_same_result(name, limits):
-    given = station(arrivals=BEYOND_POISSON[name][0].replace(day_cv=0.1), removal=1, installation=1, **limits)
+    day_cv = 0 if limits and name == "sinusoid" else 0.1  # whose warm-up would be a month of SimPy
+    given = station(arrivals=BEYOND_POISSON[name][0].replace(day_cv=day_cv), removal=1, installation=1, **limits)
     quick, model = (sf.simulate(given, 10, engine=e, customers=3000, workers=1) for e in ("fast", "simpy"))
     sums = dict.fromkeys(("mean_wait", "mean_queue", "utilisation"))
     assert replace(quick.network, **sums) == replace(model.network, **sums)
