@@ -64,3 +64,10 @@ def test_the_command_leads_with_the_misses(cli):
     assert lines[0] == "1 of 2 cases takes a station below 60%." and any("add 3 spares" in line for line in lines)
     stored = json.loads(cli(*command, "--json").stdout)
     assert stored["target"] == 0.6 and sorted(stored["cases"][0]["below_target"]) == ["Depot", "Market", "Quay"]
+
+
+def test_a_forecasts_station_does_no_better_than_its_replay():
+    replayed = station(forecast={"rate_factor": 1.3, "replay_factor": 1.1})
+    result = sf.stress(replayed, [], target=0.8, window=8, **QUICK)
+    assert sf.fill_rate(replayed, 8) > 0.8 and result.cases[0].below_target == ("station",)
+    assert result.cases[0].exact == pytest.approx(sf.fill_rate(station(rate=33), 8)) and "replay" in result.warnings[0]

@@ -6,12 +6,14 @@ from typing import Any, Unpack
 
 from swapfill.model import Custom, InputError, Scenario, Station, as_scenario
 from swapfill.model.errors import brief
+from swapfill.model.uncertainty import promised_for
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.allocate import checked_floor, stock
 from swapfill.validation.shared import options
 from swapfill.validation.shared.formulas import distinct_stations, formulas, weighted
 from swapfill.validation.shared.run_options import EngineChoice, RunOptions
 from swapfill.validation.shared.verdict import TOLERANCE
+from swapfill.validation.shared.wording import named
 from swapfill.validation.stress.case_run import BEHIND_CURVES, CaseRunner, Variant
 from swapfill.validation.stress.cases import AS_GIVEN, Case, Cases, chosen_cases
 from swapfill.validation.stress.changes import changed
@@ -72,6 +74,7 @@ def stress(
     scenario, seed = as_scenario(system, window), options.count("seed", seed)
     tolerance, least = options.margin("tolerance", tolerance), checked_floor(floor)
     wanted = None if target is None else options.target(target)
+    scenario, raised = (scenario, []) if wanted is None else _as_promised(scenario)
     plain_run = customers is None and precision is None and engine != "simpy"
     run_options = RunOptions.of(engine, _CUSTOMERS if plain_run else customers, precision)
     chosen = chosen_cases(cases)
@@ -95,7 +98,7 @@ def stress(
         scenario=scenario,
         network=rows.network,
         stations=rows.stations,
-        warnings=(*as_given.warnings, *left_out),
+        warnings=(*as_given.warnings, *raised, *left_out),
         seed=seed,
         options={
             **run_options.stored,
@@ -107,6 +110,15 @@ def stress(
         target=wanted,
         cases=tuple(sorted([as_given, *others], key=lambda case: (-len(case.below_target), -case.harm))),
     )
+
+
+def _as_promised(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """With a note. No station of a forecast may pass by doing better than in the replay of its own log."""
+    names = [own.name for own in scenario.stations if own.forecast and own.forecast.replay_factor != 1]
+    if not names:
+        return scenario, []
+    note = f"Demand was raised at {named(names)}, so that no fill rate is above what the replay of the log showed."
+    return scenario.replace(stations=list(map(promised_for, scenario.stations))), [note]
 
 
 def _variants(stocked: Scenario, cases: Sequence[Case], *, strict: bool) -> tuple[list[Variant], list[str]]:
