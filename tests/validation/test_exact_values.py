@@ -33,6 +33,22 @@ def test_a_right_formula_raises_no_alarm_and_one_that_is_a_little_off_would(fami
     assert alarms <= 1 and telling >= 1
 
 
+@pytest.mark.parametrize(
+    "family",
+    ["varying", "day factor", "renewal", "markov", "trace", "erlang b", "birth and death", "chargers", "fixed"],
+)
+def test_the_formula_for_one_spare_too_many_is_caught(family):
+    rng, telling = np.random.default_rng(0), 0
+    for seed in range(8):
+        given, window = of_family(family, rng, most_on_charge=10)
+        wrong = sf.fill_rate(given.replace(spares=given.spares + 1), window)
+        result = sf.validate(given, window, seed=seed, against=lambda *_, value=wrong: value, **QUICK)
+        if wrong - result.network.exact > 4 * result.network.half_width:
+            telling += 1
+            assert result.verdict == "disagrees", given
+    assert telling >= 2
+
+
 @pytest.mark.parametrize(("keys", "window", "expected", "within"), WITH_POWER + WITH_VARYING_SWAPS + ON_BURSTY_DAYS)
 def test_validate_agrees_with_each_reference_value(keys, window, expected, within):
     stations = [station(**keys, name=str(spares), spares=spares) for spares in expected]
@@ -45,7 +61,7 @@ def test_validate_agrees_with_each_reference_value(keys, window, expected, withi
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_further_exact_figure_meets_the_simulated_one(family, monkeypatch):
-    slow = family in ("timetable", "renewal", "renewal by day", "markov by day")  # a law of the wait takes seconds
+    slow = family in ("timetable", "renewal by day", "markov by day")  # a law of the wait takes seconds
     monkeypatch.setattr("swapfill.validation.shared.exact_waits._ASKED", 0 if slow else 3e10)
     given, window = of_family(family, np.random.default_rng(1), most_on_charge=4)
     row = sf.simulate(given, window, by_time=True, waits=True, **QUICK).network

@@ -49,7 +49,7 @@ def limited_station(rng):
     return built, rng.uniform(swap, max(2 * mean, 1.5 * swap))
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_target_is_within_one_spare_of_simulating_every_count(seed):
     rng = np.random.default_rng(seed)
     limited, window = limited_station(rng)
