@@ -178,8 +178,8 @@ class Station(Frozen):
 
         A formula or a route of the fast engine lists those that it supports, and so turns down any other.
         """
-        defaults = {key: field.default for key, field in type(self).model_fields.items()}
-        rules = {key for key, value in self._fields().items() if value != defaults[key]} - _NO_RULES
+        fields = type(self).model_fields
+        rules = {key for key in self.model_fields_set - _NO_RULES if getattr(self, key) != fields[key].default}
         rules -= {key for key in ("removal", "installation") if not isinstance(getattr(self, key), Law)}
         if isinstance(self.arrivals, Poisson) and not self.arrivals.periodic and not self.arrivals.day_cv:
             rules.discard("arrivals")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,15 +65,14 @@ class Visits:
     def in_time(self, window: int, spares: int) -> Flags:
         return self.needs <= spares if len(self.needs) else self.stays <= window
 
-    @property
+    @cached_property
     def stays(self) -> Ints:
         return self.departures - self.arrivals
 
     @property
     def waits(self) -> Ints:
         """The stay less the customer's own swap. A lost customer's lies past any clock."""
-        waits = self.stays
-        waits -= self.removal
+        waits = self.stays - self.removal
         waits -= self.installation
         return np.maximum(waits, 0, out=waits)  # a user's model may swap in less than the times drawn
 

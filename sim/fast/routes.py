@@ -34,7 +34,7 @@ def _charging(station: Station, meter: Meter | None) -> Callable[[Block], Ints]:
             tree = chargers.tree(len(block), int(block.arrivals[0]))
             kernels.finish_times(block.arrivals, block.recharge, tree, finished)
         if meter:
-            ends = finished + removal
+            ends = finished + removal if removal else finished
             meter(ends - block.recharge, ends)
         return finished
 
@@ -76,9 +76,11 @@ def with_ample_bays(station: Station, blocks: Iterable[Block], until: int, meter
     def hand_out(ready: int) -> Visits:
         nonlocal stock, waiting, charging
         served = waiting[: stock + ready]
-        departures, late = served.copy(), served[stock:]
+        departures, late = np.empty_like(served), served[stock:]
+        departures[:stock] = served[:stock]
         np.maximum(late, charging[: len(late)], out=departures[stock:])
-        departures += swap
+        if swap:
+            departures += swap
         stock, waiting, charging = stock + ready - len(served), waiting[len(served) :], charging[ready:]
         return _visits(station, served, served, departures, served.searchsorted(until))
 
