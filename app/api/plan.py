@@ -15,13 +15,13 @@ from swapfill.model.log import Log
 from swapfill.planning.forecast import Forecast
 from swapfill.planning.plan import Plan
 from swapfill.planning.plan.estate import Estate
-from swapfill.planning.plan.worries import what_could_go_wrong
+from swapfill.planning.plan.worries import chosen_worries, what_could_go_wrong
 from swapfill.planning.shared.settings import OUT_OF_REACH, TARGET, Rules, Settings
 from swapfill.planning.size.request import Request
 from swapfill.planning.size.sizing import size_scenario
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.validation.shared.options import DEFAULT_SEED, ArgumentError
-from swapfill.validation.stress.cases import Case, chosen_cases
+from swapfill.validation.stress.cases import Case
 
 _COUNTS_SPARES = re.compile(r"\d spares?\b")
 
@@ -58,7 +58,8 @@ def plan(
     battery_cost, charger_cost, bay_cost : float, optional
         The price of one spare, charger or bay. With no price at all, the spares alone are planned.
     cases : iterable of str or Case, or mapping, optional
-        The worries, as for `stress`. By default a planner's usual ones.
+        The worries, as for `stress`. "growth", "slow-charging" and "charger-down" may be named too. By default a
+        planner's usual ones.
     customers : int or str, optional
         At each station, behind a simulated design, as for `size`. A worry gets an eighth as many.
     have_columns, have_sheet, have_encoding : optional
@@ -85,7 +86,7 @@ def plan(
     _check_keywords(options)
     prices = (battery_cost, charger_cost, bay_cost)
     request = Request.of(TARGET if target is None else target, prices, owned=True, customers=customers, seed=seed)
-    worries = None if cases is None else chosen_cases(cases)
+    worries = None if cases is None else chosen_worries(cases)
     where: Any = {key: options.pop(key) for key in Where.__annotations__ if key in options}
     usual = _usual_times(options)
 

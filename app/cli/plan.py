@@ -40,6 +40,8 @@ def plan(
         if have is None and (have_column or have_sheet or have_encoding):
             raise sf.InputError("--have-column, --have-sheet and --have-encoding describe a sheet; give it with --have")
         asked = keywords(given)
+        names = [name.strip() for listed in case or () for name in listed.split(",")]
+        worries: list[Any] = [*names, *(cases_from(None, cases) or ())]
         with working(workers, scheduler) as where:
             result = sf.plan(
                 have=have,
@@ -51,7 +53,7 @@ def plan(
                 bay_cost=bay_cost,
                 horizon=horizon,
                 confidence=confidence,
-                cases=cases_from(case, cases, None),
+                cases=worries or None,
                 customers=customers,
                 **asked,
                 **where,

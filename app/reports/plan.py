@@ -144,7 +144,7 @@ def _worries_by_station(result: Plan) -> list[Section]:
         for mend in result.mends
     ]
     columns = ("what could go wrong", "at station", "in time", "to mend it, add")
-    explanation = "Each worry is tried by itself, at the forecast demand. What mends it comes on top of the plan."
+    explanation = "Each worry is tried by itself. What mends it comes on top of the plan."
     table = ReportTable("Stations below the target", columns, lines, words=(0, 1, 3))
     return [Section("What could go wrong, station by station", [explanation, table])]
 
@@ -191,13 +191,13 @@ def _demand(result: Plan) -> list[Part]:
 
 
 def _on_the_replay(result: Plan) -> list[str]:
-    """Why a station can do better in a mild worry than in the plan's own table."""
+    """Why a station's figures are below those that `simulate` gives for planned.toml."""
     lowered = [own.name for own in result.planned.stations if own.forecast and own.forecast.replay_factor > 1]
     if not lowered:
         return []
     return [
-        f"At {_places(lowered)}, a replay of the log's recent weeks does worse than the forecast. The fill rates now "
-        "and with the plan are lowered to match. Those of the worries are not."
+        f"At {_places(lowered)}, a replay of the log's recent weeks does worse than the forecast. The fill rates "
+        "shown are lowered to match."
     ]
 
 

@@ -1,6 +1,6 @@
 """What could go wrong with a plan, and the least that would mend it at each station."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,7 +13,8 @@ from swapfill.planning.size.result import Equipment
 from swapfill.planning.size.search import cheapest
 from swapfill.planning.size.space import AMPLE, Kit, Prices, Space
 from swapfill.sim.running.workers import Where, Workers
-from swapfill.validation.stress.cases import Case, chosen_cases
+from swapfill.validation.shared.options import choice
+from swapfill.validation.stress.cases import STANDARD_CASES, Case, Cases, chosen_cases
 from swapfill.validation.stress.changes import changed
 from swapfill.validation.stress.result import AgainstTarget, Stress
 from swapfill.validation.stress.stressing import stress
@@ -42,22 +43,33 @@ def what_could_go_wrong(
     return stressed, mends
 
 
+def chosen_worries(cases: Cases) -> list[Case]:
+    """As `stress` reads its cases, but a name may also be that of a planner's own worry."""
+    listed = [cases] if isinstance(cases, str) else cases
+    if isinstance(listed, Mapping) or not isinstance(listed, Iterable):
+        return chosen_cases(listed)
+    own = (
+        Case("growth", {"demand": _A_FIFTH_MORE}, "a fifth more drivers than forecast"),
+        Case("slow-charging", {"recharge": _slower_recharge}, "charging takes a fifth longer"),
+        Case("charger-down", {"chargers": _one_charger_fewer}, "one charger is out of order"),
+    )
+    known = {case.name: case for case in (*own, *STANDARD_CASES)}
+    return chosen_cases([case if isinstance(case, Case) else known[choice("case", case, known)] for case in listed])
+
+
 def _usual_cases(scenario: Scenario) -> list[Case]:
     """A planner's worries, without those that the scenario allows for already or that do not fit it."""
     stations = [station for station in scenario.stations if station.mean_rate]
-    cases = [
-        Case("growth", {"demand": _A_FIFTH_MORE}, "a fifth more drivers than forecast"),
-        Case("slow-charging", {"recharge": _slower_recharge}, "charging takes a fifth longer"),
-    ]
-    if any((station.chargers or 0) > 1 for station in stations):
-        cases.append(Case("charger-down", {"chargers": _one_charger_fewer}, "one charger is out of order"))
-    standard = {
+    usual = {
+        "growth": True,
+        "slow-charging": True,
+        "charger-down": any((station.chargers or 0) > 1 for station in stations),
         "bursty": True,
         "varying-swaps": not all(station.swap_varies for station in stations),
         "pause": not all(station.powered for station in stations),
         "impatient": not any(station.loses_customers for station in stations),
     }
-    cases += chosen_cases([name for name, wanted in standard.items() if wanted])
+    cases = chosen_worries([name for name, wanted in usual.items() if wanted])
     return [case for case in cases if _fits(case, scenario)]
 
 

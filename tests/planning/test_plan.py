@@ -82,6 +82,14 @@ def test_a_worry_that_spares_cannot_mend_gets_chargers_or_a_cause(log):
     assert fumbling.add is None and "longer than the window" in fumbling.cause
 
 
+def test_the_usual_worries_can_be_asked_for_by_name(log):
+    result = sf.plan(log, sheet(spares=[0, 0], chargers=[12, 9]), **QUICK | {"cases": ["growth", "charger-down"]})
+    assert {case.name for case in result.cases} == {"as given", "growth", "charger-down"}
+    assert result.stress.case("growth").simulated < result.stress.case("as given").simulated
+    with pytest.raises(sf.InputError, match="did you mean 'growth'"):
+        sf.plan(log, cases="growht")
+
+
 def test_stations_in_one_file_alone_are_named_and_never_guessed(log):
     result = sf.plan(log, sheet(["Quay", "Old Mil", "Depot"], spares=[2, 30, 7]), **QUICK)
     note, rows = result.warnings[0], {row.name: row for row in result.stations}
