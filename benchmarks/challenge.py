@@ -8,6 +8,7 @@ from functools import partial
 import swapfill as sf
 from benchmarks.timing import in_turns, ratio
 from swapfill.analytic import terms
+from swapfill.examples.taxis import TaxisFirst, guess
 from swapfill.validation.paper.power import FORMULAS
 
 STATION = sf.Station(rate=30, spares=20, recharge=sf.Normal(mean=40, sd=10), removal=1, installation=1)
@@ -30,6 +31,13 @@ def main(seeds: int = 20) -> None:
     ):
         searching, validating = in_turns(challenge, validate, rounds=2)
         ratio(f"challenge / validate, {name} ({searching:.1f} s)", searching / validating, at_most=3)
+
+    quiet = STATION.replace(rate=12, spares=12)
+    own = {"window": 10, "model": TaxisFirst, "workers": 1}
+    searching, validating = in_turns(
+        partial(sf.challenge, guess, quiet, **own), partial(sf.validate, quiet, against=guess, **own), rounds=1
+    )
+    ratio(f"challenge / validate, a user's model ({searching:.1f} s)", searching / validating, at_most=3)
 
     verdicts = Counter(_challenge(seed=seed).verdict for seed in range(seeds))
     ratio(f"false alarms on Proposition 1, share of {seeds} seeds", verdicts["disagrees"] / seeds, at_most=0.05)

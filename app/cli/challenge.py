@@ -23,7 +23,7 @@ def challenge(
     engine: options.EngineOption = "fast",
     customers: Annotated[
         str | None,
-        typer.Option(metavar="N", help="Customers to count in all: 60 million by default, and 1 million in SimPy."),
+        typer.Option(metavar="N", help="Customers to count in all: 60 million by default, and 240,000 in SimPy."),
     ] = None,
     settings: Annotated[
         str | None, typer.Option(metavar="N", help="Settings to spread over the ranges at first; 310 by default.")

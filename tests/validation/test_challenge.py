@@ -70,6 +70,21 @@ def test_the_search_against_brute_force_on_random_noisy_landscapes():
     assert np.median(reached) > 0.97 and np.sort(reached)[1] > 0.75
 
 
+def test_a_plain_error_is_not_lost_behind_noisy_settings():
+    """As near full load: a fifth of the range is so noisy that it shows larger errors than the true one elsewhere."""
+    found = []
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+
+        def measure(settings, customers, stage, rng=rng):
+            noises = [(40 if load > 0.8 else 0.5) / math.sqrt(customers) for (load,) in settings]
+            errors = [0.0 if load > 0.8 else 0.04 for (load,) in settings]
+            return [Finding(rng.normal(e, noise), noise, customers) for e, noise in zip(errors, noises, strict=True)]
+
+        found.append(Search([Range(0, 1)], measure, rng).worst(96, 400_000)[0] <= 0.8)
+    assert sum(found) >= 14
+
+
 def test_a_whole_challenge_against_brute_force():
     given = station(rate=9, recharge=sf.Lognormal(mean=25, sd=15), removal=3, installation=0.5)
     grid = list(itertools.product(np.linspace(4, 50, 24), range(9)))

@@ -61,8 +61,8 @@ def challenge(
         Each key with its range, as in ``{"rate": (2, 120), "recharge.sd": (1, 20)}``. Keys are named as in a scenario
         file. By default they are the rate, the window and the spares, around the system's own.
     customers : int or str, optional
-        About how many to count in all. By default about 60 million, or 1 million with SimPy or a `model`; the last
-        run is then as long as it needs to decide.
+        About how many to count in all. By default about 60 million, or 240,000 with SimPy or a `model`; the last
+        run is then as long as it needs to decide, up to 100 million or 600,000.
     settings : int, optional
         How many to spread over the ranges at first. By default it grows with `customers`, and is 310 for 60 million.
 
@@ -90,7 +90,7 @@ def challenge(
     tolerance = options.margin("tolerance", tolerance)
     run_options = RunOptions.of(engine, customers, None, model)
     total = _usual_customers(run_options.main) if customers is None else run_options.customers
-    count = _settings(settings, total)
+    count = _settings(settings, total, run_options.main)
     tested = FormulaUnderTest.of("formula", formula, scenario, own_model=model is not None)
 
     with Workers(**where) as workers:
@@ -105,7 +105,8 @@ def challenge(
 
         length = _CONFIRMING * total
         if customers is None:
-            length = min(max(length / 2, _enough(search.findings[worst], tolerance)), run_options.main.cap / 5)
+            wanted = max(length / 2, _enough(search.findings[worst], tolerance))
+            length = min(wanted, _longest_last_run(run_options.main))
         last = replace(run_options, customers=math.ceil(length))
         with workers.labelled("Confirming the worst setting"):
             known, alone = prepared(space.scenario(worst), last, seed, workers)
@@ -142,15 +143,20 @@ def challenge(
 
 
 def _usual_customers(engine: Engine) -> int:
-    """About as long as `validate` runs by default."""
-    return engine.usual * (30 if engine.is_fast else 5)
+    """Sized against a default `validate`. With a model, pilots and warm-ups take about three times as many again."""
+    return round(engine.usual * (30 if engine.is_fast else 1.2))
 
 
-def _settings(given: int | str | None, customers: int) -> int:
-    """More customers buy both more settings and longer runs."""
+def _longest_last_run(engine: Engine) -> int:
+    return engine.usual * (50 if engine.is_fast else 3)
+
+
+def _settings(given: int | str | None, customers: int, engine: Engine) -> int:
+    """More customers buy both more settings and longer runs. Under a user's model, each setting also costs a pilot."""
     if given is None:
+        affordable = customers // (3000 if engine.standard else 6000)
         usual = min(max(round(math.sqrt(customers) / 25), _USUAL_SETTINGS), _MOST_SETTINGS)
-        return min(usual, max(customers // 3000, _FEWEST_SETTINGS))
+        return min(usual, max(affordable, _FEWEST_SETTINGS))
     return options.count("settings", given, least=1, most=_MOST_SETTINGS)
 
 

@@ -13,7 +13,7 @@ from swapfill.sim.running.engines import Engine
 from swapfill.sim.running.measure import Job, Measures
 from swapfill.sim.running.run import run
 from swapfill.sim.running.run_plan import plan_run
-from swapfill.sim.running.warmup import estimate_warm_up, find_warm_up
+from swapfill.sim.running.warmup import WarmUp, estimate_warm_up, find_warm_up
 from swapfill.sim.running.workers import Workers
 from swapfill.sim.statistics.estimates import Ratios
 from swapfill.validation.challenge.result import LeftOut, Probed
@@ -37,7 +37,12 @@ class _Probe(NamedTuple):
     customers: float
     seed: int
     engine: Engine
-    longest_pilot: float | None  # customers in which a user's model must show that it settles; None for the usual
+    warm_up: WarmUp | None  # from an earlier run at this setting
+
+
+class _Run(NamedTuple):
+    fill_rate: Ratios
+    warm_up: WarmUp
 
 
 @dataclass
@@ -53,17 +58,19 @@ class Prober:
     skipped: dict[str, LeftOut] = field(default_factory=dict)
     _scenarios: dict[Values, Scenario] = field(default_factory=dict)
     _runs: dict[Values, list[Ratios]] = field(default_factory=dict)
+    _warm_ups: dict[Values, WarmUp] = field(default_factory=dict)
 
     def fresh_seed(self) -> int:
         return int(self.rng.integers(2**52))
 
     def measure(self, settings: Sequence[Values], customers: float, stage: int) -> list[Finding | None]:
         valid = [values for values in settings if self._valid(values)]
-        pilot = None if stage == STAGES - 1 else max(_SHORT_PILOT, customers / 2)
+        if stage == STAGES - 1:
+            self._warm_ups.clear()  # a longer pilot may show an overload that a short one missed
         probes = []
         for values in valid:
-            label = in_words(self.space.keys(values))
-            probes.append(_Probe(self._scenarios[values], label, customers, self.fresh_seed(), self.engine, pilot))
+            label, warm_up = in_words(self.space.keys(values)), self._warm_ups.get(values)
+            probes.append(_Probe(self._scenarios[values], label, customers, self.fresh_seed(), self.engine, warm_up))
         size = max(math.ceil(len(probes) / _TASKS), 1)
         tasks = [probes[start : start + size] for start in range(0, len(probes), size)]
         label = f"Searching, step {stage + 1} of {STAGES}"
@@ -98,7 +105,7 @@ class Prober:
                 self._skip(values, INVALID, str(error))
         return values in self._scenarios
 
-    def _finding(self, values: Values, outcome: Ratios | str) -> Finding | None:
+    def _finding(self, values: Values, outcome: _Run | str) -> Finding | None:
         """The formula is asked only now, so that it never sees an overloaded station."""
         if isinstance(outcome, str):
             self._runs.pop(values, None)
@@ -109,9 +116,10 @@ class Prober:
             self._skip(values, NO_VALUE)
             return None
         self.tested[values] = tested
-        self._runs.setdefault(values, []).append(outcome)
-        error = float(outcome.value[0]) - tested.fill_rate
-        return Finding(error, float(outcome.margin[0]) / 2, float(outcome.customers[0]))
+        measured, self._warm_ups[values] = outcome
+        self._runs.setdefault(values, []).append(measured)
+        error = float(measured.value[0]) - tested.fill_rate
+        return Finding(error, float(measured.margin[0]) / 2, float(measured.customers[0]))
 
     def _formula_at(self, values: Values) -> Point | None:
         scenario = self._scenarios[values]
@@ -126,7 +134,7 @@ class Prober:
         self.skipped[reason] = replace(so_far, count=so_far.count + 1)
 
 
-def _simulate_some(probes: Sequence[_Probe]) -> list[Ratios | str]:
+def _simulate_some(probes: Sequence[_Probe]) -> list[_Run | str]:
     outcomes = []
     for probe in probes:
         try:
@@ -136,19 +144,27 @@ def _simulate_some(probes: Sequence[_Probe]) -> list[Ratios | str]:
     return outcomes
 
 
-def _simulate(probe: _Probe) -> Ratios | str:
+def _simulate(probe: _Probe) -> _Run | str:
     """The fill rate, or why there is none."""
     (station,) = probe.scenario.stations
-    if probe.engine.standard and not station.loses_customers:
-        guess = estimate_warm_up(station, rough=True)
-        if guess.overloaded or (guess.load or 0.0) > _FULLEST:
-            return OVERLOADED
-    warm_up = find_warm_up(station, probe.seed, probe.engine, longest_pilot=probe.longest_pilot)
-    if warm_up.overloaded or not warm_up.settled:
+    warm_up = probe.warm_up or _warm_up(probe)
+    if warm_up is None:
         return OVERLOADED
     plan = plan_run(station, warm_up, probe.customers, _FEW_STARTS)
     job = Job(station, plan, Measures(probe.scenario.window), probe.seed, probe.engine)
     with Workers(workers=1) as here:
         (outcome,) = run([job], [warm_up], here)
     measured = outcome.ratios("fill")
-    return measured if measured.customers[0] else _NOBODY
+    return _Run(measured, warm_up) if measured.customers[0] else _NOBODY
+
+
+def _warm_up(probe: _Probe) -> WarmUp | None:
+    """None if the station is overloaded, or settles too slowly for a run of this length."""
+    (station,) = probe.scenario.stations
+    if probe.engine.standard and not station.loses_customers:
+        guess = estimate_warm_up(station, rough=True)
+        if guess.overloaded or (guess.load or 0.0) > _FULLEST:
+            return None
+    pilot = max(_SHORT_PILOT, probe.customers)
+    warm_up = find_warm_up(station, probe.seed, probe.engine, longest_pilot=pilot)
+    return warm_up if warm_up.settled and not warm_up.overloaded else None

@@ -20,6 +20,8 @@ _SPREAD, _CLIMB, _FINAL = 0.25, 0.55, 0.2  # shares of the customers
 _ROUNDS = 6
 _GROWTH = 1.3  # of a round's customers over the last one's
 _FINALISTS = 5
+_SUREST = 2  # of the finalists are those furthest above the noise; the others have the largest errors
+_SURE = 2.5  # standard errors
 _MOST_SPREADS = 6  # where most settings cannot be used, so many times as many are drawn
 _MARGIN = 0.04  # of a range, beyond each end; what falls there is put on the end, where formulas often break
 _LEANING = 0.3  # of the values lean to the low end, where one spare or one customer more changes most
@@ -35,6 +37,11 @@ class Finding:
     error: float
     noise: float
     customers: float
+
+    @property
+    def at_least(self) -> float:
+        """How much of the error the noise cannot explain; below 0 if it can explain all."""
+        return abs(self.error) - _SURE * self.noise
 
     def pooled(self, other: "Finding") -> "Finding":
         total = self.customers + other.customers
@@ -62,12 +69,25 @@ class Search:
         for stage, share in enumerate(growth / growth.sum(), 1):
             self._climb(in_a_round, _CLIMB * share * customers, stage)
         while self.findings:
-            finalists = self._ranked(0.0)[:_FINALISTS]
+            finalists = self._finalists()
             self._run(finalists, _FINAL * customers / len(finalists), STAGES - 1)
             usable = [values for values in finalists if values in self.findings]
             if usable:
-                return max(usable, key=lambda values: abs(self.findings[values].error))
+                return self._winner(usable)
         return None
+
+    def _finalists(self) -> list[Values]:
+        """Near full load, noise alone makes the largest errors. They must not crowd out a smaller one that is plain."""
+        surest = [values for values in self._ranked(-_SURE)[:_SUREST] if self.findings[values].at_least > 0]
+        largest = [values for values in self._ranked(0.0) if values not in surest]
+        return [*surest, *largest][:_FINALISTS]
+
+    def _winner(self, finalists: Sequence[Values]) -> Values:
+        """The largest error that is sure; or if none is, the largest that may be."""
+        surest = max(finalists, key=lambda values: self.findings[values].at_least)
+        if self.findings[surest].at_least > 0:
+            return surest
+        return max(finalists, key=lambda values: abs(self.findings[values].error))
 
     def _spread(self, count: int, customers: float) -> None:
         """A Latin hypercube: each range is cut into `count` slices, and each slice gets one setting."""
