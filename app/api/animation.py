@@ -11,9 +11,9 @@ import numpy as np
 
 from swapfill.files.output import write_outputs
 from swapfill.files.text import warn_of
-from swapfill.model import InputError, Scenario, Station, Trace, as_scenario, limits
+from swapfill.model import InputError, Scenario, Station, as_scenario
 from swapfill.model.errors import brief, suggest
-from swapfill.model.units import DAY, HOUR, TICKS_PER_MINUTE, ticks
+from swapfill.model.units import TICKS_PER_MINUTE, ticks
 from swapfill.reports.page import render
 from swapfill.reports.parts import short
 from swapfill.reports.words import law_in_words, rules_in_words
@@ -22,15 +22,13 @@ from swapfill.sim.running.workers import Workers
 from swapfill.sim.simpy_model import SwapStation
 from swapfill.validation.allocate import stock
 from swapfill.validation.inside.checks import check_customers, duration
-from swapfill.validation.inside.history import History, history, opening
+from swapfill.validation.inside.history import History, history
+from swapfill.validation.inside.length import customers_within, usual_length
 from swapfill.validation.shared import options
 from swapfill.validation.shared.formulas import Formulas, formulas
 from swapfill.validation.shared.wording import counted
 
 MOST_CUSTOMERS = 50_000  # in a page
-_USUAL_MOST = 20_000  # when no length is asked for
-_USUAL_LEAST = 60
-_RECHARGES = 6  # mean recharge times, or services, shown
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,7 +60,7 @@ class Animation:
         run = self.history
         return render(
             "animation.html",
-            title=short(run.station.name, 80),
+            title=_title(run.station),
             facts=_facts(run),
             data=_data(run),
             stage=self.stage,
@@ -125,8 +123,8 @@ def choose(scenario: Scenario, name: str | None, minutes: float | str | None) ->
     index = int(scenario.weights.argmax()) if name is None else names.index(str(name))
     station = scenario.stations[index]
     check_customers(station)
-    length = _usual_length(station, scenario.window) if minutes is None else duration(minutes)
-    if (count := _customers_within(station, length + scenario.window)) > MOST_CUSTOMERS:
+    length = usual_length(station, scenario.window) if minutes is None else duration(minutes)
+    if (count := customers_within(station, length + scenario.window)) > MOST_CUSTOMERS:
         raise InputError(
             f"station {brief(station.name)}: {length:.3g} minutes and one window have about {count:,.0f} customers, "
             f"past the limit of {MOST_CUSTOMERS:,} in an animation"
@@ -134,33 +132,10 @@ def choose(scenario: Scenario, name: str | None, minutes: float | str | None) ->
     return index, length
 
 
-def _customers_within(station: Station, minutes: float) -> float:
-    arrivals = station.arrivals
-    if isinstance(arrivals, Trace):
-        return float(arrivals.sorted_times.searchsorted(opening(station) + minutes, side="right"))
-    periods, rest = divmod(minutes / arrivals.period, 1)
-    so_far = np.cumsum(np.append(0, arrivals.shape)) / len(arrivals.shape)
-    periods += float(np.interp(rest, np.linspace(0, 1, len(so_far)), so_far))
-    return station.mean_rate / HOUR * periods * arrivals.period
-
-
-def _usual_length(station: Station, window: float) -> float:
-    arrivals = station.arrivals
-    least = _RECHARGES * max(station.recharge.expectation, station.swap_time) + window
-    if station.powered:
-        least = max(least, DAY)
-    if isinstance(arrivals, Trace):
-        times = arrivals.sorted_times - opening(station)
-        if not len(times):
-            raise InputError(f"station {brief(station.name)}: has no customers to show")
-        wanted = max(least, arrivals.day, times[:_USUAL_LEAST][-1] + 1)
-        wanted = min(wanted, times[-1] + station.recharge.expectation + station.swap_time + window + 1)
-    else:
-        wanted = max(least, _USUAL_LEAST * HOUR / station.mean_rate, arrivals.period * arrivals.periodic)
-    length = min(float(math.ceil(wanted)), limits.TRACE_MINUTES)
-    while length > 0.01 and _customers_within(station, length) > _USUAL_MOST:
-        length *= 0.9
-    return length
+def _title(station: Station) -> str:
+    """A station that was given no name in its file has its number for one."""
+    kind = "queue" if station.is_queue else "station"
+    return short(f"{kind} {station.name}" if station.name.isdigit() else station.name, 80)
 
 
 def _facts(run: History) -> str:

@@ -15,11 +15,11 @@ _GET_MARIMO = 'it is the extra swapfill[lab]. In a checkout, pip install ".[lab]
 
 
 def lab(
-    lesson: Annotated[
-        str | None,
+    lessons: Annotated[
+        list[str] | None,
         Argument(
-            metavar="[LESSON]",
-            help=f"Its letter or number, or one of {', '.join(notebook.name for notebook in NOTEBOOKS)}.",
+            metavar="[LESSON]...",
+            help=f"Letters, numbers, or any of {', '.join(notebook.name for notebook in NOTEBOOKS)}. All by default.",
         ),
     ] = None,
     export: Annotated[
@@ -37,8 +37,8 @@ def lab(
 ) -> None:
     """Open the lessons on queueing in a browser, export them as web pages, or hand out copies."""
     with guarded(copy):
-        chosen = None if lesson is None else find(lesson)
-        notebooks = (chosen,) if chosen else NOTEBOOKS
+        chosen = tuple(dict.fromkeys(map(find, lessons or ())))
+        notebooks = chosen or NOTEBOOKS
         if export is not None:
             _export(notebooks, export, answers)
         if copy is not None:
@@ -46,7 +46,7 @@ def lab(
         if export is None and copy is None:
             if not answers:
                 raise sf.InputError("--no-answers is for what you hand out; give --export DIR or --copy DIR too")
-            _serve(chosen, port, browser)
+            _serve(chosen[0] if chosen else None, port, browser)
 
 
 def _has_marimo() -> bool:

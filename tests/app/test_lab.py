@@ -38,6 +38,11 @@ def test_copy_of_one_lesson_for_homework(cli):
     assert not any("Answer 1" in path.read_text(encoding="utf-8") for path in files)
 
 
+def test_several_lessons_can_be_named(cli):
+    assert cli("lab", "A", "servers", "mm1", "--copy", "week").exit_code == 0
+    assert {path.name for path in Path("week").glob("*.py")} == {find("A").path.name, find("B").path.name}
+
+
 def test_a_lesson_has_several_names():
     assert find("4") == find("Pooling") == find("lesson4_pooling.py")
     assert find("a") == find("mm1") == NOTEBOOKS[0]

@@ -153,6 +153,12 @@ def test_history_of_a_paused_battery():
     assert counts["on_charge"].sum() == 10
 
 
+def test_history_with_no_length_is_the_run_that_is_animated():
+    queue = sf.queue(rate=21, service=sf.Exponential(mean=4), servers=2)
+    customers = sf.history(queue).to_frame()
+    assert len(customers) > 30 and customers.equals(sf.animate(queue).history.to_frame())
+
+
 def test_history_of_a_queue_by_hand():
     run = sf.history(sf.queue(arrivals=sf.Trace(times=[0, 1, 2, 3]), service=5, servers=2, waiting_room=1), minutes=10)
     table = run.to_frame()

@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from swapfill.model import Station, Trace, as_scenario, limits
+from swapfill.model import Station, as_scenario, limits
 from swapfill.model.arrays import Floats, Ints
-from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
+from swapfill.model.units import TICKS_PER_MINUTE, ticks
 from swapfill.sim.running.engines import engine_of
 from swapfill.sim.running.history import KINDS, LOSSES, batteries_at_deadline, customers_until, logged
 from swapfill.sim.sampling.customers import FOREVER, Block
 from swapfill.sim.simpy_model import SwapStation
 from swapfill.sim.visits import NO_GROUP, OUTCOMES, Flags, Visits
 from swapfill.validation.inside.checks import check_customers, duration
+from swapfill.validation.inside.length import opening, usual_length
 from swapfill.validation.shared import options
 from swapfill.validation.shared.plotting import Plottable
 
@@ -164,18 +165,12 @@ class History(Plottable):
         return f"History({self.station.name!r}: {self.customers:,} customers in {self.end - self.start:g} minutes)"
 
 
-def opening(station: Station) -> float:
-    """Minute 0, or for a trace, the start of the hour of its first arrival."""
-    trace = station.arrivals
-    return float(trace.sorted_times[0] // HOUR * HOUR) if isinstance(trace, Trace) and trace.times else 0.0
-
-
 @options.study
 def history(
     station: Station,
     window: float | str | None = None,
     *,
-    minutes: float | str,
+    minutes: float | str | None = None,
     seed: int = options.DEFAULT_SEED,
     model: type[SwapStation] | None = None,
 ) -> History:
@@ -187,8 +182,8 @@ def history(
     ----------
     station : Station
         With its spares; or a textbook queue, which starts empty.
-    minutes : float or str
-        The length of the run, in minutes unless it carries a unit.
+    minutes : float or str, optional
+        The length of the run, in minutes unless it carries a unit. By default it is that of `animate`.
 
     Returns
     -------
@@ -196,7 +191,7 @@ def history(
 
     Examples
     --------
-    >>> from swapfill.model import Deterministic
+    >>> from swapfill.model import Deterministic, Trace
     >>> station = Station(arrivals=Trace(times=[0, 5]), recharge=Deterministic(value=40), spares=1)
     >>> history(station, 10, minutes=60).to_frame()[["arrives", "leaves", "n2", "in_time"]]
        arrives  leaves  n2  in_time
@@ -208,7 +203,7 @@ def history(
     if model is not None:
         engine_of(model)  # which refuses anything else
     start = opening(station)
-    end = start + duration(minutes)
+    end = start + (usual_length(station, window) if minutes is None else duration(minutes))
     last = ticks(end) + ticks(window)
     block = customers_until(station, seed, 0, last, MOST_CUSTOMERS)
     log, pauses, visits = logged(station, block, last, seed, model or SwapStation)
