@@ -64,7 +64,8 @@ def _verdict(result: Sweep) -> list[str]:
     if not verdicts:
         return [f"{formula} gives no fill rate at these settings, so there is only {simulation}."]
     if result.verdict == "agrees":
-        return [f"{formula} agrees with {simulation} at {'all ' if len(verdicts) > 1 else ''}{settings}."]
+        everywhere = {1: "the one setting", 2: "both settings"}.get(len(verdicts), f"all {settings}")
+        return [f"{formula} agrees with {simulation} at {everywhere}."]
     if result.verdict == "inconclusive":
         unsure = counted(verdicts.count("inconclusive"), "setting")
         return [
@@ -73,9 +74,12 @@ def _verdict(result: Sweep) -> list[str]:
         ]
     wrong = [point for point in result.points if point.verdict == "disagrees"]
     worst = max(wrong, key=lambda point: (not point.overloaded, abs(point.gap or 0.0)))
+    furthest = "It is furthest off"
+    if not worst.overloaded and any(point.overloaded for point in wrong):
+        furthest = "Overloads aside, it is furthest off"
     lines = [
         f"{formula} disagrees with {simulation} at {len(wrong):,} of {settings}.",
-        f"It is furthest off at {_setting(result, worst)}: the real fill rate is {percent(_fill_rate(worst))}, "
+        f"{furthest} at {_setting(result, worst)}: the real fill rate is {percent(_fill_rate(worst))}, "
         f"and it gives {percent(worst.tested)}.",
     ]
     if result.crossings:
