@@ -1,6 +1,7 @@
 """How `plan` grows with the stations, each with a power cut every evening and all three prices."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ def _files(count: int) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def _seconds(count: int, workers: int | None) -> float:
     log, sheet = _files(count)
-    prices = {"battery_cost": 10_000, "charger_cost": 6_000, "bay_cost": 50_000}
+    prices: dict[str, Any] = {"battery_cost": 10_000, "charger_cost": 6_000, "bay_cost": 50_000}
     return seconds(partial(sf.plan, log, have=sheet, grid_kw="17:00=0; 19:00=ample", workers=workers, **prices), 1)
 
 

@@ -72,9 +72,10 @@ class Visits:
     @property
     def waits(self) -> Ints:
         """The stay less the customer's own swap. A lost customer's lies past any clock."""
-        waits = self.stays - self.removal
+        waits: Ints = self.stays - self.removal
         waits -= self.installation
-        return np.maximum(waits, 0, out=waits)  # a user's model may swap in less than the times drawn
+        np.maximum(waits, 0, out=waits)  # a user's model may swap in less than the times drawn
+        return waits
 
     @property
     def lost(self) -> Flags:

@@ -40,6 +40,16 @@ def test_small_traces(engine, arrivals, recharge, powered, expected):
     assert departures(engine, arrivals, recharge, powered).tolist() == expected
 
 
+class InTurn(ciw.dists.Distribution):
+    """Ciw's own `Sequential` holds an iterator, which newer Pythons refuse to copy."""
+
+    def __init__(self, values):
+        self.values = list(values)
+
+    def sample(self, t=None, ind=None):
+        return float(self.values.pop(0))
+
+
 @both_engines
 @pytest.mark.parametrize("servers", [[3, 0, 3], [1, 0, 1]])
 def test_departures_are_ciws_for_a_schedule_that_interrupts_and_resumes(engine, servers):
@@ -47,8 +57,8 @@ def test_departures_are_ciws_for_a_schedule_that_interrupts_and_resumes(engine, 
     arrivals, recharge = rng.exponential(50 / servers[0], 300).cumsum(), rng.uniform(5, 70, 300)
     schedule = ciw.Schedule(numbers_of_servers=servers, shift_end_dates=[1020, 1140, DAY], preemption="resume")
     network = ciw.create_network(
-        arrival_distributions=[ciw.dists.Sequential([*np.diff(arrivals, prepend=0), float("inf")])],
-        service_distributions=[ciw.dists.Sequential(list(recharge))],
+        arrival_distributions=[InTurn([*np.diff(arrivals, prepend=0), float("inf")])],
+        service_distributions=[InTurn(recharge)],
         number_of_servers=[schedule],
     )
     peer = ciw.Simulation(network)
