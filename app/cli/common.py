@@ -23,6 +23,12 @@ CRASHED, INTERRUPTED, PIPE_CLOSED = 70, 130, 141
 _UNWRITABLE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 
+def _show_as_note(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    """What one library finds outdated in another is nothing that a user can act on."""
+    if not issubclass(category, DeprecationWarning | PendingDeprecationWarning | FutureWarning):
+        say(f"Note: {message}")
+
+
 @contextmanager
 def guarded(out: Path | None = None, kind: str = "", files: Sequence[Path] = ()) -> Iterator[None]:
     """Bad input becomes a message and status 2.
@@ -37,7 +43,7 @@ def guarded(out: Path | None = None, kind: str = "", files: Sequence[Path] = ())
 
         try:
             with planning_to_write(_planned(out, kind, files)), warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
+                warnings.showwarning = _show_as_note
                 yield
             sys.stdout.flush()
         except (InputError, ValidationError) as error:

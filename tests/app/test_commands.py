@@ -3,12 +3,14 @@ import json
 import os
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
 from reference import network
 
 import swapfill as sf
+from swapfill.cli.common import guarded
 
 HOSTILE = ["=1+1", "<script>alert(1)</script>", "$x_1$ \\frac{", "[bold]a[/bold]", "../x", "南山站", "a\x1b[2Jb"]
 QUICK = {
@@ -210,3 +212,12 @@ def test_a_worst_hour_is_named_only_where_the_rate_varies(cli):
     write(network(spares=20, arrivals=sf.Poisson(profile=sf.COMMUTER_DAY)))
     assert "from 18:00 to 19:00" in " ".join(cli("simulate", "s.toml", "--by-time").stdout.split())
     assert "Worst off" not in cli("simulate", "scooter", "--by-time", "--customers", 5000).stdout
+
+
+def test_a_librarys_deprecation_is_no_note_for_the_user(capsys):
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        with guarded():
+            warnings.warn("an old name", DeprecationWarning, stacklevel=1)
+            warnings.warn("a kept file", UserWarning, stacklevel=1)
+    assert capsys.readouterr().err == "Note: a kept file\n"
