@@ -4,6 +4,7 @@ import sys
 from collections import Counter
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import swapfill as sf
 from benchmarks.timing import in_turns, ratio
@@ -33,7 +34,7 @@ def main(seeds: int = 20) -> None:
         ratio(f"challenge / validate, {name} ({searching:.1f} s)", searching / validating, at_most=3)
 
     quiet = STATION.replace(rate=12, spares=12)
-    own = {"window": 10, "model": TaxisFirst, "workers": 1}
+    own: dict[str, Any] = {"window": 10, "model": TaxisFirst, "workers": 1}
     searching, validating = in_turns(
         partial(sf.challenge, guess, quiet, **own), partial(sf.validate, quiet, against=guess, **own), rounds=1
     )
