@@ -15,7 +15,7 @@ _GET_MARIMO = 'it is the extra swapfill[lab]. In a checkout, pip install ".[lab]
 
 
 def lab(
-    lessons: Annotated[
+    lesson: Annotated[
         list[str] | None,
         Argument(
             metavar="[LESSON]...",
@@ -37,7 +37,7 @@ def lab(
 ) -> None:
     """Open the lessons on queueing in a browser, export them as web pages, or hand out copies."""
     with guarded(copy):
-        chosen = tuple(dict.fromkeys(map(find, lessons or ())))
+        chosen = tuple(dict.fromkeys(map(find, lesson or ())))
         notebooks = chosen or NOTEBOOKS
         if export is not None:
             _export(notebooks, export, answers)
