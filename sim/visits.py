@@ -92,12 +92,12 @@ class Visits:
 
     def spells_for_battery(self) -> Spells:
         """When cars wait for a battery once their own is out. A spell may be empty."""
-        takes = self.departures - self.installation
-        if self.departures.max(initial=0) >= GAVE_UP:
-            takes[self.lost] = 0
-        return self.begins + self.removal, takes
+        return self.begins + self.removal, self._unless_lost(self.departures - self.installation)
 
     def bay_spells(self) -> Spells:
-        """When cars are in a bay."""
-        served = ~self.lost
-        return self.begins[served], self.departures[served]
+        """When cars are in a bay. A spell may be empty."""
+        return self.begins, self._unless_lost(self.departures)
+
+    def _unless_lost(self, ends: Ints) -> Ints:
+        """A lost customer's spell is made empty."""
+        return np.where(self.lost, 0, ends) if self.departures.max(initial=0) >= GAVE_UP else ends

@@ -14,6 +14,7 @@ _AMPLE_BAYS = frozenset({"arrivals", "chargers", "grid_kw"})
 _LIMITED_BAYS = frozenset({"arrivals", "chargers", "bays", "waiting_room", "patience"})
 _WHEN_READY = _LIMITED_BAYS | {"swap_starts"}
 _EVENTS = _WHEN_READY | {"grid_kw", "removal", "installation"}
+_QUEUE = frozenset({"arrivals", "bays", "waiting_room", "patience", "installation"})
 
 # The functions of `routes` that give departures, quickest first, with what each supports.
 ROUTES = {
@@ -49,6 +50,8 @@ def departures(station: Station, blocks: Iterable[Block], until: int, meter: Met
     from swapfill.sim.fast import routes
 
     station = station.simplified
+    if station.is_queue and station.bays and station.rules <= _QUEUE:
+        return routes.as_a_queue(station, blocks, until)
     for name, supports in ROUTES.items():
         if station.rules <= supports:
             served: Iterator[Visits] = getattr(routes, name)(station, blocks, until, meter)

@@ -170,6 +170,20 @@ def serve_when_ready(
 
 
 @compiled_in_place
+def serve_in_line(customers: Customers, servers: Ints, places: Ints, began: Ints, departures: Ints) -> None:
+    """The same at a textbook queue, where each customer's own time is their service."""
+    arrivals, service, patience = customers
+    for i in range(len(arrivals)):
+        begins = max(arrivals[i], servers[_EARLIEST])
+        gives_up = arrivals[i] + patience[i] if len(patience) else GAVE_UP
+        loss = _loss(arrivals[i], begins, gives_up, places)
+        began[i] = _stops_waiting(arrivals[i], begins, gives_up, loss)
+        departures[i] = loss if loss else begins + service[i]
+        if not loss:
+            _occupy(servers, begins + service[i])
+
+
+@compiled_in_place
 def serve_in_bays(
     customers: Customers,
     pools: tuple[Ints, Ints, Ints],

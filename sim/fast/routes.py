@@ -13,7 +13,7 @@ from swapfill.sim.fast.pool import Pool
 from swapfill.sim.sampling.customers import Block, same_for_all
 from swapfill.sim.visits import GAVE_UP, Meter, Visits
 
-__all__ = ["by_events", "by_need", "when_ready", "with_ample_bays", "with_limited_bays"]
+__all__ = ["as_a_queue", "by_events", "by_need", "when_ready", "with_ample_bays", "with_limited_bays"]
 
 _NONE = np.empty(0, dtype=np.int64)
 
@@ -156,6 +156,21 @@ def when_ready(station: Station, blocks: Iterable[Block], until: int, meter: Met
         )
         _tell(meter, block, departures, finished)
         yield _visits(station, block.arrivals, begins, departures, block.arrivals.searchsorted(until))
+        if block.arrivals[-1] >= until:
+            return
+
+
+def as_a_queue(station: Station, blocks: Iterable[Block], until: int) -> Iterator[Visits]:
+    """No battery is ever awaited or charged, so each customer takes the server that falls free first."""
+    pools = Pool(station.bays), Pool(station.waiting_room)
+    for block in blocks:
+        servers, room = (pool.tree(len(block), int(block.arrivals[0])) for pool in pools)
+        removal, service = block.swap_times(station)
+        begins, departures = np.empty_like(block.arrivals), np.empty_like(block.arrivals)
+        customers = block.arrivals, np.ascontiguousarray(service), block.patience
+        kernels.serve_in_line(customers, servers, room, begins, departures)
+        visits = Visits(block.arrivals, departures, begins=begins, removal=removal, installation=service)
+        yield visits[: block.arrivals.searchsorted(until)]
         if block.arrivals[-1] >= until:
             return
 
