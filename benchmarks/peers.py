@@ -12,11 +12,10 @@ def main() -> None:
     except (ImportError, OSError):
         print("  skipped: cimba is not installed (pip install cimba)")
         return
-    # With no spares and one charger, each customer waits for their own battery.
-    station = sf.Station(rate=60 * cimba_queue.LOAD, spares=0, chargers=1, recharge=sf.Exponential(mean=1))
+    queue = sf.queue(rate=60 * cimba_queue.LOAD, service=sf.Exponential(mean=1))
 
     def simulated() -> sf.Simulation:
-        return sf.simulate(station, 10, customers=_OURS, waits=True, workers=1)
+        return sf.simulate(queue, 10, customers=_OURS, waits=True, workers=1)
 
     wait = simulated().network.mean_wait
     assert wait is not None

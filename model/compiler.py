@@ -8,10 +8,12 @@ import numba
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}  # each wrapper takes time to compile
+
 
 def inlined(function: _Function) -> _Function:
     """For a helper that only compiled code calls. Keep it in its callers' file: the cache watches no other."""
-    return cast(_Function, numba.njit(forceinline=True, error_model="numpy")(function))
+    return cast(_Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def compiled(function: _Function) -> _Function:
@@ -25,9 +27,9 @@ def compiled_in_place(function: _Function) -> _Function:
 
 
 def _kernel(function: _Function, **options: Any) -> _Function:
-    uncached: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    uncached: Any = numba.njit(nogil=True, **_OPTIONS, **options)(function)
     try:
-        cached: Any = numba.njit(nogil=True, error_model="numpy", cache=True, **options)(function)
+        cached: Any = numba.njit(nogil=True, cache=True, **_OPTIONS, **options)(function)
     except (RuntimeError, OSError):  # nowhere to write a cache
         return cast(_Function, uncached)
     cache_works = True

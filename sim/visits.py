@@ -28,6 +28,15 @@ def _nobody() -> Ints:
     return _NOBODY
 
 
+def _takes_no_time(step: Ints) -> bool:
+    """A fixed time is one number seen many times, so there is only one to look at."""
+    return step.strides == (0,) and not step[:1].any()
+
+
+def _less(times: Ints, step: Ints) -> Ints:
+    return times if _takes_no_time(step) else times - step
+
+
 @dataclass(frozen=True, eq=False)
 class Visits:
     """Consecutive customers, with times in ticks.
@@ -72,9 +81,9 @@ class Visits:
     @property
     def waits(self) -> Ints:
         """The stay less the customer's own swap. A lost customer's lies past any clock."""
-        waits: Ints = self.stays - self.removal
-        waits -= self.installation
-        np.maximum(waits, 0, out=waits)  # a user's model may swap in less than the times drawn
+        waits = _less(_less(self.stays, self.removal), self.installation)
+        if waits.min(initial=0) < 0:  # a user's model may swap in less than the times drawn
+            return np.maximum(waits, 0)
         return waits
 
     @property
@@ -92,7 +101,8 @@ class Visits:
 
     def spells_for_battery(self) -> Spells:
         """When cars wait for a battery once their own is out. A spell may be empty."""
-        return self.begins + self.removal, self._unless_lost(self.departures - self.installation)
+        removed = self.begins if _takes_no_time(self.removal) else self.begins + self.removal
+        return removed, self._unless_lost(_less(self.departures, self.installation))
 
     def bay_spells(self) -> Spells:
         """When cars are in a bay. A spell may be empty."""

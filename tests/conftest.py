@@ -15,6 +15,7 @@ from swapfill.cli import app
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # as the command line does; NumPy is not imported yet
 # One cache, or the lab would compile every kernel again, and into the home folder.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache" / "numba"))
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process that a test starts would compile our source again
 
 gc.set_threshold(100_000)  # with so many libraries loaded, each full collection takes long
 

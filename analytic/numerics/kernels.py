@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from swapfill.model.arrays import Floats, Ints
-from swapfill.model.compiler import compiled, inlined
+from swapfill.model.compiler import compiled, compiled_in_place, inlined
 
 _NEGLIGIBLE = 1e-15  # a chance that is dropped from the end of a law
 _MOST_IN_A_STEP = 30.0  # groups expected; the chance of none must not underflow
@@ -37,7 +37,7 @@ def equation_two(earlier: Floats, later: Floats, own: Floats, spares: int) -> Fl
     return np.minimum(fill_rates, 1.0)
 
 
-@compiled
+@compiled_in_place
 def _add_equation_two(
     earlier: Floats, later: Floats, own: Floats, spares: int, of_earlier: Floats, of_later: Floats, fill_rates: Floats
 ) -> None:

@@ -73,7 +73,7 @@ def replay(station: Station, window: float, arrivals: Arrivals, replays: int, se
 
     def blocks() -> Iterator[Block]:
         streams = Streams(seed, station.name, 0)
-        rounding, block_of = streams("rounding"), block_maker(station, streams)
+        rounding, block_of = streams("rounding"), block_maker(station, streams, few=True)
         return (block_of(unrounded(times, arrivals.step, rounding)) for _ in range(replays))
 
     if fast.gives_needs(station, window):
@@ -100,7 +100,7 @@ def repeated(arrivals: Arrivals, copies: int, rng: np.random.Generator) -> Ints:
 
 def replayed_curve(station: Station, window: float, times: Ints, seed: int) -> Floats:
     """The fill rate by spares in one pass over these sorted ticks, of which 0 is a midnight. It has no interval."""
-    block = block_maker(station, Streams(seed, station.name, 0))(times)
+    block = block_maker(station, Streams(seed, station.name, 0), few=True)(times)
     if fast.gives_needs(station, window):
         return _in_time_by_spares(station, window, block) / len(times)
 

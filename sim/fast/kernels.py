@@ -12,7 +12,7 @@ from swapfill.model.arrays import Ints
 from swapfill.model.compiler import compiled_in_place, inlined
 from swapfill.sim.visits import GAVE_UP, TURNED_AWAY
 
-LONG_AGO, NEVER = -(2**62), 2**62 + 2
+LONG_AGO, NEVER = -(2**61), 2**62 + 2  # their difference must not overflow
 
 _EARLIEST = 2
 
@@ -104,10 +104,10 @@ def _occupy(tree: Ints, until: int) -> None:
     tree[node << one] = until
     while node > one:
         sibling = (node ^ one) << one
-        other = tree[sibling]
-        earlier = -np.int64(other < until)  # all ones or all zeros
+        lead = tree[sibling] - until
+        earlier = lead >> 63  # all ones or all zeros; a comparison would be compiled to a branch
         leaf ^= (leaf ^ tree[sibling + one]) & earlier
-        until ^= (until ^ other) & earlier
+        until += lead & earlier
         node >>= one
         tree[node << one], tree[(node << one) + one] = until, leaf
 

@@ -10,7 +10,7 @@ from swapfill.model.arrays import Floats, Ints
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.sim.sampling.clocks import Clock, day_clock, level_clock, profile_clock
 from swapfill.sim.sampling.draws import Draw, buffered, length_biased, sampler
-from swapfill.sim.sampling.streams import Streams
+from swapfill.sim.sampling.streams import Streams, words_of
 
 Source = Callable[[int], Ints]  # the next arrivals, about as many as asked for
 
@@ -31,7 +31,7 @@ def _steady(arrivals: Stream, rate: float, streams: Streams) -> Source:
     rng, gap = streams("arrivals"), ticks(HOUR) / rate
     match arrivals:
         case Poisson():
-            return _summed(rng.standard_exponential, gap)
+            return _poisson(rng, gap)
         case Renewal(gaps="deterministic"):
             return _clockwork(rate, rng)
         case Renewal():
@@ -39,25 +39,39 @@ def _steady(arrivals: Stream, rate: float, streams: Streams) -> Source:
             # Gaps of at least a tick: only a batch arrives at one instant.
             return _summed(_led_by(first, sampler(arrivals.law, rng)), gap, least=1)
         case Batch():
-            groups = _summed(rng.standard_exponential, gap * arrivals.moment(1))
+            groups = _poisson(rng, gap * arrivals.moment(1))
             return _grouped(groups, arrivals, streams("sizes"))
         case MMPP():
-            return _retimed(_summed(rng.standard_exponential, gap), level_clock(arrivals, streams("levels")))
+            return _retimed(_poisson(rng, gap), level_clock(arrivals, streams("levels")))
         case Custom():
             return _summed(_checked(buffered(arrivals.process.gaps(rate, rng)), rate), TICKS_PER_MINUTE)
     raise TypeError(f"no sampler for {arrivals!r}")
 
 
-def _summed(gaps: Draw, scale: float, least: int = 0) -> Source:
+def _poisson(rng: np.random.Generator, gap: float) -> Source:
     from swapfill.sim.sampling import kernels
 
+    words, now = words_of(rng), 0
+
+    def times(size: int) -> Ints:
+        nonlocal now
+        arrivals = np.empty(size, dtype=np.int64)
+        kernels.poisson_arrivals(words, gap, now, arrivals)
+        now = int(arrivals[-1])
+        return arrivals
+
+    return times
+
+
+def _summed(gaps: Draw, scale: float, least: int = 0) -> Source:
     now = 0
 
     def times(size: int) -> Ints:
         nonlocal now
-        drawn = gaps(size)
-        whole = drawn.view(np.int64)  # written over the draws, which are still in the cache
-        kernels.add_up_gaps(drawn, float(scale), least, now, whole)
+        whole = (gaps(size) * scale + 0.5).astype(np.int64)
+        np.maximum(whole, least, out=whole)
+        whole[0] += now
+        whole.cumsum(out=whole)
         now = int(whole[-1])
         return whole
 

@@ -11,7 +11,7 @@ from swapfill.model import Law, Station, Trace
 from swapfill.model.arrays import Ints
 from swapfill.model.units import HOUR, TICKS_PER_MINUTE, ticks
 from swapfill.sim.sampling.arrivals import source
-from swapfill.sim.sampling.draws import tick_sampler
+from swapfill.sim.sampling.draws import quick_tick_sampler, tick_sampler
 from swapfill.sim.sampling.streams import Streams
 
 BLOCK = 131_072  # customers; with fewer, threads spend their time passing the GIL to and fro
@@ -68,15 +68,19 @@ def same_for_all(minutes: float, count: int) -> Ints:
     return np.ndarray((count,), np.int64, np.array([ticks(minutes)], dtype=np.int64), strides=(0,))
 
 
-def block_maker(station: Station, streams: Streams) -> Callable[[Ints], Block]:
-    """Gives arrivals their own times. Each kind of time has its own stream, so none changes another."""
+def block_maker(station: Station, streams: Streams, *, few: bool = False) -> Callable[[Ints], Block]:
+    """Gives arrivals their own times. Each kind of time has its own stream, so none changes another.
+
+    For a `few` customers, no kernel is worth loading.
+    """
+    sampler = tick_sampler if few else quick_tick_sampler
     laws = {
         "recharge": station.recharge,
         "patience": station.patience_law,
         "removal": station.removal,
         "installation": station.installation,
     }
-    draws = {name: tick_sampler(law, streams(name)) for name, law in laws.items() if isinstance(law, Law)}
+    draws = {name: sampler(law, streams(name)) for name, law in laws.items() if isinstance(law, Law)}
     return lambda arrivals: Block(arrivals, **{name: draw(len(arrivals)) for name, draw in draws.items()})
 
 

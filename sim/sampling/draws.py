@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,13 @@ from swapfill.model.gaps import Hyperexponential, Weibull
 from swapfill.model.recharge import Atomic
 from swapfill.model.scipy_law import ScipyLaw
 from swapfill.model.units import TICKS_PER_MINUTE
+from swapfill.sim.sampling.streams import words_of
 
 Draw = Callable[[int], Floats]
+TickDraw = Callable[[int], Ints]
+
+_MINUTE = float(TICKS_PER_MINUTE)
+_LONGEST = 2.0**58  # ticks; keeps a freak draw from overflowing the clock
 
 
 class _Stretched(NamedTuple):
@@ -70,10 +76,8 @@ def length_biased(law: Law, rng: np.random.Generator) -> float:
     raise TypeError(f"no sampler for {law!r}")
 
 
-def tick_sampler(law: Law, rng: np.random.Generator) -> Callable[[int], Ints]:
+def tick_sampler(law: Law, rng: np.random.Generator) -> TickDraw:
     """Draws of a time, in whole ticks. A negative one counts as 0."""
-    from swapfill.sim.sampling import kernels
-
     if isinstance(law, Atomic):
         times = law.sorted_ticks
         if len(times) == 1:
@@ -85,10 +89,32 @@ def tick_sampler(law: Law, rng: np.random.Generator) -> Callable[[int], Ints]:
     to_nearest = 0.5 if len(law.atoms) else 0.0  # an atom must keep its ties
 
     def in_ticks(size: int) -> Ints:
-        drawn = standard(size)
-        whole = drawn.view(np.int64)  # written over the draws, which are still in the cache
-        kernels.round_up(drawn, float(scale * TICKS_PER_MINUTE), shift * TICKS_PER_MINUTE - to_nearest, shortest, whole)
-        return whole
+        times = standard(size) * (scale * TICKS_PER_MINUTE)
+        times += shift * TICKS_PER_MINUTE - to_nearest
+        times.clip(shortest, _LONGEST, out=times)
+        return np.ceil(times, out=times).astype(np.int64)
+
+    return in_ticks
+
+
+def quick_tick_sampler(law: Law, rng: np.random.Generator) -> TickDraw:
+    """The same, by a kernel where the law has one. Loading those takes most of a second."""
+    from swapfill.sim.sampling import kernels
+
+    match law:
+        case Exponential():
+            fill = partial(kernels.exponential_times, words_of(rng), law.mean * _MINUTE)
+        case Normal():
+            fill = partial(kernels.normal_times, words_of(rng), law.mean * _MINUTE, law.sd * _MINUTE)
+        case Gamma() if law.shape > 1:
+            fill = partial(kernels.gamma_times, words_of(rng), law.shape, law.scale * _MINUTE)
+        case _:
+            return tick_sampler(law, rng)
+
+    def in_ticks(size: int) -> Ints:
+        times = np.empty(size, dtype=np.int64)
+        fill(times)
+        return times
 
     return in_ticks
 

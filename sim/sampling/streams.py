@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random.bit_generator import ISpawnableSeedSequence
+from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,11 @@ class Streams:
     def __call__(self, purpose: str) -> np.random.Generator:
         key = f"{self.seed}\0{self.replication}\0{purpose}\0{self.station}".encode(errors="surrogatepass")
         return np.random.Generator(np.random.SFC64(_Hashed(key)))  # type: ignore[arg-type]  # NumPy's stubs lag
+
+
+def words_of(rng: np.random.Generator) -> NDArray[np.uint64]:
+    """The state of one of these streams, for a kernel to draw from. It is a copy: the stream is then spent."""
+    return np.array(rng.bit_generator.state["state"]["state"], dtype=np.uint64)
 
 
 @dataclass

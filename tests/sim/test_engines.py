@@ -50,13 +50,17 @@ def stations(draw, rules=True):
     return station(**keys)
 
 
+ANY_STATION = stations()
+
+
 @st.composite
-def cases(draw, rules=True):
+def cases(draw, kinds=ANY_STATION):
     """A station, its customers in blocks, and the tick before which they count."""
-    given = draw(stations(rules))
+    given = draw(kinds)
     # Hypothesis is slow to draw so many times itself.
     rng, count = np.random.default_rng(draw(st.integers(0, 10**6))), draw(st.integers(1, 40))
     gaps, recharge, *own = random_times(rng, (5, count), odd=draw(st.sampled_from([0, 0.3])))
+    recharge *= not given.is_queue
     far_on = 2**60 // ticks(DAY) * ticks(DAY)
     arrivals = np.cumsum(gaps) + draw(st.sampled_from([0, ticks(DAY - 3), far_on]))
     varies = (given.patience, given.removal == VARIES, given.installation == VARIES)
@@ -97,6 +101,20 @@ def test_departures_and_load_are_equal(case):
     assert len(expected[0][0]) == (Block.joined(case[1]).arrivals < case[2]).sum()
 
 
+@st.composite
+def queues(draw):
+    """A textbook queue, whose customers bring no battery to charge."""
+    keys = {"servers": draw(st.integers(1, 4)), "waiting_room": draw(st.none() | st.integers(0, 3))}
+    keys |= {"service": draw(st.sampled_from([1, 0.7, VARIES])), "patience": draw(st.sampled_from([None, 1]))}
+    return sf.queue(rate=30, **keys)
+
+
+@settings(max_examples=200)
+@given(cases(queues()))
+def test_departures_from_a_queue_are_equal(case):
+    assert outcome(fast.departures, case) == outcome(simpy_model.departures, case)
+
+
 class Unchanged(sf.SwapStation):
     def visit(self, customer):
         customer.group = "heads" if self.rng.random() < 0.5 else "tails"
@@ -128,8 +146,9 @@ def test_no_route_takes_a_rule_that_it_does_not_name():
         rain: bool = False
 
     keys = {"rate": 30, "spares": 3, "recharge": VARIES, "rain": True}
-    for rules in ({}, {"bays": 2}, {"swap_starts": "when-ready"}, {"removal": VARIES}):
-        rainy = WithRain(**keys, **rules)
+    a_queue = {"spares": 0, "recharge": sf.Deterministic(value=0), "removal": 0, "installation": VARIES, "bays": 1}
+    for rules in ({}, {"bays": 2}, {"swap_starts": "when-ready"}, {"removal": VARIES}, a_queue):
+        rainy = WithRain(**keys | rules)
         assert not fast.gives_needs(rainy, 10)
         with pytest.raises(sf.InputError, match="does not support `rain`"):
             fast.departures(rainy, [], FOREVER)
@@ -138,7 +157,7 @@ def test_no_route_takes_a_rule_that_it_does_not_name():
 
 
 @settings(max_examples=300)
-@given(cases(rules=False), st.sampled_from([0, 1, 2, 3, 4.3, 50]))
+@given(cases(stations(rules=False)), st.sampled_from([0, 1, 2, 3, 4.3, 50]))
 def test_need_says_who_is_in_time(case, slack):
     given, blocks, until = case
     window = given.swap_time + slack

@@ -7,7 +7,10 @@ from scipy import stats
 
 import swapfill as sf
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
+from swapfill.sim.sampling.arrivals import source
 from swapfill.sim.sampling.customers import FOREVER, customers
+from swapfill.sim.sampling.draws import quick_tick_sampler, tick_sampler
+from swapfill.sim.sampling.streams import Streams
 
 KINDS = {name: row[0] for name, row in BEYOND_POISSON.items()} | {
     "weibull": sf.Renewal(gaps="weibull", scv=3),
@@ -32,6 +35,28 @@ def drawn(given, count, replication=0, about=FOREVER):
 def test_recharge_times_follow_their_law(law):
     given = station(recharge=law)
     assert stats.kstest(drawn(given, 50_000)[1], given.recharge.cdf).pvalue > 1e-5
+
+
+@pytest.mark.parametrize(
+    "law",
+    [sf.Exponential(mean=mean) for mean in (0.01, 40, 9000)]
+    + [sf.Normal(mean=40, sd=sd) for sd in (0.1, 10, 40)]
+    + [sf.Gamma(mean=40, sd=sd) for sd in (0.1, 10, 39.9, 40, 80)],
+    ids=repr,
+)
+def test_the_kernels_draw_what_numpy_draws(law):
+    """A million draws reach the ziggurats' tails some hundreds of times. Rounding may differ by a tick."""
+    streams = Streams(5, "a", 0)
+    ours, numpys = quick_tick_sampler(law, streams("recharge")), tick_sampler(law, streams("recharge"))
+    for size in (1, 999, 1_000_000):
+        assert np.abs(ours(size) - numpys(size)).max() <= 1
+
+
+def test_poisson_arrivals_are_numpys_exponentials_added_up():
+    streams = Streams(5, "a", 0)
+    arrivals = source(sf.Poisson(), 30, streams)
+    gaps = np.diff(np.concatenate([[0], arrivals(7), arrivals(1_000_000)]))
+    assert np.abs(gaps - streams("arrivals").standard_exponential(len(gaps)) * ticks(2)).max() < 0.501
 
 
 def test_lognormal_mean_and_sd_are_those_of_the_time_itself():
