@@ -47,9 +47,7 @@ def explain(error: ValidationError, data: object = None) -> str:
 def _place(location: tuple[int | str, ...], data: Any) -> str:
     station, keys = "", list(location)
     if len(keys) > 1 and keys[0] == "stations" and isinstance(keys[1], int):
-        entry = data["stations"][keys[1]] if isinstance(data, Mapping) else None
-        named = isinstance(entry, Mapping) and "name" in entry
-        station = f"station {keys[1] + 1}" + (f" ({brief(entry['name'])})" if entry and named else "")
+        station = _station_at(keys[1], data)
         keys = keys[2:]
     if len(keys) > 1 and keys[0] in _TIME_OR_LAW:
         del keys[1]  # pydantic says here whether it is a time or a law
@@ -57,6 +55,18 @@ def _place(location: tuple[int | str, ...], data: Any) -> str:
         del keys[1]  # pydantic puts the kind here, which is no key of the file
     path = "".join(f", item {key + 1}" if isinstance(key, int) else f".{key}" for key in keys)
     return ", ".join(filter(None, (station, path.lstrip("."))))
+
+
+def _station_at(index: int, data: Any) -> str:
+    """Its number, and its name if it has one. A lone station with no name needs neither."""
+    number = f"station {index + 1}"
+    if not isinstance(data, Mapping):
+        return number
+    entries = data.get("stations") or [{}]  # one textbook queue needs no list
+    entry = entries[index]
+    if isinstance(entry, Mapping) and "name" in entry:
+        return f"{number} ({brief(entry['name'])})"
+    return "" if len(entries) == 1 and isinstance(entry, Mapping) else number
 
 
 def _cause(fault: Mapping[str, Any]) -> str:

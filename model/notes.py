@@ -17,7 +17,8 @@ def notes_on(stations: Sequence[Station]) -> tuple[str, ...]:
     return tuple(note for note in notes if note)
 
 
-def _at(station: Station, stations: Sequence[Station]) -> str:
+def at_station(station: Station, stations: Sequence[Station]) -> str:
+    """The words that say where, with a space before them. A lone station needs none."""
     return f" at station {brief(station.name)}" if len(stations) > 1 else ""
 
 
@@ -32,7 +33,7 @@ def _clipped_times(stations: Sequence[Station]) -> Iterator[str]:
     share, key, station = max(found, key=lambda entry: entry[0])
     if share > _CLIPPING_WORTH_A_NOTE:
         yield (
-            f"{share:.1%} of the {key} times{_at(station, stations)} are negative and count as 0 (clipped); "
+            f"{share:.1%} of the {key} times{at_station(station, stations)} are negative and count as 0 (clipped); "
             "a gamma or lognormal law has none."
         )
 
@@ -59,7 +60,7 @@ def _idle_keys(stations: Sequence[Station]) -> Iterator[str]:
         if station.waiting_room is not None and station.patience is not None and station.nobody_waits:
             cause, key = ("waiting_room", "patience") if station.waiting_room == 0 else ("patience", "waiting_room")
             yield (
-                f"`{key}` has no effect{_at(station, stations)}: with a `{cause}` of 0 nobody waits. "
+                f"`{key}` has no effect{at_station(station, stations)}: with a `{cause}` of 0 nobody waits. "
                 f"Leave it out, or raise `{cause}`."
             )
 
@@ -67,4 +68,5 @@ def _idle_keys(stations: Sequence[Station]) -> Iterator[str]:
 def _unused_tariffs(stations: Sequence[Station]) -> Iterator[str]:
     for station in stations:
         if station.tariff is not None and station.charger_kw is None:
-            yield f"`tariff` has no effect{_at(station, stations)}: a cost needs `charger_kw`, what one charger draws."
+            where = at_station(station, stations)
+            yield f"`tariff` has no effect{where}: a cost needs `charger_kw`, what one charger draws."

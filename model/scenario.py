@@ -14,8 +14,8 @@ from swapfill.model.arrivals import Trace, trace_span
 from swapfill.model.errors import InputError, brief, explain
 from swapfill.model.frozen import Frozen
 from swapfill.model.keys import Name
-from swapfill.model.notes import notes_on
-from swapfill.model.station import QUEUE_KEYS, QueueKeys, Station
+from swapfill.model.notes import at_station, notes_on
+from swapfill.model.station import QUEUE_KEYS, UNNAMED, QueueKeys, Station
 from swapfill.model.units import HOUR, Minutes, Spares, ticks, to_count
 from swapfill.model.version import FORMAT
 
@@ -98,12 +98,11 @@ class Scenario(Frozen):
         if count > 1:
             raise ValueError(f"stations: the name {brief(name)} is used {count} times")
         for station in self.stations:
-            _check_window(station, self.window)
+            _check_window(station, self.window, at_station(station, self.stations))
             if self.budget is not None and station.spares is not None:
-                raise ValueError(
-                    f"budget: cannot stand beside the fixed `spares` of station {brief(station.name)}; "
-                    "give one or the other"
-                )
+                unnamed = len(self.stations) == 1 and station.name in UNNAMED
+                who = "the station" if unnamed else f"station {brief(station.name)}"
+                raise ValueError(f"budget: cannot stand beside the fixed `spares` of {who}; give one or the other")
         self._rate_traces()
         if not any(station.mean_rate for station in self.stations):
             raise ValueError("stations: every rate is 0, so there are no customers to serve")
@@ -134,6 +133,11 @@ class Scenario(Frozen):
     def weights(self) -> Floats:
         """Each station's share of the customers."""
         return np.asarray(np.array([station.mean_rate for station in self.stations]) / self.rate)
+
+    @property
+    def are_queues(self) -> bool:
+        """Whether all its stations are textbook queues, to which spares and the paper's formula mean nothing."""
+        return all(station.is_queue for station in self.stations)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -182,7 +186,7 @@ def _in_queue_words(keys: dict[str, Any]) -> dict[str, Any]:
     return {words.get(key, key): value for key, value in keys.items() if key not in ("recharge", "spares", "removal")}
 
 
-def _check_window(station: Station, window: float) -> None:
+def _check_window(station: Station, window: float, where: str) -> None:
     fixed = station.fixed_swap_time
     if ticks(window) >= ticks(fixed):
         return
@@ -192,8 +196,7 @@ def _check_window(station: Station, window: float) -> None:
             "it bounds the whole stay, the wait and the service together"
         )
     raise ValueError(
-        f"window: {window:.12g} min is shorter than the swap time of {fixed:.12g} min "
-        f"(removal + installation) at station {brief(station.name)}"
+        f"window: {window:.12g} min is shorter than the swap time of {fixed:.12g} min (removal + installation){where}"
     )
 
 

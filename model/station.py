@@ -22,6 +22,7 @@ from swapfill.model.units import HOUR, TICKS_PER_MINUTE, PerHour, Places, Server
 _NO_RULES = {"name", "rate", "spares", "recharge", "min_spares", "max_spares", "charger_kw", "tariff", "forecast"}
 
 QUEUE_KEYS = {"service": "installation", "servers": "bays"}  # a textbook queue's words for a station's keys
+UNNAMED = ("station", "1")  # what a lone station with no name is called: by itself, and in a scenario
 _NO_RECHARGE = Deterministic(value=0)
 
 
@@ -307,7 +308,8 @@ class Station(Frozen):
     def stock(self) -> int:
         """`spares`, for a calculation that cannot do without them."""
         if self.spares is None:
-            raise InputError(f"station {self.name!r}: `spares` is missing; give it, or a `budget` to allocate")
+            where = "" if self.name in UNNAMED else f" at station {self.name!r}"
+            raise InputError(f"`spares` is missing{where}; give it for every station, or a `budget` to allocate")
         return self.spares
 
     def slack(self, window: float) -> float:

@@ -47,7 +47,7 @@ class Evaluation(Result[EvaluatedInFull]):
 
     def describe(self) -> str:
         exact = "no exact value" if self.network.exact is None else f"exact {percent(self.network.exact, 4)}"
-        if all(station.is_queue for station in self.scenario.stations):
+        if self.scenario.are_queues:
             return exact
         return f"{exact}, Proposition 1 {percent(self.network.proposition1, 4)}"
 

@@ -151,7 +151,7 @@ class _Claim:
 
 
 def _claims(formula: FormulaUnderTest, scenario: Scenario, known: Sequence[Formulas]) -> Breakdown[_Claim]:
-    stations = [_claim(formula, *pair) for pair in zip(scenario.stations, known, strict=True)]
+    stations = [_claim(formula, *pair, among=len(known)) for pair in zip(scenario.stations, known, strict=True)]
     network = _Claim(
         weighted(scenario, [claim.value for claim in stations]),
         weighted(scenario, [claim.error for claim in stations]) or 0.0,
@@ -160,12 +160,13 @@ def _claims(formula: FormulaUnderTest, scenario: Scenario, known: Sequence[Formu
     return Breakdown.of(network, stations)
 
 
-def _claim(formula: FormulaUnderTest, station: Station, known: Formulas) -> _Claim:
+def _claim(formula: FormulaUnderTest, station: Station, known: Formulas, among: int) -> _Claim:
     if formula.kind == "custom":
         point = formula.at(station, known.window)
         if point is None or not -1e-9 <= point.fill_rate <= 1 + 1e-9:
             given = "no number" if point is None else point.fill_rate
-            raise InputError(f"against: {formula.name} gave {given} for {named([station.name])}, which is no fill rate")
+            who = named([station.name], among)
+            raise InputError(f"against: {formula.name} gave {given} for {who}, which is no fill rate")
         return _Claim(point.fill_rate)
     if formula.kind == "exact":
         point = known.point(station)

@@ -13,6 +13,7 @@ from swapfill.files.output import write_outputs
 from swapfill.files.text import warn_of
 from swapfill.model import InputError, Scenario, Station, as_scenario
 from swapfill.model.errors import brief, suggest
+from swapfill.model.notes import at_station
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
 from swapfill.reports.page import render
 from swapfill.reports.parts import short
@@ -126,8 +127,8 @@ def choose(scenario: Scenario, name: str | None, minutes: float | str | None) ->
     length = usual_length(station, scenario.window) if minutes is None else duration(minutes)
     if (count := customers_within(station, length + scenario.window)) > MOST_CUSTOMERS:
         raise InputError(
-            f"station {brief(station.name)}: {length:.3g} minutes and one window have about {count:,.0f} customers, "
-            f"past the limit of {MOST_CUSTOMERS:,} in an animation"
+            f"{length:.3g} minutes and one window have about {count:,.0f} customers"
+            f"{at_station(station, scenario.stations)}, past the limit of {MOST_CUSTOMERS:,} in an animation"
         )
     return index, length
 

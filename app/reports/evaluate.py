@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def report(result: Evaluation) -> Report:
     scenario, network, rows = result.scenario, result.network, result.stations
-    queues = stations.are_queues(scenario)
+    queues = scenario.are_queues
     summary: list[str | ReportTable] = [
         *stations.beside_the_paper(scenario, network),
         stations.overview(scenario, network.spares),
@@ -43,11 +43,11 @@ def report(result: Evaluation) -> Report:
 
 
 def plot(result: Evaluation, axes: "Axes") -> None:
-    stations.draw_fill_rates(axes, result.stations, paper=not stations.are_queues(result.scenario))
+    stations.draw_fill_rates(axes, result.stations, paper=not result.scenario.are_queues)
 
 
 def _headline(result: Evaluation) -> str:
-    network, queues = result.network, stations.are_queues(result.scenario)
+    network, queues = result.network, result.scenario.are_queues
     stuck = [row for row in result.stations if row.overloaded]
     if stuck and len(result.stations) == 1:
         return f"The {'servers' if queues else 'station'} cannot keep up: the queue grows without end."
@@ -68,7 +68,7 @@ def _headline(result: Evaluation) -> str:
 
 def _figures(result: Evaluation) -> Iterator[tuple[str, str]]:
     """Each figure of the whole network that has an exact value."""
-    row, queues = result.network, stations.are_queues(result.scenario)
+    row, queues = result.network, result.scenario.are_queues
     if row.exact is not None:
         yield f"done within {result.scenario.window:g} min", percent(row.exact, 4)
     if row.exact_lost is not None:

@@ -67,17 +67,17 @@ def plot(result: Simulation, axes: "Axes") -> None:
         pictures.draw_groups(axes, network.groups)
     elif network.power:
         draw_load(axes, scenario, network.power)
-    elif network.wait_quantiles and stations.are_queues(scenario):
+    elif network.wait_quantiles and scenario.are_queues:
         pictures.draw_waits(axes, network)
     else:
-        stations.draw_fill_rates(axes, result.stations, result.stations, paper=not stations.are_queues(scenario))
+        stations.draw_fill_rates(axes, result.stations, result.stations, paper=not scenario.are_queues)
 
 
 def _headline(result: Simulation) -> str:
     network, scenario = result.network, result.scenario
     if network.overloaded:
         who = "The station cannot" if len(result.stations) == 1 else "No station can"
-        if stations.are_queues(scenario):
+        if scenario.are_queues:
             who = "The servers cannot"
         load = f" (load {network.load:.2f})" if network.load and network.load < math.inf else ""
         return f"{who} keep up{load}: the queue grows without end."
@@ -87,7 +87,7 @@ def _headline(result: Simulation) -> str:
         return "No customer was counted; ask for more with --customers."
     in_time = f"{interval(network)} of customers"
     lost = f", and {percent(network.lost.simulated)} are lost" if network.lost else ""
-    if stations.are_queues(scenario) and network.mean_wait and network.mean_wait.simulated is not None:
+    if scenario.are_queues and network.mean_wait and network.mean_wait.simulated is not None:
         wait = f"Customers wait {network.mean_wait.simulated:,.2f} min on average"
         return f"{wait}; {percent(network.simulated)} are done within {scenario.window:g} min{lost}."
     return f"{in_time} are done within {scenario.window:g} min{lost}."
@@ -99,7 +99,7 @@ def _beside_the_formulas(result: Simulation) -> list[str]:
         return []
     if model is None:
         return stations.beside_the_paper(result.allocated, result.network)
-    if stations.are_queues(result.scenario):
+    if result.scenario.are_queues:
         return []
     return [
         f"For reference only: the paper's formula gives {percent(result.network.proposition1)}. It knows nothing of "
@@ -141,5 +141,5 @@ def _pictures(result: Simulation) -> list[Picture]:
     found = pictures.further_pictures(scenario, result.network)
     found += [pictures.one_panel(name, caption, draw) for name, (caption, draw) in asked.items()]
     if len(rows) > 1 or not found:
-        found.append(stations.stations_picture(rows, rows, queues=stations.are_queues(scenario)))
+        found.append(stations.stations_picture(rows, rows, queues=scenario.are_queues))
     return found

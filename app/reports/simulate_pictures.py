@@ -25,7 +25,7 @@ _MOST_GROUPS = 20  # in a picture
 def series(scenario: Scenario, network: Simulated, rows: Sequence[Simulated]) -> dict[str, tuple[str, Draw]]:
     """The one-panel pictures that were asked for, by name, each with its caption."""
     busiest = max(rows, key=lambda row: row.rate)
-    paper = not stations.are_queues(scenario)
+    paper = not scenario.are_queues
     found: dict[str, tuple[str, Draw]] = {}
     if busiest.curve:
         where = "" if len(rows) == 1 else f" at the busiest station, {short(busiest.name)}"
@@ -60,7 +60,7 @@ def further_pictures(scenario: Scenario, network: Simulated) -> list[Picture]:
         pictures.append(_groups_picture(scenario, network.groups))
     if network.power:
         pictures.append(power_picture(scenario, network.power))
-    if network.wait_quantiles and stations.are_queues(scenario):
+    if network.wait_quantiles and scenario.are_queues:
         caption = "How long customers wait before their service begins."
         pictures.append(one_panel("waits", caption, partial(draw_waits, row=network)))
     return pictures

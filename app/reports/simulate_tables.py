@@ -15,7 +15,7 @@ _Line = tuple[str, str, str, str]  # what it is, its simulated value, that value
 
 def figures_table(scenario: Scenario, row: Simulated, *, fill_rate: bool = True) -> list[ReportTable]:
     """Every figure that the run has for the whole network, with a column of exact values if there are any."""
-    queue = stations.are_queues(scenario)
+    queue = scenario.are_queues
     lines = [_share(f"done within {scenario.window:g} min", row, row.exact)] if fill_rate else []
     lines += [*_losses(row), *_waits(row, queue), *_busy(row, queue)]
     if row.power:
@@ -110,14 +110,14 @@ def windows_table(scenario: Scenario, row: Simulated) -> list[ReportTable]:
     }
     if any(point.exact is not None for point in row.windows):
         columns["exact"] = lambda point: percent(point.exact)
-    if not stations.are_queues(scenario) and any(point.exact != point.proposition1 for point in row.windows):
+    if not scenario.are_queues and any(point.exact != point.proposition1 for point in row.windows):
         columns[stations.PAPER] = lambda point: percent(point.proposition1)
     return [stations.table("", row.windows, columns)] if row.windows else []
 
 
 def station_columns(scenario: Scenario, rows: Sequence[Simulated], *, brief: bool = False) -> stations.Columns:
     """The simulated fill rate first, then the formulas. The full set adds each further figure that some row has."""
-    formulas = stations.formula_columns(rows, brief=brief, queues=stations.are_queues(scenario))
+    formulas = stations.formula_columns(rows, brief=brief, queues=scenario.are_queues)
     columns: stations.Columns = {
         name: formulas.pop(name) for name in ("station", "rate /h", "spares") if name in formulas
     }

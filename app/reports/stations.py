@@ -29,14 +29,9 @@ _NAMED_UP_TO = 12  # stations on an axis
 _VECTOR_UP_TO = 2000  # points; more are drawn as an image, to keep the SVG small
 
 
-def are_queues(scenario: Scenario) -> bool:
-    """Whether to speak of servers, and leave out spares and the paper's formula."""
-    return all(station.is_queue for station in scenario.stations)
-
-
 def overview(scenario: Scenario, spares: int) -> str:
     count, window = len(scenario.stations), f"window {scenario.window:g} min"
-    if are_queues(scenario):
+    if scenario.are_queues:
         servers = [station.servers for station in scenario.stations]
         size = "a server for everybody" if None in servers else counted(sum(filter(None, servers)), "server")
         parts = [size, f"{scenario.rate:,.6g} customers an hour", window]
@@ -51,7 +46,7 @@ def overview(scenario: Scenario, spares: int) -> str:
 
 def beside_the_paper(scenario: Scenario, row: Evaluated) -> list[str]:
     """What follows the real figure: the paper's, and why it differs. Nothing for a textbook queue."""
-    if are_queues(scenario):
+    if scenario.are_queues:
         return []
     assumed = assumed_by_the_paper([station for station in scenario.stations if station.mean_rate])
     if not assumed:

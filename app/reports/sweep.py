@@ -92,7 +92,7 @@ def _figures(result: Sweep) -> list[str]:
     """From where to where the mean wait of a queue goes, and the fill rate."""
     lines = []
     waits = [(_truth(p.mean_wait), _setting(result, p)) for p in result.points if p.mean_wait and p.mean_wait.customers]
-    if len(waits) > 1 and stations.are_queues(result.scenario):
+    if len(waits) > 1 and result.scenario.are_queues:
         low, high = (f"{wait:.3g} min at {setting}" for wait, setting in (min(waits), max(waits)))
         lines.append(f"The mean wait runs from {low} to {high}.")
     fills = [(_truth(point), _setting(result, point)) for point in result.points if point.customers]

@@ -38,7 +38,7 @@ def report(result: Validation) -> Report:
     further = further_pictures(scenario, network)
     if further:
         sections.append(Section("Further figures", further))
-    if not stations.are_queues(scenario):
+    if not scenario.are_queues:
         spares = Picture("allocation", "The spares at each station.", partial(_spares, result))
         sections.append(Section("Allocation", [spares], folded=len(rows) == 1))
     sections += [
@@ -64,7 +64,7 @@ def plot(result: Validation, axes: "Axes") -> None:
     """Each station's simulated fill rate, and the formula that was tested."""
     rows = [row for row in result.stations if row.rate]
     tested = _formula(result).removeprefix("the ") if result.against == "custom" else None
-    paper = not stations.are_queues(result.scenario) and tested is None
+    paper = not result.scenario.are_queues and tested is None
     stations.draw_fill_rates(axes, rows, rows, paper=paper, tested=tested)
 
 
@@ -74,7 +74,7 @@ def _formula(result: Validation) -> str:
         return result.formula
     if result.against == "mixed":
         return "the formulas (exact, or else the paper's)"
-    is_the_papers = not stations.differs(result.stations) and not stations.are_queues(result.scenario)
+    is_the_papers = not stations.differs(result.stations) and not result.scenario.are_queues
     return _PAPER if result.against == "proposition1" or is_the_papers else "the exact formula"
 
 
@@ -105,7 +105,7 @@ def _disagreement(result: Validation) -> str:
         return f"{simulated} of customers are lost, where the exact formula gives {exact}"
     wrong = [row.name for row in result.stations if row.verdict == "disagrees"]
     if network.difference is None:
-        return f"{formula} fails at {named(wrong)}"
+        return f"{formula} fails at {named(wrong, len(result.stations))}"
     where = f"; it fails at {counted(len(wrong), 'station')}" if wrong and len(result.stations) > 1 else ""
     return f"{percent(network.simulated)} are done in time, where {formula} gives {percent(network.tested)}{where}"
 
@@ -142,7 +142,7 @@ def _fill_rates(result: Validation) -> list[ReportTable]:
     lines = [] if network.overloaded else [line(engine, network)]
     if network.simpy and not network.overloaded:
         lines.append(line(f"SimPy, {counted(network.simpy.mismatches, 'mismatch', 'es')}", network.simpy))
-    formulas = stations.formula_lines(network, result.stations, queues=stations.are_queues(result.scenario))
+    formulas = stations.formula_lines(network, result.stations, queues=result.scenario.are_queues)
     if result.against in ("custom", "mixed"):
         tested = sentence(result.formula or "the formulas tested")
         formulas.insert(0, (tested, percent(network.tested, 4)))

@@ -14,6 +14,7 @@ from swapfill.model.names import NameJoin, join_names
 from swapfill.model.units import Servers
 from swapfill.planning.shared.settings import PAPER_RECHARGE, Settings
 from swapfill.planning.size.space import AMPLE, Kit, Prices, limit
+from swapfill.validation.shared.wording import named
 from swapfill.validation.stress.changes import changed
 
 LAWS = ("recharge", "removal", "installation")
@@ -124,7 +125,7 @@ def _equipped(station: Station, site: Site) -> Station:
     try:
         return station.replace(spares=have.spares, chargers=limit(have.chargers), bays=limit(have.bays), **site.bounds)
     except ValidationError as error:
-        raise InputError(f"station {brief(station.name)}: {explain(error)}") from None
+        raise InputError(f"{named([station.name])}: {explain(error)}") from None
 
 
 def _leave_only_at_the_bays(keys: Mapping[str, Any]) -> bool:
@@ -160,6 +161,6 @@ def _with_whole_laws(cells: Mapping[str, Any], usual: Scenario, *, given_recharg
         mean = parts["recharge.mean"]
         sd = mean * PAPER_RECHARGE.sd / PAPER_RECHARGE.mean
         station = station.replace(recharge=PAPER_RECHARGE.replace(mean=mean, sd=sd))
-    station = changed(as_scenario(station.replace(name="station"), usual.window), parts).stations[0]
+    station = changed(as_scenario(station, usual.window), parts).stations[0]
     laws = {key: getattr(station, key) for key in {name.partition(".")[0] for name in parts}}
     return {key: value for key, value in cells.items() if key not in parts} | laws

@@ -116,10 +116,7 @@ class Settings:
         try:
             return Scenario.model_validate(data)
         except ValidationError as error:
-            message = explain(error, data)
-            if "name" not in stations[0]:  # a stand-in, which the user never gave
-                message = message.removeprefix("station 1: ").removesuffix(" at station '1'")
-            raise InputError(message) from None
+            raise InputError(explain(error, data)) from None
 
 
 def _checked_station_rules(given: Any) -> StationRules:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from swapfill.model import InputError, Scenario, Trace
 from swapfill.model.errors import brief
+from swapfill.model.notes import at_station
 from swapfill.planning.size.judge import FULL_RUN, Judge
 from swapfill.planning.size.request import Request
 from swapfill.planning.size.space import AMPLE, BAYS, CHARGERS, Kit
@@ -19,29 +20,31 @@ _EQUIPMENT = {CHARGERS: "charger", BAYS: "bay"}
 
 def check_stations(scenario: Scenario, request: Request) -> None:
     for station in scenario.stations:
+        where = at_station(station, scenario.stations)
         if station.is_queue:
             raise InputError("a textbook queue has no batteries to size; sweep `servers` to see how many it needs")
         if not request.weights.spare and scenario.budget is None and station.spares is None:
-            raise InputError(f"station {brief(station.name)}: `spares` is missing; give it, or a battery cost")
+            raise InputError(f"`spares` is missing{where}; give it, or a battery cost")
         if 0 < station.mean_rate < RAREST and not isinstance(station.arrivals, Trace):
-            raise InputError(f"station {brief(station.name)}: its rate is under the floor of 1e-6 an hour")
+            raise InputError(f"the rate{where} is under the floor of 1e-6 an hour")
 
 
-def check_holdings(busy: Mapping[str, Kit], request: Request) -> None:
+def check_holdings(busy: Mapping[str, Kit], request: Request, among: int) -> None:
     """Nobody can tell how many to add to an ample number, or do without an item that cannot be bought.
 
-    `busy` is what each station with customers has.
+    `busy` is what each station with customers has, `among` so many stations in all.
     """
     for item, noun in _EQUIPMENT.items():
         ample = [name for name, counts in busy.items() if counts[item] == AMPLE]
         if ample and request.prices[item]:
             raise InputError(
-                f"How many {noun}s are there at {named(ample)}? They have a price, but count as ample. Give "
+                f"How many {noun}s are there at {named(ample, among)}? They have a price, but count as ample. Give "
                 f"`{noun}s`, or leave out the {noun} cost."
             )
         lacking = [name for name, counts in busy.items() if not counts[item]]
         if lacking and not request.prices[item]:
-            raise InputError(f"there are no {noun}s at {named(lacking)}; give a {noun} cost, so that some are bought")
+            where = named(lacking, among)
+            raise InputError(f"there are no {noun}s at {where}; give a {noun} cost, so that some are bought")
 
 
 def too_few_spares(owned: int, needed: int, target: float) -> InputError:
@@ -51,9 +54,9 @@ def too_few_spares(owned: int, needed: int, target: float) -> InputError:
     )
 
 
-def out_of_reach(reasons: dict[str, str], target: float) -> InputError:
+def out_of_reach(reasons: dict[str, str], target: float, among: int) -> InputError:
     """`reasons` are by the name of the station."""
-    where = f"target: no design reaches {_share(target)} at {named(list(reasons))}"
+    where = f"target: no design reaches {_share(target)} at {named(list(reasons), among)}"
     if len(set(reasons.values())) == 1:
         return InputError(f"{where}: {next(iter(reasons.values()))}")
     first = list(reasons.items())[:_REASONS_GIVEN]

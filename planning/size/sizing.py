@@ -93,7 +93,8 @@ def size_scenario(scenario: Scenario, request: Request, workers: Workers, have: 
     if request.owned:
         have = have or [Kit.of(station) for station in stocked.stations]
         holdings = zip(stocked.stations, have, strict=True)
-        refusals.check_holdings({station.name: own for station, own in holdings if station.mean_rate}, request)
+        busy = {station.name: own for station, own in holdings if station.mean_rate}
+        refusals.check_holdings(busy, request, among=len(have))
     network = _Network(stocked, have, request, workers)
     for _ in range(_ATTEMPTS):
         network.search()
@@ -153,7 +154,7 @@ class _Network:
             by_kind = dict(zip(stuck, reasons, strict=True))
             stations = zip(self.scenario.stations, self._kinds, strict=True)
             by_name = {station.name: by_kind[kind] for station, kind in stations if kind in by_kind}
-            raise refusals.out_of_reach(by_name, self.request.target)
+            raise refusals.out_of_reach(by_name, self.request.target, among=len(self._kinds))
 
     def least_purchase(self) -> Purchase:
         """If only chargers or bays have a price, spares are made dearer until the least purchase has none.
@@ -255,32 +256,34 @@ def _on_what_is_owned(scenario: Scenario, rows: Sequence[Sized]) -> list[str]:
     if scenario.budget is not None:
         notes.append("The scenario's budget counts as owned, and as spread over the stations the way `allocate` does.")
     elif unknown:
-        notes.append(f"No `spares` are given for {named(unknown)}, so none count as owned there.")
+        notes.append(f"No `spares` are given for {named(unknown, len(rows))}, so none count as owned there.")
     pairs = zip(scenario.stations, rows, strict=True)
     overfull = [station.name for station, row in pairs if row.spares > _max_spares(station)]
     if overfull:
-        notes.append(f"More than `max_spares` stay at {named(overfull)}, because no other station has room for them.")
+        where = named(overfull, len(rows))
+        notes.append(f"More than `max_spares` stay at {where}, because no other station has room for them.")
     return notes
 
 
 def _on_the_runs(rows: Sequence[Sized], confirmed: Sequence[Confirmed], request: Request) -> list[str]:
     notes = []
+    where = partial(named, among=len(rows))
     judged = {row.name: own.judged for row, own in zip(rows, confirmed, strict=True)}
     short = [name for name, own in judged.items() if own.falls_short_of(request.target)]
     if short:
         notes.append(
-            f"A second, fresh run fell short of the target at {named(short)}. More `customers` would settle it."
+            f"A second, fresh run fell short of the target at {where(short)}. More `customers` would settle it."
         )
     unsettled = [name for name, own in judged.items() if not own.settled]
     if unsettled:
-        notes.append(f"The run is too short to trust at {named(unsettled)}, where queues take very long to settle.")
+        notes.append(f"The run is too short to trust at {where(unsettled)}, where queues take very long to settle.")
     close = [row.name for row in rows if row.too_close]
     if close:
         notes.append(
-            f"The design for {named(close)} is too close to the target to be sure that it reaches it. More "
+            f"The design for {where(close)} is too close to the target to be sure that it reaches it. More "
             "`customers` may settle that, or one more spare."
         )
     cheaper = [row.name for row in rows if row.close_calls]
     if cheaper:
-        notes.append(f"A cheaper design may do at {named(cheaper)}: it is too close to the target to rule out.")
+        notes.append(f"A cheaper design may do at {where(cheaper)}: it is too close to the target to rule out.")
     return notes

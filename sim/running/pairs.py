@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from swapfill.model import InputError, Station, Trace
-from swapfill.model.errors import brief
+from swapfill.model import Station, Trace
 from swapfill.sim.running.cycles import measured_cycle
 from swapfill.sim.running.measure import Job
 from swapfill.sim.running.outcomes import Outcome
@@ -13,19 +12,12 @@ from swapfill.sim.running.warmup import RAREST, WarmUp
 
 @dataclass(frozen=True)
 class Pair:
-    """A side that is overloaded or idle is not run, and two equal sides are run once."""
+    """Both sides follow a trace, or neither. An overloaded or idle side is not run, and equal ones are run once."""
 
     own: Station
     other: Station
     own_warm_up: WarmUp
     other_warm_up: WarmUp
-
-    def __post_init__(self) -> None:
-        if isinstance(self.own.arrivals, Trace) != isinstance(self.other.arrivals, Trace):
-            raise InputError(
-                f"station {brief(self.own.name)} follows a trace in only one of the scenarios, so the two cannot be "
-                "given the same customers; simulate each by itself"
-            )
 
     @property
     def _own_runs(self) -> bool:

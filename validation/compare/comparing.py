@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
-from swapfill.model import InputError, Scenario, Station, as_scenario
+from swapfill.model import InputError, Scenario, Station, Trace, as_scenario
 from swapfill.sim.running.measure import Measures
 from swapfill.sim.running.workers import Where, Workers
 from swapfill.sim.simpy_model import SwapStation
@@ -113,8 +113,19 @@ def compare(
 def _check_sides(first: Scenario, rival: Scenario | None, *, whole: bool) -> None:
     if whole and rival is None:
         raise InputError("whole: needs a second scenario to compare, not a method or a list of spares")
-    if not whole and all(station.is_queue for station in first.stations):
+    if not whole and first.are_queues:
         raise InputError("a textbook queue has no spares to compare; set it against another queue with --whole")
+    if whole and rival is not None:
+        _check_traces(first, rival)
+
+
+def _check_traces(first: Scenario, rival: Scenario) -> None:
+    for own, theirs in zip(first.stations, rival.stations, strict=True):
+        if isinstance(own.arrivals, Trace) != isinstance(theirs.arrivals, Trace):
+            raise InputError(
+                f"{named([own.name], len(first.stations))} follows a trace in only one of the scenarios, so the two "
+                "cannot be given the same customers; simulate each by itself"
+            )
 
 
 def _measures(first: Scenario, second: Scenario, *, whole: bool) -> Measures:
@@ -163,13 +174,16 @@ def _unmetered(rows: Sequence[Compared]) -> list[str]:
     running = [row for row in rows if not (row.overloaded or row.other_overloaded)]
     one_sided = [row.name for row in running if (row.power is None) != (row.other_power is None)]
     if one_sided:
-        return [f"Only one scenario gives `charger_kw` at {named(one_sided)}, so energy and cost are not compared."]
+        where = named(one_sided, len(rows))
+        return [f"Only one scenario gives `charger_kw` at {where}, so energy and cost are not compared."]
     priced = [
         row.name
         for row in running
         if row.power and row.other_power and (row.power.cost_per_day is None) != (row.other_power.cost_per_day is None)
     ]
-    return [f"Only one scenario gives a `tariff` at {named(priced)}, so cost is not compared."] if priced else []
+    if priced:
+        return [f"Only one scenario gives a `tariff` at {named(priced, len(rows))}, so cost is not compared."]
+    return []
 
 
 def _spread_by_the_paper(other: Any, run_options: RunOptions) -> list[str]:

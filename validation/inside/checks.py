@@ -13,7 +13,7 @@ def check_customers(station: Station) -> None:
     if not isinstance(station, Station):
         raise InputError(f"expected one Station, got {brief(station)}; a scenario has them in `stations`")
     if station.mean_rate < RAREST:
-        raise InputError(f"station {brief(station.name)}: has no customers to show")
+        raise InputError("the station has no customers to show")
 
 
 def duration(minutes: Any) -> float:

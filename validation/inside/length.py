@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from swapfill.model import InputError, Station, Trace, limits
-from swapfill.model.errors import brief
 from swapfill.model.units import DAY, HOUR
 
 _USUAL_MOST = 20_000  # when no length is asked for
@@ -37,7 +36,7 @@ def usual_length(station: Station, window: float) -> float:
     if isinstance(arrivals, Trace):
         times = arrivals.sorted_times - opening(station)
         if not len(times):
-            raise InputError(f"station {brief(station.name)}: has no customers to show")
+            raise InputError("the station has no customers to show")
         wanted = max(least, arrivals.day, times[:_USUAL_LEAST][-1] + 1)
         wanted = min(wanted, times[-1] + station.recharge.expectation + station.swap_time + window + 1)
     else:

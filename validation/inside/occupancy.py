@@ -8,7 +8,6 @@ import numpy as np
 from swapfill.analytic import occupancy as theory
 from swapfill.model import InputError, Station, Stream, Trace, limits
 from swapfill.model.arrays import Floats
-from swapfill.model.errors import brief
 from swapfill.model.units import DAY, HOUR
 from swapfill.sim.running.run_plan import plan_run
 from swapfill.sim.running.warmup import find_warm_up
@@ -92,16 +91,13 @@ def occupancy(station: Station, *, customers: int | str = 200_000, seed: int = o
     check_customers(station)
     arrivals, queue = station.arrivals, station.is_queue
     if isinstance(arrivals, Trace) or not (queue or station.rules <= _STATIONS_SUPPORT):
-        raise InputError(
-            f"station {brief(station.name)}: with a trace, limited bays or swaps that wait for a battery, use "
-            "`history` and its counts"
-        )
+        raise InputError("with a trace, limited bays or swaps that wait for a battery, use `history` and its counts")
     station, seed = _stripped(station), options.count("seed", seed)
     wanted = options.count("customers", customers, least=1, most=limits.RECORDS)
     warm_up = find_warm_up(station, seed)
     if warm_up.overloaded or not warm_up.settled:
         who = "servers" if queue else "chargers"
-        raise InputError(f"station {brief(station.name)}: the count does not settle; can the {who} keep up?")
+        raise InputError(f"the count does not settle; can the {who} keep up?")
     planned = plan_run(station, warm_up, wanted, 1.0)
     if planned.cost > limits.RECORDS:
         raise InputError(f"customers: a run with its warm-up has more than the limit of {limits.RECORDS:,}")

@@ -38,11 +38,12 @@ def details(
         known = with_curves(run.scenario, known, workers)
         parts.append(_curves(run, known, workers, customers))
         pairs = zip(evaluated.stations, known, strict=True)
-        notes += stepped_aside("curve", {row.name: own.why_not for row, own in pairs if row.exact is not None})
+        reasons = {row.name: own.why_not for row, own in pairs if row.exact is not None}
+        notes += stepped_aside("curve", reasons, len(known))
     if measures.bins:
         fields, reasons = by_time(run, known, evaluated)
         parts.append(fields)
-        notes += stepped_aside("values by time of day", reasons)
+        notes += stepped_aside("values by time of day", reasons, len(known))
     if measures.power:
         parts.append(power(run, evaluated.stations))
     if not run.standard:

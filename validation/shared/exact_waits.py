@@ -60,7 +60,7 @@ def exact_queues(
         _with_shares(by_name.get(station.name, ExactQueue()), station, row)
         for station, row in zip(scenario.stations, rows, strict=True)
     ]
-    notes = stepped_aside("law of the wait", {name: own.why_not for name, own in by_name.items()})
+    notes = stepped_aside("law of the wait", {name: own.why_not for name, own in by_name.items()}, len(rows))
     return ExactQueues(_of_network(scenario, rows, stations), stations, notes)
 
 

@@ -210,13 +210,13 @@ def _row(station: Station, known: Formulas, point: Point | None) -> Evaluated:
     )
 
 
-def stepped_aside(what: str, reasons: dict[str, str | None]) -> list[str]:
-    """A note for each reason why a formula that fits gave nothing at some stations."""
+def stepped_aside(what: str, reasons: dict[str, str | None], among: int | None = None) -> list[str]:
+    """A note for each reason why a formula that fits gave nothing at some stations, `among` so many."""
     names: dict[str, list[str]] = {}
     for name, reason in reasons.items():
         if reason:
             names.setdefault(reason, []).append(name)
-    return [f"No exact {what} at {named(some)}: a formula fits, but {reason}." for reason, some in names.items()]
+    return [f"No exact {what} at {named(some, among)}: a formula fits, but {why}." for why, some in names.items()]
 
 
 def cautions(
@@ -230,7 +230,8 @@ def cautions(
         notes.append(f"At {named(list(rough), len(rows))}, the formula's numerical error may reach {most:.1g} points.")
     if missing:
         every = zip(scenario.stations, known, rows, strict=True)
-        notes += stepped_aside("value", {s.name: own.why_no_point(s) for s, own, row in every if not row.overloaded})
+        reasons = {station.name: own.why_no_point(station) for station, own, row in every if not row.overloaded}
+        notes += stepped_aside("value", reasons, len(rows))
     return notes
 
 

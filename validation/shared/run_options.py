@@ -81,7 +81,7 @@ class RunOptions:
             )
         rare = [s.name for s in stations if 0 < s.mean_rate < RAREST and not isinstance(s.arrivals, Trace)]
         if rare:
-            notes.append(f"Not simulated: the rate at {named(rare)} is under the floor of 1e-6 an hour.")
+            notes.append(f"Not simulated: the rate at {named(rare, len(stations))} is under the floor of 1e-6 an hour.")
         if self.precision is not None and self.precision < width < 1:
             notes.append(
                 f"The interval is ±{100 * width:.3g} points, not the ±{100 * self.precision:.3g} aimed for: the run "

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from swapfill.model.errors import brief
 from swapfill.sim.statistics.estimates import Estimate
 
+_UNNAMED = ("station", "queue", "all")  # what a lone station, queue or log is called if it is given no name
+
 
 def percent(value: float | None, digits: int = 2) -> str:
     if value is None:
@@ -55,10 +57,13 @@ def sentence(text: str) -> str:
 def named(names: Sequence[str], among: int | None = None) -> str:
     """Some stations, as in `station 'Quay'` or `12 stations ('1', '2', '3', ...)`.
 
-    One that is `among` no others needs no name.
+    One that is `among` no others needs no name. Give `among` wherever it is known: a scenario numbers the stations
+    that have no name, and the name "1" does not tell whether there are more.
     """
-    if list(names) in (["station"], ["queue"]):  # the names of those that were given none
-        return f"the {names[0]}"
-    if len(names) == 1:
-        return "the station" if among == 1 else f"station {brief(names[0])}"
-    return f"{len(names):,} stations ({', '.join(map(brief, names[:3]))}{', ...' if len(names) > 3 else ''})"
+    if len(names) != 1:
+        return f"{len(names):,} stations ({', '.join(map(brief, names[:3]))}{', ...' if len(names) > 3 else ''})"
+    (name,) = names
+    alone = among == 1 or (among is None and name in _UNNAMED)
+    if not alone:
+        return f"station {brief(name)}"
+    return "the queue" if name == "queue" else "the station"

@@ -25,6 +25,7 @@ from swapfill.model.keys import Arrivals, Recharge
 from swapfill.model.scenario import SHARED_KEYS
 from swapfill.model.units import to_minutes, to_number
 from swapfill.validation.shared import options
+from swapfill.validation.shared.wording import named
 
 SLACK = "slack"  # as a patience: the window less the mean swap time
 
@@ -49,7 +50,7 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     own = {key: value for key, value in changes.items() if key != "window"}
     try:
         window = options.checked("window", to_minutes, changes.get("window", scenario.window))
-        stations = [_station(station, own, window) for station in scenario.stations]
+        stations = [_station(station, own, window, among=len(scenario.stations)) for station in scenario.stations]
         return scenario.replace(stations=stations, window=window)
     except ValidationError as error:
         raise InputError(explain(error)) from None
@@ -60,11 +61,12 @@ def _check_key(key: str, scenario: Scenario) -> None:
         nearest = [known for known in _NESTED if known.endswith(f".{key}")]
         hint = f"did you mean {nearest[0]!r}?" if nearest else suggest(key, KEYS)
         raise InputError(f"unknown key {brief(key)}; {hint}")
-    if key.partition(".")[0] in _OF_BATTERIES and all(station.is_queue for station in scenario.stations):
+    if key.partition(".")[0] in _OF_BATTERIES and scenario.are_queues:
         raise InputError(f"`{key}` is about batteries, and a textbook queue has none")
 
 
-def _station(station: Station, changes: Mapping[str, Any], window: float) -> Station:
+def _station(station: Station, changes: Mapping[str, Any], window: float, among: int) -> Station:
+    who = named([station.name], among)
     given = {key: value(station) if callable(value) else value for key, value in changes.items()}
     values, settings = _whole_and_partial(given)
     demand = values.pop("demand", None)
@@ -75,7 +77,7 @@ def _station(station: Station, changes: Mapping[str, Any], window: float) -> Sta
     whole = dict(values)
     for key, parts in settings.items():
         old = getattr(station.replace(**whole) if key in whole else station, key)
-        values[key] = _edited_arrivals(old, parts) if key == "arrivals" else _edited_law(station, key, old, parts)
+        values[key] = _edited_arrivals(old, parts) if key == "arrivals" else _edited_law(who, key, old, parts)
 
     result = station.replace(**values)
     if impatient and "patience" not in settings:
@@ -83,7 +85,7 @@ def _station(station: Station, changes: Mapping[str, Any], window: float) -> Sta
     if demand is not None:
         result = result.replace(rate=result.mean_rate * options.checked("demand", to_number, demand))
     if isinstance(result.arrivals, Trace) and result.rate != station.rate:
-        raise InputError(f"station {brief(station.name)} replays a trace, whose demand cannot be changed")
+        raise InputError(f"{who} replays a trace, whose demand cannot be changed")
     return result
 
 
@@ -114,16 +116,16 @@ def _fields(kinds: Mapping[str, type[Frozen]], kind: Any) -> Mapping[str, Any]:
     return kinds[kind].model_fields if isinstance(kind, str) and kind in kinds else {}
 
 
-def _edited_law(station: Station, key: str, old: Law | float | None, parts: Mapping[str, Any]) -> dict[str, Any]:
+def _edited_law(who: str, key: str, old: Law | float | None, parts: Mapping[str, Any]) -> dict[str, Any]:
     """The old settings that still apply, with the new ones over them. Another kind keeps the old mean."""
     if old is None and not parts.keys() & {"mean", "value", "low", "samples"}:
-        raise InputError(f"station {brief(station.name)} has no {key} to change; give `{key}.mean`, or a time")
+        raise InputError(f"{who} has no {key} to change; give `{key}.mean`, or a time")
     law = old if isinstance(old, Law) else Deterministic(value=old or 0.0)
     kind = parts.get("kind") or _implied_law(key, law, parts)
     if kind == "deterministic" and "kind" not in parts and parts.keys() <= {"mean", "sd"}:
         return {"kind": kind, "value": parts.get("mean", law.expectation)}
     if law.expectation == 0 and "sd" in parts and "mean" not in parts:
-        raise InputError(f"station {brief(station.name)} has no {key} time to vary; give `{key}.mean` too")
+        raise InputError(f"{who} has no {key} time to vary; give `{key}.mean` too")
     known = {"mean": law.expectation, "value": law.expectation, **dict(law)}
     kept = {name: known[name] for name in _fields(_LAWS, kind) if known.get(name) is not None}
     return {**kept, **parts, "kind": kind}

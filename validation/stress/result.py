@@ -136,10 +136,12 @@ class Stress(Result[Simulated]):
         return data
 
     def to_frame(self, table: str = "cases") -> "pd.DataFrame":
-        """A row for each case; or with "target", for each station in each case."""
-        if options.choice("table", table, ("cases", "target")) == "target":
+        """A row for each case, or for each of the `stations` as given; or with "target", for each in each case."""
+        if options.choice("table", table, ("cases", "stations", "target")) == "stations":
+            return super().to_frame()
+        if table == "target":
             return frame({"case": case.name, **plain(row)} for case in self.cases for row in case.stations)
-        cases = frame(self.cases)
+        cases = self._frame(self.cases)
         if self.target is not None:
             cases["below_target"] = ["; ".join(case.below_target) for case in self.cases]
         return cases

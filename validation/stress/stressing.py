@@ -78,7 +78,7 @@ def stress(
     plain_run = customers is None and precision is None and engine != "simpy"
     run_options = RunOptions.of(engine, _CUSTOMERS if plain_run else customers, precision)
     chosen = chosen_cases(cases)
-    has_batteries = not all(station.is_queue for station in scenario.stations)
+    has_batteries = not scenario.are_queues
 
     with Workers(**where) as workers:
         known = formulas(scenario, workers, whole=reallocate and has_batteries)
@@ -117,7 +117,8 @@ def _as_promised(scenario: Scenario) -> tuple[Scenario, list[str]]:
     names = [own.name for own in scenario.stations if own.forecast and own.forecast.replay_factor != 1]
     if not names:
         return scenario, []
-    note = f"Demand was raised at {named(names)}, so that no fill rate is above what the replay of the log showed."
+    where = named(names, len(scenario.stations))
+    note = f"Demand was raised at {where}, so that no fill rate is above what the replay of the log showed."
     return scenario.replace(stations=list(map(promised_for, scenario.stations))), [note]
 
 
@@ -132,7 +133,7 @@ def _variants(stocked: Scenario, cases: Sequence[Case], *, strict: bool) -> tupl
             if strict:
                 raise InputError(f"case {brief(case.name)}: {error}") from None
             unfit[case.name] = str(error)
-    if unfit and all(station.is_queue for station in stocked.stations):
+    if unfit and stocked.are_queues:
         return variants, [f"A textbook queue has no batteries, so these cases were left out: {', '.join(unfit)}."]
     notes = [f"The case {name!r} does not fit this scenario, and was left out ({why})." for name, why in unfit.items()]
     return variants, notes

@@ -30,7 +30,7 @@ class FormulaUnderTest:
     def of(cls, argument: str, against: Any, scenario: Scenario, *, own_model: bool) -> Self:
         """By default it is Proposition 1; or for a textbook queue, which has no batteries, the exact value."""
         if against is None:
-            against = "exact" if all(station.is_queue for station in scenario.stations) else "proposition1"
+            against = "exact" if scenario.are_queues else "proposition1"
         if callable(against) and not inspect.isclass(against):
             name = getattr(against, "__name__", "")
             return cls("custom", f"the formula {name}" if name.isidentifier() else "your formula", against)

@@ -40,7 +40,7 @@ def finding(result: Stress) -> Finding:
     few = sum(len(case.below_target) for case in failing) <= _ONE_BY_ONE
     summary: list[str | ReportTable] = [_lowest(result)]
     summary.append(_one_by_one(result, failing, brief=True) if few else _by_case(result, failing))
-    summary += _beyond_spares(failing)
+    summary += _beyond_spares(result, failing)
     if passing:
         summary.append(f"The target is met everywhere in: {case_names(passing)}.")
     return Finding(_headline(result, failing), "bad", [*summary, *close])
@@ -75,14 +75,20 @@ def _target(result: Stress) -> str:
     return f"{100 * (result.target or 0):g}%"
 
 
+def _named(result: Stress, names: Sequence[str]) -> str:
+    return named(names, len(result.stations))
+
+
 def _headline(result: Stress, failing: Sequence[Stressed]) -> str:
     target, others = _target(result), len(result.cases) - 1
     already = result.case(AS_GIVEN.name).below_target
     if already:
-        return sentence(f"{named(already)} {'is' if len(already) == 1 else 'are'} below {target} even as given.")
+        return sentence(
+            f"{_named(result, already)} {'is' if len(already) == 1 else 'are'} below {target} even as given."
+        )
     who = "a station" if len(result.stations) > 1 else "the station"
     if others == 1:
-        return f"The case {short(failing[0].name)!r} takes {named(failing[0].below_target)} below {target}."
+        return f"The case {short(failing[0].name)!r} takes {_named(result, failing[0].below_target)} below {target}."
     return f"{len(failing)} of {others} cases {'takes' if len(failing) == 1 else 'take'} {who} below {target}."
 
 
@@ -94,9 +100,10 @@ def _lowest(result: Stress) -> str:
     case = min(result.cases, key=lambda case: _lowest_in(case).fill_rate or 0.0)
     row = _lowest_in(case)
     when = "as given" if case.name == AS_GIVEN.name else f"with {short(case.description.removesuffix(IN_PLACE), 100)}"
+    who = _named(result, [row.name])
     if row.overloaded:
-        return sentence(f"{when}, {named([row.name])} cannot keep up at all.")
-    return f"The lowest fill rate is {percent(row.fill_rate, _digits(row))}, at {named([row.name])} {when}."
+        return sentence(f"{when}, {who} cannot keep up at all.")
+    return f"The lowest fill rate is {percent(row.fill_rate, _digits(row))}, at {who} {when}."
 
 
 def _digits(row: AgainstTarget) -> int:
@@ -142,13 +149,13 @@ def _spares_to_add(case: Stressed) -> str:
     return f"{sum(added):,}{mended}"
 
 
-def _beyond_spares(failing: Sequence[Stressed]) -> list[str]:
+def _beyond_spares(result: Stress, failing: Sequence[Stressed]) -> list[str]:
     """Why spares do not mend the first such station of each of the first few cases."""
     reasons: dict[str, str] = {}
     for case in failing:
         row = next((row for row in case.misses if row.cause not in (None, NO_BATTERIES)), None)
         if row is not None:
-            said = f"In {short(case.name)}, at {named([row.name])}, {_mend(row)}."
+            said = f"In {short(case.name)}, at {_named(result, [row.name])}, {_mend(row)}."
             reasons.setdefault(f"{row.name} {row.cause}", said)
     return list(reasons.values())[:3]
 
@@ -159,8 +166,8 @@ def _too_close(result: Stress) -> list[str]:
         return []
     names = list(dict.fromkeys(name for case in close for name in case.too_close))
     return [
-        f"In {case_names(close, 4)}, {named(names)} came too close to {_target(result)} to tell on which side. "
-        "More --customers may settle it."
+        f"In {case_names(close, 4)}, {_named(result, names)} came too close to {_target(result)} to tell on which "
+        "side. More --customers may settle it."
     ]
 
 
