@@ -287,6 +287,7 @@ def simulated_rows(
     of_formulas = cautions(scenario, known, predicted.stations)
     overload = of_formulas[:1] if any(row.overloaded for row in predicted.stations) else []
     notes = [*overload, *run_options.cautions(run, rows.network.half_width), *of_formulas[len(overload) :], *missing]
+    notes = [*run_options.slips(scenario, simulator.seed), *notes]
     if rows.network.simpy and rows.network.simpy.mismatches:
         notes.insert(0, f"The engines differ on {rows.network.simpy.mismatches:,} customers: a fault in swapfill.")
     return rows, notes

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def settling(station: Station, seed: int, model: type[simpy_model.SwapStation], 
         counts = _census(station, seed, model, step)
         last = minutes >= most / rate
         if _grows(counts, _explained(station), last):
-            _drain(station, seed, model)
+            _drain(station, seed, model, last=_DRAINED - 1)
             return Settling(0.0, 0.0, grows=True)
         deviations = _without_cycle(counts, period / step) if period else counts
         memory = step * _memory(deviations[math.ceil(least / step) :])
@@ -71,7 +72,8 @@ def _census(station: Station, seed: int, model: type[simpy_model.SwapStation], s
     times = max(ticks(step), 1) * np.arange(1, _LOOKS + 1)
     blocks = customers(station, seed, _PILOT, about=int(times[-1]))
     rng = Streams(seed, station.name, _PILOT)("model")
-    return simpy_model.census(station, blocks, times, model=model, rng=rng).astype(float)
+    doubt = partial(_drain, station, seed, model)
+    return simpy_model.census(station, blocks, times, model=model, rng=rng, doubt=doubt).astype(float)
 
 
 def _explained(station: Station) -> float:
@@ -91,9 +93,12 @@ def _grows(counts: Floats, explained: float, last: bool) -> bool:
     return bool(steadily and (last or rises.sum() > _CROWD + explained))
 
 
-def _drain(station: Station, seed: int, model: type[simpy_model.SwapStation]) -> None:
-    """Visits that never end also make a crowd. Once arrivals stop, an overload clears, but those raise an error."""
-    first = next(customers(station, seed, _PILOT))[:_DRAINED]
+def _drain(station: Station, seed: int, model: type[simpy_model.SwapStation], last: int) -> None:
+    """The pilot again, with nobody after the customer numbered `last`.
+
+    Visits that never end also make a crowd. Once arrivals stop, an overload clears, but those raise an error.
+    """
+    first = next(customers(station, seed, _PILOT))[: last + 1]
     rng = Streams(seed, station.name, _PILOT)("model")
     list(simpy_model.departures(station, [first], int(first.arrivals[-1]) + 1, model=model, rng=rng))
 

@@ -38,6 +38,10 @@ class Clock(simpy.Environment):
     def tick(self) -> int:
         return self._now
 
+    def count_events(self) -> int:
+        """About how many have been scheduled. The count takes a number itself, which changes no order."""
+        return next(self._eid)
+
     def schedule(self, event: simpy.Event, priority: EventPriority = NORMAL, delay: float = 0) -> None:
         if not delay:
             heappush(self._queue, (self._now, priority, next(self._eid), event))

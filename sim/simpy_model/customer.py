@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 class Customer:
     """What `SwapStation.visit` is given. Times are minutes.
 
-    You may change a time before the step that uses it, and add attributes of your own.
+    You may change a time before the step that uses it, and add attributes of your own. One that looks like a
+    slip for one of these, such as `gruop`, earns a note.
 
     Attributes
     ----------

@@ -1,7 +1,7 @@
 """Running the SimPy model: bringing the customers, keeping account of their visits, and knowing when to stop."""
 
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -26,6 +26,10 @@ from swapfill.sim.visits import GAVE_UP, NO_GROUP, TURNED_AWAY, Meter, Visits
 _MOST_EVENTS = 1_000_000  # with nobody leaving, and ten more for each car present
 _MOST_LATER_CUSTOMERS = 100_000  # after the run's end, or twice those before it if that is more
 
+# A visit that polls is doubted once the run has had so many events, and so many later customers have come.
+_EVENTS_A_CUSTOMER = 100  # or `_MOST_EVENTS` in all, if that is more; a standard visit takes about six
+_LATER_IF_NONE_LEFT, _LATER_IF_OTHERS_LEFT = 100, 1000
+
 
 class NeverEnds(InputError):
     """A visit to a user's model does not end."""
@@ -41,6 +45,7 @@ def departures(
     rng: np.random.Generator | None = None,
     meter: Meter | None = None,
     run_off: bool = True,
+    new_customer: type[Customer] = Customer,
 ) -> Iterator[Visits]:
     """What becomes of each customer who comes before `until`.
 
@@ -48,7 +53,7 @@ def departures(
     With no `run_off` the run stops at `until`, and whoever is still there counts as having given up.
     """
     with _blame(model):
-        run = _Run(model, station, blocks, rng, log, metered=meter is not None)
+        run = _Run(model, station, blocks, rng, log, metered=meter is not None, new_customer=new_customer)
         run.to_last_arrival(until)
         waits_for_ever = station.when_ready and not station.stock and station.patience is None
         if not run_off:
@@ -69,14 +74,25 @@ def census(
     *,
     model: type[SwapStation] = SwapStation,
     rng: np.random.Generator | None = None,
+    doubt: Callable[[int], None] | None = None,
 ) -> Ints:
-    """The cars present and the batteries not yet charged, together, at each of these rising ticks."""
+    """The cars present and the batteries not yet charged, together, at each of these rising ticks.
+
+    Visits that poll for ever pile up, and make a run ever slower. `doubt` is told the number of a customer whose visit
+    looks like one, and may raise an error.
+    """
     counts = []
+    doubted = None
     with _blame(model):
         run = _Run(model, station, blocks, rng)
         for time in times:
+            oldest = next(iter(run.present), None)
+            waited_for = None if oldest is None else run.present[oldest].target
             run.to(int(time))
             counts.append(len(run.present) + len(run.chargers))
+            if doubt and oldest is not None and oldest != doubted and run.polls_in_vain(oldest, waited_for):
+                doubt(oldest)
+                doubted = oldest
     ample_time = 10 * (station.swap_time + station.recharge.expectation)
     if run.guarded and len(run.present) == len(run.arrivals) > 100 and run.env.now > ample_time:
         raise run.never_ends(f"none of {len(run.present):,} customers left in {run.env.now:,.0f} minutes")
@@ -98,6 +114,7 @@ class _Run:
         rng: np.random.Generator | None,
         log: Log | None = None,
         metered: bool = False,
+        new_customer: type[Customer] = Customer,
     ) -> None:
         self.env = Clock()
         self.guarded = model is not SwapStation
@@ -113,14 +130,14 @@ class _Run:
         self._most_arrivals = float("inf")
         if isinstance(self.model.setup(), Iterator):  # type: ignore[func-returns-value]
             raise InputError(f"{_defined_at(model.setup)}`setup` must not yield; start a process with self.env.process")
-        self._admitting = self.env.process(self._admit(blocks))
+        self._admitting = self.env.process(self._admit(blocks, new_customer))
 
-    def _admit(self, blocks: Iterable[Block]) -> Steps:
+    def _admit(self, blocks: Iterable[Block], new_customer: type[Customer]) -> Steps:
         env, model = self.env, self.model
         for block in blocks:
             for arrival, *times in block.rows(model.station):
                 yield env.at(arrival)
-                customer = Customer(len(self.arrivals), arrival / TICKS_PER_MINUTE, *times)
+                customer = new_customer(len(self.arrivals), arrival / TICKS_PER_MINUTE, *times)
                 customer.arrived_at = arrival
                 self.arrivals.append(arrival)
                 if model._packed:
@@ -202,6 +219,15 @@ class _Run:
             return
         if anyone_present or self.env.tick == tick:
             raise self.never_ends(f"{events:,} events passed, and nobody left")
+
+    def polls_in_vain(self, number: int, waited_for: simpy.Event | None) -> bool:
+        """Whether this visit has woken since it `waited_for` that, and has lasted for most of a costly run."""
+        if number not in self.present or self.present[number].target is waited_for:
+            return False
+        arrived = len(self.arrivals)
+        later = _LATER_IF_OTHERS_LEFT if self._ticks else _LATER_IF_NONE_LEFT
+        costly = self.env.count_events() > max(_MOST_EVENTS, _EVENTS_A_CUSTOMER * arrived)
+        return costly and arrived - number > max(later, number)
 
     def never_ends(self, evidence: str) -> NeverEnds:
         name = type(self.model).__name__

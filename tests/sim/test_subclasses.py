@@ -11,6 +11,7 @@ import simpy
 import swapfill as sf
 from swapfill.model.units import TICKS_PER_MINUTE, ticks
 from swapfill.sim import simpy_model
+from swapfill.sim.running import census
 from swapfill.sim.sampling.customers import FOREVER, customers
 from swapfill.sim.sampling.streams import Streams
 from swapfill.sim.simpy_model import run
@@ -148,6 +149,41 @@ def test_a_fault_is_told_by_the_users_own_line(model, cause, serve, monkeypatch)
     line = first + next(number for number, text in enumerate(source) if "# at fault" in text)
     with pytest.raises(sf.InputError, match=rf"test_subclasses\.py, line {line}: .*{cause}"):
         serve(model)
+
+
+def pilot(model, monkeypatch):
+    """With every limit a hundredth or a tenth of the real one."""
+    for name, limit in (("_MOST_EVENTS", 10_000), ("_LATER_IF_NONE_LEFT", 10), ("_LATER_IF_OTHERS_LEFT", 100)):
+        monkeypatch.setattr(run, name, limit)
+    monkeypatch.setattr(run, "_EVENTS_A_CUSTOMER", 10)
+    return census.settling(STATION, 0, model, least=40, most=1500)
+
+
+@pytest.mark.parametrize("every", [1, 3])
+def test_a_visit_that_polls_for_ever_is_told_early_in_the_pilot(every, monkeypatch):
+    came = []
+
+    class SomePoll(sf.SwapStation):
+        def visit(self, customer):
+            came.append(customer.number)
+            while customer.number % every == 0:
+                yield self.env.timeout(1)
+
+    with pytest.raises(sf.InputError, match="a visit never ends"):
+        pilot(SomePoll, monkeypatch)
+    assert max(came) < 150
+
+
+def test_a_long_poll_that_ends_is_doubted_and_allowed(monkeypatch):
+    came = []
+
+    class OpensLate(sf.SwapStation):
+        def visit(self, customer):
+            came.append(customer.number)
+            while self.env.now < 500:
+                yield self.env.timeout(1)
+
+    assert not pilot(OpensLate, monkeypatch).grows and came.count(0) == 2
 
 
 def test_a_census_counts_cars_and_uncharged_batteries():

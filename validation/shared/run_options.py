@@ -7,6 +7,7 @@ from typing import Any, Literal
 from swapfill.model import Scenario, Trace, limits
 from swapfill.sim.running.engines import FAST, SIMPY, Engine, engine_of
 from swapfill.sim.running.measure import Measures
+from swapfill.sim.running.near_misses import near_misses
 from swapfill.sim.running.network import NetworkRun, Simulator, half_width
 from swapfill.sim.running.warmup import RAREST
 from swapfill.sim.running.workers import Workers
@@ -64,6 +65,13 @@ class RunOptions:
 
     def engine_check(self, simulator: Simulator) -> NetworkRun | None:
         return simulator.engine_check(simulator.scenario.window, self.customers) if self.engine == "both" else None
+
+    def slips(self, scenario: Scenario, seed: int) -> list[str]:
+        """Notes on what a user's model seems to have mistyped. It is tried at the busiest station."""
+        busiest = max(scenario.stations, key=lambda station: station.mean_rate)
+        if self.model is None or busiest.mean_rate < RAREST:
+            return []
+        return near_misses(busiest, seed, self.model)
 
     def cautions(self, run: NetworkRun, width: float) -> list[str]:
         """What a reader must be told of how the run went, the weightiest first."""

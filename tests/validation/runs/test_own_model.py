@@ -175,6 +175,22 @@ def test_a_fault_in_the_model_names_its_line(cli, fault, said):
     assert done.exit_code == 2 and "mine.py, line 7" in done.stderr and said in done.stderr
 
 
+@pytest.mark.parametrize("given", [MM1, MM1.replace(arrivals=sf.Trace(times=[0, 1, 2]))], ids=["stream", "trace"])
+def test_a_near_miss_of_a_customers_field_is_noted_and_other_attributes_are_not(given):
+    class Mistyped(sf.SwapStation):
+        def visit(self, customer):
+            customer.gruop = "taxi"
+            customer.cost = customer.slot = customer.arrived = customer.battery_age = customer._group = 0
+            if customer.number == 2:
+                customer.lsot = True
+            yield from super().visit(customer)
+
+    line = Mistyped.visit.__code__.co_firstlineno + 1
+    notes = [note for note in sf.simulate(given, model=Mistyped, customers=100, workers=1).warnings if "mean `" in note]
+    assert len(notes) == 2 and notes[1].endswith("Did you mean `customer.lost`?")
+    assert notes[0].endswith(f"line {line}: `customer.gruop` is not read by swapfill. Did you mean `customer.group`?")
+
+
 @pytest.mark.parametrize("model", [object, "Same", station()])
 def test_what_is_no_model_is_refused(model):
     with pytest.raises(sf.InputError, match="model: must be a subclass"):
