@@ -13,7 +13,8 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}  #
 
 def inlined(function: _Function) -> _Function:
     """For a helper that only compiled code calls. Keep it in its callers' file: the cache watches no other."""
-    return cast(_Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))
 
 
 def compiled(function: _Function) -> _Function:

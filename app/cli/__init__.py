@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when they run, so that --help is quick."""
 
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -58,6 +59,7 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # our matrices are small, and the cores have work of their own
+    gc.set_threshold(100_000)  # or a sixth of a short command goes on searching the libraries' objects for garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a terminal that lacks a character still gets the rest
