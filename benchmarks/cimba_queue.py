@@ -25,8 +25,8 @@ class Queue(cimba.Model):  # type: ignore[misc]
     def server(self) -> None:
         while True:
             came = self.line.get()
-            cimba.hold(self.service.next())
             self.waits.record(cimba.now() - came)
+            cimba.hold(self.service.next())
 
     @cimba.on_end  # type: ignore[untyped-decorator]
     def measure(self) -> None:
