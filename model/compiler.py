@@ -13,7 +13,7 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}  #
 
 def inlined(function: _Function) -> _Function:
     """For a helper that only compiled code calls. Keep it in its callers' file: the cache watches no other."""
-    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
     return cast(_Function, numba.njit(**options)(function))
 
 

@@ -14,7 +14,7 @@ from swapfill.model.arrivals import Trace, trace_span
 from swapfill.model.errors import InputError, brief, explain
 from swapfill.model.frozen import Frozen
 from swapfill.model.keys import Name
-from swapfill.model.notes import at_station, notes_on
+from swapfill.model.notes import notes_on
 from swapfill.model.station import QUEUE_KEYS, UNNAMED, QueueKeys, Station
 from swapfill.model.units import HOUR, Minutes, Spares, ticks, to_count
 from swapfill.model.version import FORMAT
@@ -98,9 +98,9 @@ class Scenario(Frozen):
         if count > 1:
             raise ValueError(f"stations: the name {brief(name)} is used {count} times")
         for station in self.stations:
-            _check_window(station, self.window, at_station(station, self.stations))
+            unnamed = len(self.stations) == 1 and station.name in UNNAMED
+            _check_window(station, self.window, "" if unnamed else f" at station {brief(station.name)}")
             if self.budget is not None and station.spares is not None:
-                unnamed = len(self.stations) == 1 and station.name in UNNAMED
                 who = "the station" if unnamed else f"station {brief(station.name)}"
                 raise ValueError(f"budget: cannot stand beside the fixed `spares` of {who}; give one or the other")
         self._rate_traces()

@@ -18,7 +18,7 @@ from swapfill.validation.shared import options
 from swapfill.validation.shared.details import details
 from swapfill.validation.shared.formulas import Formulas, cautions, evaluated, formulas
 from swapfill.validation.shared.records import check_size, customer_records
-from swapfill.validation.shared.results import UNSTORED, Result, Row, plain
+from swapfill.validation.shared.results import UNSTORED, Result, Row, frame, plain
 from swapfill.validation.shared.rows import EngineCheck, Evaluated, Fields, Simulated, combined
 from swapfill.validation.shared.run_options import EngineChoice, RunOptions
 from swapfill.validation.shared.wording import interval, percent
@@ -83,7 +83,7 @@ class Simulation(Run[Simulated]):
         """A table of the `stations`; or of their `windows`, `curve`, parts `by_time`, `groups` or `power` by hour."""
         if options.choice("table", table, ("stations", *_TABLES)) == "stations":
             return super().to_frame()
-        return self._frame(line for row in self.stations for line in _TABLES[table](row))
+        return frame(line for row in self.stations for line in _TABLES[table](row))
 
     def describe(self) -> str:
         row = self.network

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from swapfill.model import InputError, Scenario, Trace
 from swapfill.model.errors import brief
 from swapfill.model.notes import at_station
+from swapfill.model.station import UNNAMED
 from swapfill.planning.size.judge import FULL_RUN, Judge
 from swapfill.planning.size.request import Request
 from swapfill.planning.size.space import AMPLE, BAYS, CHARGERS, Kit
@@ -56,7 +57,8 @@ def too_few_spares(owned: int, needed: int, target: float) -> InputError:
 
 def out_of_reach(reasons: dict[str, str], target: float, among: int) -> InputError:
     """`reasons` are by the name of the station."""
-    where = f"target: no design reaches {_share(target)} at {named(list(reasons), among)}"
+    stations = named(list(reasons), among if reasons.keys() <= set(UNNAMED) else None)
+    where = f"target: no design reaches {_share(target)} at {stations}"
     if len(set(reasons.values())) == 1:
         return InputError(f"{where}: {next(iter(reasons.values()))}")
     first = list(reasons.items())[:_REASONS_GIVEN]

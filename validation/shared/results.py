@@ -102,12 +102,7 @@ class Result(Plottable, Generic[Row]):
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each station."""
-        return self._frame(self.stations)
-
-    def _frame(self, rows: Iterable[Any]) -> "pd.DataFrame":
-        """Proposition 1 says nothing of a textbook queue, so its tables have no such column."""
-        table = frame(rows)
-        return table.drop(columns="proposition1", errors="ignore") if self.scenario.are_queues else table
+        return frame(self.stations)
 
     def describe(self) -> str:
         """The finding, in a few words."""

@@ -136,12 +136,10 @@ class Stress(Result[Simulated]):
         return data
 
     def to_frame(self, table: str = "cases") -> "pd.DataFrame":
-        """A row for each case, or for each of the `stations` as given; or with "target", for each in each case."""
-        if options.choice("table", table, ("cases", "stations", "target")) == "stations":
-            return super().to_frame()
-        if table == "target":
+        """A row for each case; or with "target", for each station in each case."""
+        if options.choice("table", table, ("cases", "target")) == "target":
             return frame({"case": case.name, **plain(row)} for case in self.cases for row in case.stations)
-        cases = self._frame(self.cases)
+        cases = frame(self.cases)
         if self.target is not None:
             cases["below_target"] = ["; ".join(case.below_target) for case in self.cases]
         return cases

@@ -102,7 +102,7 @@ class Sweep(Result[Evaluated]):
         """A row for each combination, with a column for each key; or a row for each of its `groups`."""
         if options.choice("table", table, ("points", "groups")) == "groups":
             return frame({**_key_cells(point), **plain(group)} for point in self.points for group in point.groups)
-        return self._frame(map(_row, self.points))
+        return frame(map(_row, self.points))
 
     def describe(self) -> str:
         wrong = sum(point.verdict == "disagrees" for point in self.points)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from swapfill.reports import stations
 from swapfill.reports.parts import Report, short
 from swapfill.reports.stress import days, harm, target
+from swapfill.validation.shared.results import frame
 from swapfill.validation.stress.result import Stress
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 def report(result: Stress) -> Report:
     sections = [harm.section(result)]
-    tables: dict[str, Callable[[], Any]] = {name: partial(result.to_frame, name) for name in ("cases", "stations")}
+    tables: dict[str, Callable[[], Any]] = {"cases": result.to_frame, "stations": partial(frame, result.stations)}
     daily = [case for case in result.cases if case.by_time and case.arrivals]
     if daily:
         sections.append(days.section(daily))

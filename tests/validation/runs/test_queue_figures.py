@@ -93,11 +93,3 @@ def test_a_queue_with_no_exact_value_is_not_set_against_the_papers_formula():
     bursty = sf.queue(rate=20, service=sf.Gamma(mean=4, sd=6), servers=2, arrivals=sf.Renewal(scv=3))
     result = sf.validate(bursty, customers=5000, engine="fast")
     assert (result.verdict, result.against, result.customers_needed) == ("inconclusive", "none", None)
-
-
-def test_no_table_of_a_queue_has_proposition_1():
-    queue, quick = sf.queue(rate=12, service=4), {"customers": 1000, "workers": 1}
-    run, stressed = sf.simulate(queue, windows=[20], **quick), sf.stress(queue, ["smooth"], **quick)
-    tables = [run.to_frame(), run.to_frame("windows"), stressed.to_frame(), stressed.to_frame("stations")]
-    tables += [sf.sweep(queue, "rate", [6], **quick).to_frame(), sf.evaluate(queue).to_frame()]
-    assert all("exact" in table and "proposition1" not in table for table in tables)
