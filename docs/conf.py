@@ -13,8 +13,12 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give the types in a user's words
 autodoc_default_options = {"members": True, "exclude-members": "model_config, model_post_init, keys_allowed"}
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+# Both keep whole an entry that explains several names at once.
+napoleon_use_param = False
+napoleon_custom_sections = [("Attributes", "params_style")]
 
 html_theme = "furo"
 html_title = f"swapfill {release}"
+html_static_path = ["wide.css"]
+html_css_files = ["wide.css"]
 html_show_copyright = False
