@@ -112,7 +112,7 @@ def has_times(table: Table, names: str | Sequence[str] | None) -> bool:
 
 def time_columns(sieve: Sieve, spelling: Spelling, taken: set[str], counts: Sequence[str] | None) -> Columns:
     """The one reading that stands. `counts` holds the columns of counts, if the user has said which they are."""
-    table = sieve.table.only(np.arange(len(sieve.table)) < _TRIED)
+    table = sieve.table.only(slice(_TRIED))
     readings = _formed(table, spelling, taken)
     found = count_columns(table, {*taken, sieve.key}) if counts is None else counts
     tables = []

@@ -4,21 +4,20 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from functools import lru_cache
 from itertools import chain, islice
 
 import numpy as np
-import pandas as pd
 
 from swapfill.files.tables.headers import is_value
-from swapfill.files.tables.table import Grid, Texts, as_cells, check_size, clean_all
+from swapfill.files.tables.table import MOST_COLUMNS, Grid, as_cells, check_size, clean
 from swapfill.model.errors import InputError
 
 _SEPARATORS = "\t;|,"  # the comma is last, as it also turns up inside numbers and dates
 _ONE_COLUMN = "\x1f"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)
 _BLOCK = re.compile(r"(?s:.{1,1000000}).*\n?")  # whole lines; a StringIO takes four bytes a character
-_CHUNK = 5_000
+_CELLS_RECALLED = 20_000
 _HEAD = 200
 
 
@@ -31,10 +30,7 @@ def read_delimited(text: str, source: str) -> Grid:
         separator = _separator(text[:1_000_000])
     check_size(source, 1, text.count(separator, 0, text.find("\n") % (len(text) + 1)) + 1)
     check_size(source, text.count(separator) // 100, 100)  # the cells, before any is made
-    try:
-        return _parse(text, source, separator, strict=True)
-    except csv.Error:
-        return _parse(text, source, separator, strict=False)
+    return _parse(text, source, separator, strict=True)
 
 
 def _separator(head: str) -> str:
@@ -60,39 +56,26 @@ def _separator(head: str) -> str:
 
 
 def _parse(text: str, source: str, separator: str, *, strict: bool) -> Grid:
-    starts: list[int] = []
-    widths: list[int] = []
-    rows, chunks = _rows(text, source, separator, strict, starts), []
-    while chunk := list(islice(rows, _CHUNK)):
-        widths += map(len, chunk)
-        chunks.append(_packed(chunk, source, len(widths)))
-    width = max(widths, default=0)
-    check_size(source, len(widths), width)
-    cells = np.full((len(widths), width), "", dtype=object)
-    for number, packed in enumerate(chunks):
-        cells[number * _CHUNK : (number + 1) * _CHUNK, : packed.shape[1]] = packed
-    return Grid("", cells, np.array(starts, dtype=np.int64), "line", separator, widths=np.array(widths))
-
-
-def _rows(text: str, source: str, separator: str, strict: bool, starts: list[int]) -> Iterator[list[str]]:
-    """`starts` gets each row's line. Without `strict`, text may follow a closing quote, but no field may span lines."""
+    """Without `strict`, text may follow a closing quote, but no field may span lines."""
     lines = chain.from_iterable(io.StringIO(block[0]) for block in _BLOCK.finditer(text))
-    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict), 1
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    # Equal cells share one string, which is most of the memory of a long log.
+    shared = lru_cache(_CELLS_RECALLED)(clean)
+    texts: list[str] = []
+    widths, starts = [], [1]
     try:
         for row in reader:
             if not strict and "\n" in "".join(row):
                 raise csv.Error
-            starts.append(line)
-            line = reader.line_num + 1
-            yield row
+            if len(row) > MOST_COLUMNS:
+                check_size(source, 1, len(row))
+            texts += map(shared, row)
+            widths.append(len(row))
+            starts.append(reader.line_num + 1)
     except csv.Error as error:
+        if strict:
+            texts.clear()
+            return _parse(text, source, separator, strict=False)
         cause = "a field is too long" if "limit" in str(error) else 'a quote (") opens and is not closed'
-        raise error if strict else InputError(f"{source}, line {line}: {cause}") from None
-
-
-def _packed(rows: list[list[str]], source: str, so_far: int) -> Texts:
-    """Equal cells share one string, which is most of the memory of a long log."""
-    width = max(map(len, rows), default=0)
-    check_size(source, so_far, width)
-    codes, distinct = pd.factorize(as_cells(rows, width).ravel())
-    return np.array(clean_all(distinct.tolist()), dtype=object)[codes].reshape(len(rows), width)
+        raise InputError(f"{source}, line {starts[-1]}: {cause}") from None
+    return Grid("", as_cells(texts, widths, source), np.array(starts[:-1]), "line", separator, widths=widths)

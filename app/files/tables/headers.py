@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -73,13 +73,13 @@ def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
     failed = (errors == filled) & (filled > 0)
     kept = (filled > 0) & ~failed
     if grid.header is None:
-        kept[_comments(grid.cells, np.flatnonzero(kept)[:_HEAD])] = False
+        kept[list(_comments(grid.cells, np.flatnonzero(kept)[:_HEAD]))] = False
     rows = np.flatnonzero(kept)
     names, width = list(grid.header or [""] * grid.cells.shape[1]), grid.cells.shape[1]
     above = 0
     if grid.header is None and (header := _header(grid.cells[rows[:_BODY]], rows, named)) is not None:
         names = list(grid.cells[rows[header]])
-        width = width if grid.widths is None else int(grid.widths[rows[header]])
+        width = width if grid.widths is None else grid.widths[rows[header]]
         above = sum(any(map(is_value, grid.cells[row])) and filled[row] > 2 for row in rows[:header])
         rows = rows[header + 1 :]
         again = rows[grid.cells[rows, 0] == names[0]]  # files joined end to end
@@ -105,68 +105,61 @@ def to_table(grid: Grid, source: str, named: Collection[str]) -> Table:
     )
 
 
-def _comments(cells: Texts, rows: Ints) -> list[int]:
+def _comments(cells: Texts, rows: Ints) -> Iterator[int]:
     """Rows that start as a remark does. One of several fields that values follow is a header, as NumPy's is."""
-    return [
-        row
-        for row, following in zip(rows, [*rows[1:], *rows[-1:]], strict=True)
-        if _REMARK.match(cells[row, 0])
-        and not (
-            any(cells[row, 1:]) and any(map(is_value, cells[following])) and not _REMARK.match(cells[following, 0])
-        )
-    ]
-
-
-@dataclass(frozen=True)
-class _Candidate:
-    """A row that may be the header: its distinct `names`, how many of them the user asked for, and how many we know."""
-
-    index: int
-    names: set[str]
-    asked: int
-    familiar: int
+    for row, following in pairwise([*rows, *rows[-1:]]):
+        data_follows = any(map(is_value, cells[following])) and not _REMARK.match(cells[following, 0])
+        if _REMARK.match(cells[row, 0]) and not (any(cells[row, 1:]) and data_follows):
+            yield row
 
 
 class _Head:
-    """The first rows of a sheet, and their `positions` in it."""
+    """The first rows of a sheet, and their `positions` in it.
 
-    def __init__(self, rows: Texts, positions: Ints) -> None:
+    Of a row's distinct `names`, so many are `asked` for, being among the `named`, and so many are `familiar` to us.
+    """
+
+    def __init__(self, rows: Texts, positions: Ints, named: Collection[str]) -> None:
+        wanted = {squeezed(part) for name in named for part in (name, *name.split(",")) if part}
         self.rows = rows
         self.after_gap = np.append(False, np.diff(positions) > 1)
         self.filled = (rows != "").sum(axis=1)
         self.values = np.array([sum(map(is_value, row)) for row in rows])
         self.typical = float(np.median(self.filled[len(rows) // 2 :]))
         self.widest = int(self.filled[len(rows) // 2 :].max())  # a title may have more commas than the table
+        self.names = [{cell for cell in row if cell.lower() not in MISSING} for row in rows[:_HEAD]]
+        self.asked = [sum(squeezed(name) in wanted and not is_value(name) for name in own) for own in self.names]
+        self.familiar = [sum(len(n) < 40 and bool(_FAMILIAR.search(words(n))) for n in own) for own in self.names]
 
-    def allows(self, row: _Candidate) -> bool:
+    def allows(self, row: int) -> bool:
         """A header is wide, and mostly words. Unknown words may be a stray remark, or a row that lacks its time."""
-        values, filled, cells = self.values[row.index], self.filled[row.index], self.rows[row.index]
-        if row.asked:
+        values, filled, cells, names = self.values[row], self.filled[row], self.rows[row], self.names[row]
+        if self.asked[row]:
             return True
-        if filled < self.typical / 2 or (values and values >= min(filled / 4, np.median(self.values))):
+        if not names or filled < self.typical / 2 or (values and values >= min(filled / 4, np.median(self.values))):
             return False
         starts_with_data = self.values[0] and self.filled[0] >= self.typical
-        in_data_too = ((self.rows[self.values > 0] == cells) & (cells != "")).any(axis=0).sum() >= len(row.names) / 2
-        return bool(row.familiar or not (starts_with_data or (in_data_too and not values)))
+        in_data_too = ((self.rows[self.values > 0] == cells) & (cells != "")).any(axis=0).sum() >= len(names) / 2
+        return bool(self.familiar[row] or not (starts_with_data or (in_data_too and not values)))
 
-    def score(self, row: _Candidate) -> float:
-        return min(len(row.names), self.widest) + row.familiar / 2 + 3 * row.asked
+    def score(self, row: int) -> float:
+        return min(len(self.names[row]), self.widest) + self.familiar[row] / 2 + 3 * self.asked[row]
 
-    def displaces(self, row: _Candidate, best: _Candidate) -> bool:
+    def displaces(self, row: int, best: int) -> bool:
         """Whether `best`, which stands higher, is only a title."""
-        index, lead = row.index, self.score(row) - self.score(best)
-        parted = index == best.index + 1 and self.after_gap[index]
-        if not (row.asked or self.values.any() or parted) and self.filled[best.index] >= self.typical:
+        names, familiar, lead = self.names[row], self.familiar[row], self.score(row) - self.score(best)
+        parted = row == best + 1 and self.after_gap[row]
+        if not (self.asked[row] or self.values.any() or parted) and self.filled[best] >= self.typical:
             return False  # in a table of nothing but text, only a gap tells a title from the header
-        if np.count_nonzero(self.values[best.index + 1 : index]) >= 3 and not (row.asked or row.familiar):
+        if np.count_nonzero(self.values[best + 1 : row]) >= 3 and not (self.asked[row] or familiar):
             return False
-        narrower = len(row.names) < min(self.filled[best.index], self.widest)
-        if lead > 0 or narrower or (self.rows[index] == self.rows[best.index]).all():
+        narrower = len(names) < min(self.filled[best], self.widest)
+        if lead > 0 or narrower or (self.rows[row] == self.rows[best]).all():
             return lead > 0
-        lone_name = len(row.names) == 1 and (row.familiar or not lead) and not _FAULTY.search(max(row.names))
-        as_good = row.familiar and not lead and not _is_units(self.rows[index], self.rows[-1])
-        nearer_the_data = not self.values[index - 1] and self.values[index:].any()
-        set_apart = row.familiar and self.after_gap[index] and index < len(self.rows) - 1
+        lone_name = len(names) == 1 and (familiar or not lead) and not _FAULTY.search(max(names))
+        as_good = familiar and not lead and not _is_units(self.rows[row], self.rows[-1])
+        nearer_the_data = not self.values[row - 1] and self.values[row:].any()
+        set_apart = familiar and self.after_gap[row] and row < len(self.rows) - 1
         return bool(set_apart or (nearer_the_data and (lone_name or as_good)))
 
 
@@ -175,28 +168,17 @@ def _header(rows: Texts, positions: Ints, named: Collection[str]) -> int | None:
     hourly = [index for index, row in enumerate(rows[:_HEAD]) if hour_columns(list(row))]
     if hourly or not len(rows):
         return min(hourly, default=None)
-    head, wanted, best = (
-        _Head(rows, positions),
-        {squeezed(part) for name in named for part in (name, *name.split(",")) if part},
-        None,
-    )
-    for index, cells in enumerate(rows[:_HEAD]):
-        names = {cell for cell in cells if cell.lower() not in MISSING}
-        asked = sum(squeezed(name) in wanted and not is_value(name) for name in names)
-        familiar = sum(bool(_FAMILIAR.search(words(name))) and len(name) < 40 for name in names)
-        row = _Candidate(index, names, asked, familiar)
-        if names and head.allows(row) and (best is None or head.displaces(row, best)):
+    head, best = _Head(rows, positions, named), None
+    for row in filter(head.allows, range(len(head.names))):
+        if best is None or head.displaces(row, best):
             best = row
-    return None if best is None else best.index
+    return best
 
 
 def _is_units(row: Texts, following: Texts) -> bool:
     cells = [cell for cell in row if cell]
-    return (
-        any(map(is_value, following))
-        and not any(map(is_value, cells))
-        and sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells) / 2
-    )
+    mostly_units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells) / 2
+    return mostly_units and not any(map(is_value, cells)) and any(map(is_value, following))
 
 
 def _distinct(names: Sequence[str]) -> tuple[str, ...]:
@@ -217,7 +199,7 @@ def footers(table: Table) -> Mask:
         typical = np.median((table.cells[start : min(end, start + _BODY)] != "").sum(axis=1))
         sparse = True  # whether every row from here to the end is
         for row in range(end - 1, max(start, end - _FOOT - 1), -1):
-            cells = [cell for cell in table.cells[row] if cell]
+            cells = [cell for cell in table.cells[row] if cell] or [""]  # all may stand past the header's end
             dated = any(_DATED.search(cell) and is_value(cell) and cell[0].isdigit() for cell in cells)
             total = any(_TOTAL.fullmatch(cell) for cell in cells[:2]) and not (dated and len(cells) >= typical)
             thin = len(cells) <= max(1, typical / 2) and not dated and not (typical == 1 and is_value(cells[0]))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from swapfill.files.tables.archives import unpacked
 from swapfill.files.tables.delimited import read_delimited
 from swapfill.files.tables.headers import footers, to_table
 from swapfill.files.tables.records import frame_grid, is_json, json_levels, parquet_grid
-from swapfill.files.tables.table import FRAME, Grid, Table, check_size, squeezed
+from swapfill.files.tables.table import FRAME, ROW_FIELDS, Grid, Table, check_size, squeezed
 from swapfill.files.text import decode, read_bytes
 from swapfill.model.errors import InputError, brief
 
@@ -95,31 +96,22 @@ def _joined(usable: list[Table], every: list[Table]) -> Table:
     for part in (main, *parts):
         headers |= {squeezed(header): header for header in part.headers if squeezed(header) not in headers}
     check_size(main.source, sum(map(len, parts)), len(headers))
-    blocks = []
-    for part in parts:
-        blocks.append(np.full((len(part), len(headers) + 1), "", dtype=object))
-        blocks[-1][:, [list(headers).index(squeezed(header)) for header in part.headers]] = part.cells
-        blocks[-1][:, -1] = part.sheets  # a sheet for each station is common
-    return replace(
-        main,
-        headers=(*headers.values(), "sheet #2" if "sheet" in headers else "sheet"),
-        cells=np.concatenate(blocks),
-        lines=np.concatenate([part.lines for part in parts]),
-        sheets=np.concatenate([part.sheets for part in parts]),
-        overfull=np.concatenate([part.overfull for part in parts]),
-        notes=tuple(notes),
-    )
+    for number, part in enumerate(parts):
+        cells = np.full((len(part), len(headers) + 1), "", dtype=object)
+        cells[:, [list(headers).index(squeezed(header)) for header in part.headers]] = part.cells
+        cells[:, -1] = part.sheets  # a sheet for each station is common
+        parts[number] = replace(part, cells=cells)
+    rows: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in ROW_FIELDS}
+    names = (*headers.values(), "sheet #2" if "sheet" in headers else "sheet")
+    return replace(main, headers=names, notes=tuple(notes), **rows)
 
 
 def _finished(table: Table, strict: bool) -> Table:
-    notes = list(table.notes)
     if table.unit != "record":
         joined = len(set(table.sheets[[0, -1]])) > 1
         own = replace(table, cells=table.cells[:, :-1]) if joined else table
-        if (ending := footers(own)).any():
-            notes.append(f"Left out as totals or footers: {table.rows(np.flatnonzero(ending))}.")
-            table = table.only(~ending)
+        table = table.without(footers(own), "totals or footers")
     if table.overfull.mean() > (0 if strict else 0.5):
         cause = "has more fields than the header; put quotes around text and numbers that hold the separator"
         raise table.fault(int(table.overfull.argmax()), None, cause)
-    return replace(table, notes=tuple(notes))
+    return table

@@ -118,16 +118,14 @@ def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def _grid(key: str, items: list[tuple[Any, dict[str, Any]]], source: str) -> Grid:
     check_size(source, len(items))
-    numbers = np.arange(len(items), dtype=np.int64) + 1
-    if all(isinstance(item, list) for item, _ in items):
-        width = max(len(item) for item, _ in items)
-        check_size(source, len(items), width)
-        return Grid(key, as_cells([[cell_text(cell) for cell in item] for item, _ in items], width), numbers, "record")
-    records = [inherited | (_flat(item) if isinstance(item, dict) else {"time": item}) for item, inherited in items]
-    header = tuple(dict.fromkeys(name for record in records for name in record))
-    check_size(source, len(items), len(header))
-    rows = [[cell_text(record.get(name)) for name in header] for record in records]
-    return Grid(key, as_cells(rows, len(header)), numbers, "record", header=tuple(map(cell_text, header)))
+    rows, header = [item for item, _ in items], None
+    if not all(isinstance(row, list) for row in rows):
+        records = [outer | (_flat(item) if isinstance(item, dict) else {"time": item}) for item, outer in items]
+        names = dict.fromkeys(name for record in records for name in record)
+        check_size(source, len(items), len(names))
+        rows, header = [list(map(record.get, names)) for record in records], tuple(map(cell_text, names))
+    cells = as_cells([cell_text(cell) for row in rows for cell in row], list(map(len, rows)), source)
+    return Grid(key, cells, np.arange(len(items)) + 1, "record", header=header)
 
 
 def frame_grid(frame: pd.DataFrame, source: str) -> Grid:

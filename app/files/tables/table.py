@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
@@ -30,9 +30,9 @@ ERRORS = frozenset(
 MISSING = ERRORS | frozenset(
     ("", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "none", "nil", "-", "--", "–", "—", "\\n")
 )
-_FORCED_TEXT = re.compile(r'="(.*)"')  # how exports keep Excel from dropping leading zeros
-_DOTNET_DATE = re.compile(r"/Date\((\d+)(?:[-+]\d{4})?\)/")  # epoch milliseconds
-_WRAPPERS = ('="', "/Date(")
+# How exports keep Excel from dropping leading zeros, and how .NET writes epoch milliseconds.
+_WRAPPED = re.compile(r'="(.*)"|/Date\((\d+)(?:[-+]\d{4})?\)/')
+ROW_FIELDS = ("cells", "lines", "sheets", "overfull")  # those of a table that have an entry for each row
 _PLACES_SHOWN = 5
 _COLUMNS_SHOWN = 25
 
@@ -52,17 +52,8 @@ def clean(text: str) -> str:
     if not text.isascii():
         text = text.strip("\ufeff\u200b").replace("\xa0", " ").encode(errors="replace").decode()
         text = unicodedata.normalize("NFC", text)
-    if text.startswith(_WRAPPERS):
-        wrapped = _FORCED_TEXT.fullmatch(text) or _DOTNET_DATE.fullmatch(text)
-        return wrapped[1] if wrapped else text
-    return text
-
-
-def clean_all(texts: list[str]) -> list[str]:
-    whole = "".join(texts)
-    if any(wrapper in whole for wrapper in _WRAPPERS):
-        return list(map(clean, texts))
-    return [text.strip() if text.isascii() else clean(text) for text in texts]
+    wrapped = _WRAPPED.fullmatch(text)
+    return wrapped.expand(r"\1\2") if wrapped else text
 
 
 def words(header: str) -> str:
@@ -84,10 +75,12 @@ def is_missing(texts: Texts) -> Mask:
     return np.fromiter((len(text) < 9 and text.lower() in MISSING for text in texts), bool, len(texts))
 
 
-def as_cells(rows: Sequence[Sequence[str]], width: int) -> Texts:
-    cells = np.empty((len(rows), width), dtype=object)
-    if rows and width:
-        cells[:] = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows]
+def as_cells(texts: list[str], widths: list[int], source: str) -> Texts:
+    """The `texts` in rows of these `widths`. Short rows end in empty cells."""
+    width = max(widths, default=0)
+    check_size(source, len(widths), width)
+    cells = np.full((len(widths), width), "", dtype=object)
+    cells[np.arange(width) < np.array(widths)[:, None]] = texts
     return cells
 
 
@@ -101,7 +94,7 @@ class Grid:
     unit: str = "row"
     separator: str = ""
     notes: tuple[str, ...] = ()
-    widths: Ints | None = None
+    widths: list[int] | None = None
     header: tuple[str, ...] | None = None
 
 
@@ -143,16 +136,16 @@ class Table:
             picked = column[~is_missing(column)][:size]
         return picked
 
-    def only(self, rows: Mask) -> Self:
-        if rows.all():
+    def only(self, rows: Mask | Ints | slice) -> Self:
+        return replace(self, **{name: getattr(self, name)[rows] for name in ROW_FIELDS})
+
+    def noted(self, *notes: str) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
+
+    def without(self, rows: Mask, what: str) -> Self:
+        if not rows.any():
             return self
-        return replace(
-            self,
-            cells=self.cells[rows],
-            lines=self.lines[rows],
-            sheets=self.sheets[rows],
-            overfull=self.overfull[rows],
-        )
+        return self.only(~rows).noted(f"Left out as {what}: {self.rows(np.flatnonzero(rows))}.")
 
     def with_column(self, header: str, texts: Texts) -> Self:
         cells = self.cells.copy()
@@ -210,3 +203,8 @@ class Table:
         header = self.stacked[header][index] if header and header in self.stacked else header
         column = f", column {brief(header)}" if header else ""
         return InputError(f"{self.source}, {self.row(index)}{column}: {cause}")
+
+    def bad_cell(self, among: Mask, header: str, cause: str) -> InputError:
+        """The fault of the first of these rows. Its cell is quoted, and the `cause` goes on from there."""
+        index = int(among.argmax())
+        return self.fault(index, header, f"{brief(self[header][index])} {cause}")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from swapfill.files.tables.table import Grid, as_cells, check_size, clean, squeezed
+from swapfill.files.tables.table import Grid, check_size, clean, squeezed
 from swapfill.files.text import MEGABYTE
 from swapfill.model.errors import InputError, brief
 
@@ -88,9 +88,9 @@ def _check_archive(data: bytes, source: str) -> None:
 def _grid(sheet: Any) -> Grid:
     top, left = sheet.start or (0, 0)
     rows = [[cell_text(value) for value in row] for row in sheet.to_python()]
-    cells = as_cells(rows, max(map(len, rows), default=0))
+    cells = np.array(rows, dtype=object, ndmin=2)
     for (first, column), (last, _) in sheet.merged_cell_ranges or ():
         # A name merged down several rows belongs to each of them.
         if top <= first < top + len(rows) and 0 <= column - left < cells.shape[1]:
             cells[first - top : last - top + 1, column - left] = cells[first - top, column - left]
-    return Grid(sheet.name, cells, np.arange(len(rows), dtype=np.int64) + top + 1)
+    return Grid(sheet.name, cells, np.arange(len(cells)) + top + 1)

@@ -244,3 +244,13 @@ def test_names_survive_any_separator_and_encoding(tmp_path_factory, names, separ
     path = tmp_path_factory.getbasetemp() / "names.csv"
     pd.DataFrame({"name": names, "rate": 2.5}).to_csv(path, sep=separator, encoding=encoding, index=False)
     assert read_table(path)["name"].tolist() == names
+
+
+def test_a_last_row_with_only_a_cell_past_the_header_is_no_crash(read):
+    table = read("name,rate\nQuay,1\nMill,2\nHub,3\n,,7\n")
+    assert table["name"][:3].tolist() == ["Quay", "Mill", "Hub"] and table.overfull.tolist() == [False] * 3 + [True]
+
+
+def test_a_row_of_too_many_fields_is_refused_before_the_rest_is_read(read):
+    with pytest.raises(InputError, match="limit of 1,000 columns"):
+        read(CLEAN + "1," * 2_000 + '\n"never closed\nand so on\n')
