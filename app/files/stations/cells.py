@@ -40,10 +40,9 @@ def read_cells(table: Table, header: str, key: str, notes: list[str], owned: boo
         numbers = numbers * (HOUR / (period or HOUR))
     elif key.startswith(_TIMES) and not key.endswith("_kind"):
         unit = None if header_unit(header) else "min"
-        short = [row for row, text in enumerate(texts) if re.fullmatch(r"\d+:\d\d", text)]
-        if short and unit and key.endswith(("_mean", "_sd")) and "mm" not in words(header).split():
-            cause = f"{brief(texts[short[0]])} may be h:mm or m:ss; put (hh:mm) or (mm:ss) in the header"
-            raise table.fault(short[0], header, cause)
+        short = np.array([bool(re.fullmatch(r"\d+:\d\d", text)) for text in texts])
+        if short.any() and unit and key.endswith(("_mean", "_sd")) and "mm" not in words(header).split():
+            raise table.bad_cell(short, header, "may be h:mm or m:ss; put (hh:mm) or (mm:ss) in the header")
         times = table.rewritten(header, lambda text: "" if text.startswith("{") else text)
         numbers, assumed = read_durations(times, header, unit, "the unit in the header, such as")
         notes += assumed

@@ -13,6 +13,7 @@ from swapfill.model.errors import brief
 
 HOUR_RANGE = re.compile(r"([01]?[0-9]|2[0-3]) ?h? ?[-–~] ?(?:[01]?[0-9]|2[0-4]) ?[h时点]?")
 ELAPSED = re.compile(r"(\d+ days?,? \d+|(?!24:00)2[4-9]|[3-9]\d|\d{3,}):\d\d(:\d\d(\.\d+)?)?")  # a day or more
+HOURS_FROM_ONE = "Hours run from 1 to 24, so hour 1 was read as 00:00 to 01:00."
 _DAY = 86_400
 _SLOTS = (48, 96, 144, 288)  # in a day
 
@@ -58,21 +59,18 @@ def _seconds(table: Table, header: str) -> tuple[Floats, list[str]]:
         seconds = _unpacked(values * (100 if high <= 2400 else 1))
         if high >= 100 and np.isnan(seconds[~np.isnan(values)]).mean() < 0.1:
             return seconds, []
-        row = int(np.nanargmax(values))
         cause = "is no time of day such as 815; write it as h:mm, or put (min) or (s) in the header"
-    elif whole or (unit and "hh" not in words(header)):
+        raise table.bad_cell(values == known.max(), header, cause)
+    if whole or (unit and "hh" not in words(header)):
         seconds = values * (unit or 60) * 60
         if known.min() >= 1 and known.max() == 24:
-            return seconds - 3600, ["Hours run from 1 to 24, so hour 1 was read as 00:00 to 01:00."]
+            return seconds - 3600, [HOURS_FROM_ONE]
         return seconds, []
-    else:
-        # Fractions of an hour would not keep to two places, and stay under .60, this many times.
-        minutes = np.unique(np.round(known * 100, 6) % 100)
-        if len(minutes) >= 20 and minutes.max() < 60 and (minutes % 1 == 0).all():
-            return _unpacked(np.rint(values * 100) * 100), []
-        row = int(np.argmax(values % 1 > 0))
-        cause = "may be hours or h.mm; write it as h:mm, or put (h) in the header"
-    raise table.fault(row, header, f"{brief(table[header][row])} {cause}")
+    # Fractions of an hour would not keep to two places, and stay under .60, this many times.
+    minutes = np.unique(np.round(known * 100, 6) % 100)
+    if len(minutes) >= 20 and minutes.max() < 60 and (minutes % 1 == 0).all():
+        return _unpacked(np.rint(values * 100) * 100), []
+    raise table.bad_cell(values % 1 > 0, header, "may be hours or h.mm; write it as h:mm, or put (h) in the header")
 
 
 def _unpacked(packed: Floats) -> Floats:

@@ -39,27 +39,20 @@ def read_days(
 ) -> tuple[Ints, Mask, str | None]:
     """Days since 1970, which rows have one, and the order used. `option` is how a user gives the order."""
     days, valid = civil_days(*fields.date.T)
-    rows = np.flatnonzero(fields.has_date & ~fields.settled)
-    if not len(rows):
+    unsettled = fields.has_date & ~fields.settled
+    if not unsettled.any():
         return days, valid & fields.has_date, None
-    written = fields.date[rows]
+    written, table = fields.date[unsettled], table.only(unsettled)
     readings = {name: civil_days(*written.T[list(places)]) for name, places in ORDERS.items()}
     if order is None:
-        order = _settle(readings, written, rows, table, header, option)
-    elif (misfits := ~readings[order][1]).mean() > _STRAYS and any(ok.all() for _, ok in readings.values()):
-        row = int(rows[misfits.argmax()])
-        raise table.fault(row, header, f"{brief(table[header][row])} is no {order} date; check {option}")
-    days[rows], valid[rows] = readings[order]
+        order = _settle(readings, written, table, header, option)
+    elif (misfits := ~readings[order][1]).mean() > _STRAYS and any(exist.all() for _, exist in readings.values()):
+        raise table.bad_cell(misfits, header, f"is no {order} date; check {option}")
+    days[unsettled], valid[unsettled] = readings[order]
     return days, valid & fields.has_date, order
 
 
-def _settle(
-    readings: dict[str, tuple[Ints, Mask]], written: Ints, rows: Ints, table: Table, header: str, option: str
-) -> str:
-    def example(among: Mask) -> tuple[int, str]:
-        row = int(rows[among.argmax()])
-        return row, brief(table[header][row])
-
+def _settle(readings: dict[str, tuple[Ints, Mask]], written: Ints, table: Table, header: str, option: str) -> str:
     (by_day, day_ok), (by_month, month_ok), (by_year, year_ok) = readings.values()
     only_day, only_month = day_ok & ~month_ok, month_ok & ~day_ok
     order = "day-first" if only_day.sum() >= only_month.sum() else "month-first"
@@ -67,20 +60,18 @@ def _settle(
     # 24-03-15 has its year at either end. Read the wrong way round, days that follow fall years apart.
     either_end = year_ok.sum() >= max(valid.sum(), 1) and (written[:, 2] < 100).all()
     if either_end and (not valid.any() or np.ptp(by_year[year_ok]) < np.ptp(days[valid]) / 10):
-        row, text = example(year_ok)
-        cause = f"{text} may have its year first or last; give {option} year-first, day-first or month-first"
-        raise table.fault(row, header, cause)
+        cause = f"may have its year first or last; give {option} year-first, day-first or month-first"
+        raise table.bad_cell(year_ok, header, cause)
     fewer, more = sorted((int(only_day.sum()), int(only_month.sum())))
     if fewer > _STRAYS * more:
-        (row, text), (other, other_text) = example(only_day), example(only_month)
-        cause = f"{text} is day-first, but {other_text} ({table.row(other)}) is month-first"
-        raise table.fault(row, header, f"{cause}; write all dates one way")
+        other = int(only_month.argmax())
+        cause = f"is day-first, but {brief(table[header][other])} ({table.row(other)}) is month-first"
+        raise table.bad_cell(only_day, header, f"{cause}; write all dates one way")
     differ = day_ok & month_ok & (by_day != by_month)
     # One slip of the hand must not settle a long column.
-    if differ.any() and (not more or (more == 1 and len(rows) > 100)):
-        row, text = example(differ)
-        cause = f"{text} may be day-first or month-first, and the column does not settle it"
-        raise table.fault(row, header, f"{cause}; give {option} day-first or month-first")
+    if differ.any() and (not more or (more == 1 and len(table) > 100)):
+        cause = "may be day-first or month-first, and the column does not settle it"
+        raise table.bad_cell(differ, header, f"{cause}; give {option} day-first or month-first")
     return order
 
 

@@ -52,8 +52,7 @@ def read_durations(table: Table, header: str, unit: str | None, option: str) -> 
     numbers = read_numbers(table, header)
     bare = ~np.isnan(numbers)
     if size is None and bare.mean() > 0.5 and numbers[bare].any():
-        cause = f"{brief(table[header][bare.argmax()])} has no unit; give {option} s, min or h"
-        raise table.fault(int(bare.argmax()), header, cause)
+        raise table.bad_cell(bare, header, f"has no unit; give {option} s, min or h")
     minutes = numbers * size if size else np.where(numbers == 0, 0.0, np.nan)
     codes, distinct = pd.factorize(table[header][~bare])
     texts = [plain(text).lower() for text in distinct]
@@ -67,8 +66,8 @@ def read_durations(table: Table, header: str, unit: str | None, option: str) -> 
     unread[~bare] = np.array([bool(re.search("[1-9]", text)) for text in texts], dtype=bool)[codes]
     unread = np.isnan(minutes) & (unread | bare)
     if unread.sum() > max(5, 0.1 * len(table)) and not np.isnan(minutes).all():
-        cause = f"{brief(table[header][unread.argmax()])} and {unread.sum() - 1:,} more are no durations"
-        raise table.fault(int(unread.argmax()), header, f"{cause}; write them as h:mm:ss, or with a unit")
+        cause = f"and {unread.sum() - 1:,} more are no durations; write them as h:mm:ss, or with a unit"
+        raise table.bad_cell(unread, header, cause)
     unsure = unit is None and "mm" not in words(header).split()
     if unsure and any(re.fullmatch(r"\d+:\d\d", text) for text in texts):
         return minutes, [f"Durations such as 1:30 were read as h:mm. If they are m:ss, give {option} min."]

@@ -1,7 +1,5 @@
 """The numbers in a column of timestamps, before day and month are told apart."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -14,33 +12,25 @@ SECOND = TICKS_PER_MINUTE // 60
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")
 
 
-@dataclass(frozen=True, eq=False)
 class Fields:
     """`date` has three numbers a row: year, month and day where `settled`, else as they were written.
 
     `clock` is ticks since midnight, and `offset` minutes ahead of UTC or NaN.
     """
 
-    date: Ints
-    has_date: Mask
-    settled: Mask
-    clock: Ints
-    has_clock: Mask
-    offset: Floats
-    unknown_zones: set[str]
+    def __init__(self, size: int) -> None:
+        self.date: Ints = np.zeros((size, 3), dtype=np.int64)
+        self.has_date: Mask = np.zeros(size, dtype=bool)
+        self.settled: Mask = np.zeros(size, dtype=bool)
+        self.clock: Ints = np.zeros(size, dtype=np.int64)
+        self.has_clock: Mask = np.zeros(size, dtype=bool)
+        self.offset: Floats = np.full(size, np.nan)
+        self.unknown_zones: set[str] = set()
 
 
 def read_fields(texts: Texts) -> Fields:
     size = len(texts)
-    fields = Fields(
-        date=np.zeros((size, 3), dtype=np.int64),
-        has_date=np.zeros(size, dtype=bool),
-        settled=np.zeros(size, dtype=bool),
-        clock=np.zeros(size, dtype=np.int64),
-        has_clock=np.zeros(size, dtype=bool),
-        offset=np.full(size, np.nan),
-        unknown_zones=set(),
-    )
+    fields = Fields(size)
     # One long string is lowered and masked far sooner than a million short ones. No cell holds a NUL.
     whole = plain("\0".join([text if len(text) <= LONGEST else "" for text in texts])).lower()
     lowered = np.array(whole.split("\0")[:size], dtype=object)

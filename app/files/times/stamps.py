@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from swapfill.files.tables import Mask, Table, is_numeric, read_numbers, words
-from swapfill.files.times.clocks import time_of_day, with_range_starts
+from swapfill.files.times.clocks import HOURS_FROM_ONE, time_of_day, with_range_starts
 from swapfill.files.times.columns import epoch_scale, joined, number_kind
 from swapfill.files.times.dates import read_days, with_dates_spelled_out
 from swapfill.files.times.durations import header_unit
@@ -73,20 +73,14 @@ class Stamps:
         inside = self.valid & (np.abs(clock) < 130 * 365 * DAY_TICKS)
         known, naive = inside & ~np.isnan(offset), inside & np.isnan(offset)
         instant = self.instant[known]
-        clock[known] = _ticks(_index(instant).tz_localize("UTC").tz_convert(zone).tz_localize(None))
+        utc = pd.DatetimeIndex(instant.astype("datetime64[us]"), tz="UTC")
+        clock[known] = utc.tz_convert(zone).tz_localize(None).astype(np.int64)
         offset[known] = (clock[known] - instant) // TICKS_PER_MINUTE
         summer = np.ones(naive.sum(), dtype=bool)
-        local = _index(clock[naive]).tz_localize(zone, ambiguous=summer, nonexistent=timedelta(hours=1))
-        offset[naive] = (clock[naive] - _ticks(local.tz_convert(None))) // TICKS_PER_MINUTE
+        written = pd.DatetimeIndex(clock[naive].astype("datetime64[us]"))
+        local = written.tz_localize(zone, ambiguous=summer, nonexistent=timedelta(hours=1))
+        offset[naive] = (clock[naive] - local.astype(np.int64)) // TICKS_PER_MINUTE
         return replace(self, clock=clock, offset=offset)
-
-
-def _index(ticks: Ints) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(ticks.astype("datetime64[us]"))
-
-
-def _ticks(index: pd.DatetimeIndex) -> Ints:
-    return index.to_numpy().astype("datetime64[us]").astype(np.int64)
 
 
 def zone_named(name: str) -> tzinfo:
@@ -193,12 +187,11 @@ def _from_numbers(values: Floats, kind: str, table: Table, header: str, spelling
     else:
         size = spelling.unit or header_unit(header)
         if size is None and not spelling.bare_minutes:
-            row = int(np.argmax(~np.isnan(values)))
-            cause = f"{brief(table[header][row])} is no date; if it counts time from a start, give"
-            raise table.fault(row, header, f"{cause} {spelling.unit_option} s, min or h")
+            cause = f"is no date; if it counts time from a start, give {spelling.unit_option} s, min or h"
+            raise table.bad_cell(~np.isnan(values), header, cause)
         if numbered := size == 60 and np.array_equal(np.unique(values), np.arange(1, 25)):
             values = values - 1
-            notes.append("Hours run from 1 to 24, so hour 1 was read as 00:00 to 01:00.")
+            notes.append(HOURS_FROM_ONE)
         ticks = np.where(values >= 0, values, np.nan) * (size or 1) * TICKS_PER_MINUTE
     valid = np.abs(ticks) < _FURTHEST
     clock = np.rint(np.where(valid, ticks, 0)).astype(np.int64) + NOMINAL_START * (kind == "elapsed")
