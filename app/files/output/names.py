@@ -1,48 +1,36 @@
 """The files that a report of each kind of result may have."""
 
-_TABLES = {
-    "allocation": "stations",
-    "challenge": "challenge",
-    "comparison": "stations power",
-    "evaluation": "stations",
-    "fit": "stations curves",
-    "forecast": "stations curves backtest",
-    "plan": "stations buy moves cases designs",
-    "simulation": "stations windows curve by_time groups power",
-    "sizing": "stations designs buy moves",
-    "stress": "stations cases by_time target",
-    "sweep": "sweep groups",
-    "validation": "stations groups power",
-    "verification": "stations bias claims cold_starts criteria figures grid numbers power slips table1 targets windows",
-}
-_PICTURES = {
-    "allocation": "allocation",
-    "challenge": "challenge",
-    "comparison": "difference load",
-    "evaluation": "stations",
-    "fit": "stations replay profile days",
-    "forecast": "stations forecast backtest",
-    "plan": "plan forecast",
-    "simulation": "stations windows curve by_time groups power waits",
-    "sizing": "cost plan",
-    "stress": "harm by_time target",
-    "sweep": "sweep",
-    "validation": "agreement allocation groups power waits",
-    "verification": "bias cold_starts grid loss " + " ".join(f"figure{number}" for number in range(1, 9)),
-}
-_SCENARIOS = {
-    "allocation": "allocated",
-    "challenge": "counterexample",
-    "fit": "scenario",
-    "forecast": "scenario",
-    "plan": "planned",
-    "sizing": "sized",
+_FIGURES = " ".join(f"figure{number}" for number in range(1, 9))
+_STEMS = {  # of the tables, of the pictures, and of the scenario
+    "allocation": ("stations", "allocation", "allocated"),
+    "challenge": ("challenge", "challenge", "counterexample"),
+    "comparison": ("stations power", "difference load", ""),
+    "evaluation": ("stations", "stations", ""),
+    "fit": ("stations curves", "stations replay profile days", "scenario"),
+    "forecast": ("stations curves backtest", "stations forecast backtest", "scenario"),
+    "plan": ("stations buy moves cases designs", "plan forecast", "planned"),
+    "simulation": (
+        "stations windows curve by_time groups power",
+        "stations windows curve by_time groups power waits",
+        "",
+    ),
+    "sizing": ("stations designs buy moves", "cost plan", "sized"),
+    "stress": ("stations cases by_time target", "harm by_time target", ""),
+    "sweep": ("sweep groups", "sweep", ""),
+    "validation": ("stations groups power", "agreement allocation groups power waits", ""),
+    "verification": (
+        "stations bias claims cold_starts criteria figures grid numbers power slips table1 targets windows",
+        f"bias cold_starts grid loss {_FIGURES}",
+        "",
+    ),
 }
 
 
 def report_names(kind: str) -> list[str]:
     """`kind` is the `result` of a result's JSON."""
-    names = ["report.html", "result.json"] if kind in _TABLES else []
-    for stems, suffixes in ((_TABLES, ["csv"]), (_PICTURES, ["png", "svg"]), (_SCENARIOS, ["toml"])):
-        names += [f"{stem}.{suffix}" for stem in stems.get(kind, "").split() for suffix in suffixes]
+    if kind not in _STEMS:
+        return []
+    names = ["report.html", "result.json"]
+    for stems, suffixes in zip(_STEMS[kind], (["csv"], ["png", "svg"], ["toml"]), strict=True):
+        names += [f"{stem}.{suffix}" for stem in stems.split() for suffix in suffixes]
     return names

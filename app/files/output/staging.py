@@ -27,10 +27,8 @@ def writing(path: Path) -> Iterator[None]:
 
 def check_writable(path: Path, *, folder: bool) -> None:
     """Refuse before a long run what could not be written after it."""
-    try:
+    with writing(path):
         nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be written ({getattr(error, 'strerror', error)})") from None
     if nearest == path and not folder:
         if path.is_dir():
             raise InputError(f"{path}: is a folder, not a file")
@@ -45,9 +43,8 @@ def write_new(contents: Contents, folder: Path) -> str:
     new = {path: content for path, content in contents.items() if not os.path.lexists(path)}
     write_files(new)
     kept = ", ".join(path.name for path in contents if path not in new)
-    return f"Wrote {counted(len(new), 'file')} in {folder}." + (
-        f" Already there, and left unchanged: {kept}" if kept else ""
-    )
+    done = f"Wrote {counted(len(new), 'file')} in {folder}."
+    return f"{done} Already there, and left unchanged: {kept}" if kept else done
 
 
 def write_files(contents: Contents, make_room: Callable[[], None] = lambda: None) -> None:

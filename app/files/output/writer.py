@@ -2,7 +2,6 @@
 
 import itertools
 import os
-from collections.abc import Iterable
 from pathlib import Path
 
 from swapfill.files.inputs import was_read
@@ -63,23 +62,21 @@ def _must_be_kept(path: Path, data: bytes, own: Ledger) -> bool:
         return path.stat().st_size != len(data) or path.read_bytes() != data
 
 
-def _first_free(paths: Iterable[Path]) -> Path:
+def _first_free(folder: Path, stem: str, suffix: str = "") -> Path:
+    numbers = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
+    paths = (folder / f"{stem}{number}{suffix}" for number in numbers)
     return next(path for path in paths if not os.path.lexists(path))
 
 
-def _numbers() -> Iterable[str]:
-    return itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-
-
 def _set_aside(path: Path) -> str:
-    aside = _first_free(path.with_name(f"{path.stem}.kept{number}{path.suffix}") for number in _numbers())
+    aside = _first_free(path.parent, f"{path.stem}.kept", path.suffix)
     with writing(path):
         path.rename(aside)
     return f"{path.name} was in the way, and may be your own work, so it was kept as {_shown(aside)}."
 
 
 def _shelve(paths: list[Path]) -> str:
-    shelf = _first_free(paths[0].with_name(f"{_EARLIER}{number}") for number in _numbers())
+    shelf = _first_free(paths[0].parent, _EARLIER)
     with writing(shelf):
         shelf.mkdir()
         for path in paths:
