@@ -61,22 +61,16 @@ def read_inventory(
     if "spares" not in {*found, *named} and (len(found) == 1 or any(is_numeric(table, h) for h in unused)):
         fix = f"name it with {_OPTION.replace('KEY', 'spares')}, or give no HEADER if there is none"
         raise InputError(f"{table.source}: no column is headed as the spare batteries; {fix}; {table.listing}")
-    rows = read_rows(table, found, owned=True)
-    first_rows: dict[str, int] = {}
-    for row, name in enumerate(rows.stations):
-        first = first_rows.setdefault(name_key(name), row)
-        if first != row:
-            raise rows.table.fault(row, found["name"], f"the name {brief(name)} is also at {rows.table.row(first)}")
-    notes = [*table.notes, *rows.notes]
-    notes += unused_notes(table, found, [key for key in _KNOWN if key not in {*found, *named}], _OPTION)
-    blank = [row for row, cells in enumerate(rows.stations.values()) if "spares" not in cells]
+    table, rows = read_rows(table, found, owned=True)
+    notes = unused_notes(table, found, [key for key in _KNOWN if key not in {*found, *named}], _OPTION)
+    blank = [row for row, cells in enumerate(rows.values()) if "spares" not in cells]
     if blank and "spares" in found:
-        notes.append(f"A station whose {brief(found['spares'])} is blank owns no spares: {rows.table.rows(blank)}.")
+        notes.append(f"A station whose {brief(found['spares'])} is blank owns no spares: {table.rows(blank)}.")
     stations = {
         name: {re.sub("_(mean|sd|kind)$", r".\1", key): value for key, value in cells.items()}
-        for name, cells in rows.stations.items()
+        for name, cells in rows.items()
     }
-    return Inventory(table.name, stations, found, tuple(notes))
+    return Inventory(table.name, stations, found, (*table.notes, *notes))
 
 
 def _guessed(table: Table, names: Collection[str]) -> dict[str, str]:
@@ -93,14 +87,10 @@ def _guessed(table: Table, names: Collection[str]) -> dict[str, str]:
     best = max(table.headers, key=as_names)
     columns = {"name": best} if any(as_names(best)) else {}
     counts = [header for header in table.headers if not re.search(r"\b[km]?(wh?|ah)\b", words(header))]
-    stems = {header: " ".join(_COUNTING.sub("", bare(header)).split()) for header in counts}
+    stems = {h: " ".join(_COUNTING.sub("", bare(h)).split()) for h in counts if h != columns.get("name")}
     for key, patterns in _OWNED.items():
-        for pattern in patterns:
-            headers = [
-                h for h in stems if re.fullmatch(pattern, stems[h]) and h != columns.get("name") and key not in columns
-            ]
-            if len(headers) == 1:
-                columns[key] = headers[0]
-            if headers:
-                break
+        matches = ([header for header in stems if re.fullmatch(pattern, stems[header])] for pattern in patterns)
+        headers: list[str] = next(filter(None, matches), [])
+        if len(headers) == 1:
+            columns[key] = headers[0]
     return columns

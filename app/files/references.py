@@ -1,7 +1,7 @@
 """How a scenario points at a table: its file, sheet and columns."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,33 +14,26 @@ _COMMON_KEYS = ("file", "sheet", "encoding", "columns")
 
 @dataclass(frozen=True)
 class Reference:
-    """`columns` pairs each of our keys with the user's header, and `options` holds any further keys."""
+    """`columns` gives the user's header for each of our keys, and `options` holds any further keys."""
 
     path: Path
-    columns: tuple[tuple[str, str], ...]
-    options: tuple[tuple[str, str], ...]
-
-    def option(self, key: str) -> str | None:
-        return dict(self.options).get(key)
+    columns: dict[str, str] = field(hash=False)
+    options: dict[str, str] = field(hash=False)
 
     def read(self, usable: Callable[[Table], bool]) -> Table:
-        named = [header for _, header in self.columns]
-        sheet, encoding = self.option("sheet"), self.option("encoding")
+        """The table, without the notes that were warned of here."""
+        sheet, encoding, named = self.options.get("sheet"), self.options.get("encoding"), self.columns.values()
         table = read_table(self.path, sheet=sheet, encoding=encoding, named=named, usable=usable, strict=True)
-        warn(table, table.notes)
-        return table
+        warn(table, *table.notes)
+        return replace(table, notes=())
 
 
-def warn(table: Table, notes: Iterable[str]) -> None:
+def warn(table: Table, *notes: str) -> None:
     warn_of(f"{table.source}: {note}" for note in notes)
 
 
 def reference(
-    entry: Mapping[str, Any],
-    place: str,
-    folder: Path,
-    columns: Collection[str],
-    options: Collection[str] = (),
+    entry: Mapping[str, Any], place: str, folder: Path, columns: Collection[str], options: Collection[str] = ()
 ) -> Reference:
     """Check the keys at `place` in a scenario against the `columns` and `options` that are known there."""
     keys = _texts({key: value for key, value in entry.items() if key != "columns"}, place, [*_COMMON_KEYS, *options])
@@ -50,7 +43,7 @@ def reference(
     if not isinstance(named, Mapping):
         raise InputError(f'{place}.columns: must be a table such as {{ {next(iter(columns))} = "..." }}')
     path = folder / Path(keys.pop("file").replace("\\", "/")).expanduser()
-    return Reference(path, tuple(_texts(named, f"{place}.columns", columns).items()), tuple(sorted(keys.items())))
+    return Reference(path, _texts(named, f"{place}.columns", columns), keys)
 
 
 def _texts(entry: Mapping[str, Any], place: str, known: Collection[str]) -> dict[str, str]:

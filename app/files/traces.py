@@ -49,7 +49,8 @@ def with_traces(data: dict[str, Any], folder: Path) -> dict[str, Any]:
         if isinstance(arrivals, Mapping) and "file" in arrivals:
             name = str(station.get("name", number + 1))
             place = f"station {number + 1} ({brief(name)}), arrivals" if "arrivals" in station else "arrivals"
-            source, wanted = _source(arrivals, place, folder)
+            source = _source(arrivals, place, folder)
+            wanted = source.options.pop("station", None)  # stations that pick from one file share one reading of it
             if source not in files:
                 files[source] = _read(source)
             alone = "arrivals" in station or len(stations) == 1
@@ -59,7 +60,7 @@ def with_traces(data: dict[str, Any], folder: Path) -> dict[str, Any]:
         used = np.concatenate([rows for other, rows in picked.values() if other is file])
         unused = np.setdiff1d(np.arange(len(file.table)), used)
         if "arrivals" in data and len(unused):
-            warn(file.table, [f"Left out for naming no station of the scenario: {file.table.rows(unused)}."])
+            warn(file.table, f"Left out for naming no station of the scenario: {file.table.rows(unused)}.")
     resolved = list(stations)
     for number, (file, rows) in picked.items():
         times = np.sort(file.stamps.instant[rows] - origin) / TICKS_PER_MINUTE
@@ -69,23 +70,19 @@ def with_traces(data: dict[str, Any], folder: Path) -> dict[str, Any]:
     return {key: value for key, value in data.items() if key != dropped} | {"stations": resolved}
 
 
-def _source(arrivals: Mapping[str, Any], place: str, folder: Path) -> tuple[Reference, str | None]:
-    if arrivals.get("kind", "trace") != "trace":
+def _source(arrivals: Mapping[str, Any], place: str, folder: Path) -> Reference:
+    entry = dict(arrivals)
+    if entry.pop("kind", "trace") != "trace":
         raise InputError(f'{place}: `file` needs kind = "trace", got {brief(arrivals["kind"])}')
-    if "times" in arrivals:
+    if "times" in entry:
         raise InputError(f"{place}: give `times` or `file`, not both")
-    entry = {key: value for key, value in arrivals.items() if key != "kind"}
-    source = reference(entry, place, folder, ("time", "station"), _OPTIONS)
-    # Stations that pick different rows of one file share one reading of it.
-    options = tuple(option for option in source.options if option[0] != "station")
-    return Reference(source.path, source.columns, options), source.option("station")
+    return reference(entry, place, folder, ("time", "station"), _OPTIONS)
 
 
 def _read(source: Reference) -> _File:
     """As a log is read, but no row may be skipped, and each is one arrival."""
-    named = dict(source.columns)
-    table = source.read(lambda table: readings.has_times(table, named.get("time")))
-    column = named.get("station", station_column(table))
+    table = source.read(lambda table: readings.has_times(table, source.columns.get("time")))
+    column = source.columns.get("station", station_column(table))
     sieve = Sieve(table, table.require(column) if column else None)
     headers, stamps = _times(sieve, source)
     try:
@@ -93,9 +90,7 @@ def _read(source: Reference) -> _File:
     except InputError:
         like_counts = True
     if like_counts:
-        warn(
-            table, ["Each row is one arrival, though the table looks like one of counts. `swapfill fit` reads counts."]
-        )
+        warn(table, "Each row is one arrival, though the table looks like one of counts. `swapfill fit` reads counts.")
     if not column:
         return _File(table, stamps, (), {})
     if "" in sieve.names:
@@ -105,9 +100,9 @@ def _read(source: Reference) -> _File:
 
 
 def _times(sieve: Sieve, source: Reference) -> tuple[tuple[str, ...], Stamps]:
-    table, time, zone = sieve.table, dict(source.columns).get("time"), source.option("timezone")
+    table, time, zone = sieve.table, source.columns.get("time"), source.options.get("timezone")
     options = "`date_order` as", "`unit` as", 'columns = {{ time = "{}" }}'
-    order, unit = date_order_named(source.option("date_order")), source.option("unit")
+    order, unit = date_order_named(source.options.get("date_order")), source.options.get("unit")
     spelling = Spelling(order, unit_minutes(unit) if unit else None, True, *options)
     headers = named_columns(table, time) if time else readings.time_columns(sieve, spelling, set(), ())
     stamps = read_stamps(table, headers, spelling)
@@ -119,7 +114,7 @@ def _times(sieve: Sieve, source: Reference) -> tuple[tuple[str, ...], Stamps]:
         raise table.fault(0, headers[0], 'has no time of day; name both, as in columns = { time = "Date,Time" }')
     if not time:
         readings.check_one_day(sieve, stamps, headers, spelling)
-    warn(table, stamps.notes)
+    warn(table, *stamps.notes)
     return headers, stamps.converted(zone_named(zone)) if zone else stamps
 
 
@@ -128,7 +123,7 @@ def _rows(file: _File, name: str, alone: bool) -> Ints:
         return file.rows[name_key(name)]
     if not file.rows or (alone and len(file.rows) == 1):
         if not alone:
-            warn(file.table, ["No column names the station, so every station gets all the arrivals."])
+            warn(file.table, "No column names the station, so every station gets all the arrivals.")
         return np.arange(len(file.table))
     hint = suggest(name, file.names[:30])
     raise InputError(

@@ -3,7 +3,6 @@
 import difflib
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from swapfill.files.tables.headers import is_total
 from swapfill.files.tables.table import squeezed
 from swapfill.model import limits
 from swapfill.model.errors import InputError, brief
+from swapfill.model.names import name_key
 
 LAWS = ("recharge", "removal", "installation", "service")
 # Each key's headers, the best first. The key itself is one too.
@@ -49,14 +49,7 @@ _HINTS = {
 _NO_AMOUNT = re.compile(r"(?!ample|unlimited)[^\W\d][^=]*|\d+[-/.]\d+[-/.]\d+.*", re.I)
 _LIKE_A_HEADING = re.compile(r"[:：]$|^[-=*#]{2}|^[\[(].*[\])]$")
 
-
-@dataclass(frozen=True)
-class Rows:
-    """`stations` has the filled cells of each row of `table`, by the station's name and the column's key."""
-
-    table: Table
-    stations: dict[str, dict[str, Any]]
-    notes: list[str]
+Cells = dict[str, dict[str, Any]]  # those that are filled, by the station's name and the column's key
 
 
 def bare(header: str) -> str:
@@ -107,23 +100,26 @@ def unused_notes(table: Table, columns: Mapping[str, str], absent: list[str], op
     return notes
 
 
-def read_rows(table: Table, columns: Mapping[str, str], *, owned: bool = False) -> Rows:
+def read_rows(table: Table, columns: Mapping[str, str], *, owned: bool = False) -> tuple[Table, Cells]:
+    """The rows that are stations, and their values. Names of what is `owned` must differ in more than spelling."""
     if len(table) > limits.STATIONS:
         raise InputError(f"{table.source}: has more than the limit of {limits.STATIONS:,} stations")
-    notes: list[str] = []
-    table = _without_headings(_without_totals(table, columns, notes), columns, notes)
+    table = _without_headings(_without_totals(table, columns), columns)
+    names = table[columns["name"]]
     first_rows: dict[str, int] = {}
-    for row, name in enumerate(table[columns["name"]]):
+    for row, name in enumerate(names):
         if not name:
             raise table.fault(row, columns["name"], "the station has no name")
-        if first_rows.setdefault(name, row) != row:
-            raise table.fault(row, columns["name"], f"the name {brief(name)} is also at {table.row(first_rows[name])}")
+        first = first_rows.setdefault(name_key(name) if owned else name, row)
+        if first != row:
+            raise table.fault(row, columns["name"], f"the name {brief(name)} is also at {table.row(first)}")
+    notes: list[str] = []
     values = {key: read_cells(table, header, key, notes, owned) for key, header in columns.items() if key != "name"}
-    stations = {name: {key: own[row] for key, own in values.items() if row in own} for name, row in first_rows.items()}
-    return Rows(table, stations, notes)
+    stations = {name: {key: own[row] for key, own in values.items() if row in own} for row, name in enumerate(names)}
+    return table.noted(*notes), stations
 
 
-def _without_totals(table: Table, columns: Mapping[str, str], notes: list[str]) -> Table:
+def _without_totals(table: Table, columns: Mapping[str, str]) -> Table:
     """Without rows that are named as totals, or not at all, and hold the sum of the others or of those just above."""
     named = np.array([not name or is_total(name) for name in table[columns["name"]]])
     summed = [columns[key] for key in ("rate", "spares", "chargers") if key in columns]
@@ -136,12 +132,10 @@ def _without_totals(table: Table, columns: Mapping[str, str], notes: list[str]) 
         sums, given = (running[-1], running[row] - running[start]), values[row] > 0
         totals[row] = given.any() and any(np.allclose(values[row][given], total[given], rtol=0.005) for total in sums)
         start = row
-    if totals.any():
-        notes.append(f"Left out as totals: {table.rows(np.flatnonzero(totals))}.")
-    return table.only(~totals)
+    return table.without(totals, "totals")
 
 
-def _without_headings(table: Table, columns: Mapping[str, str], notes: list[str]) -> Table:
+def _without_headings(table: Table, columns: Mapping[str, str]) -> Table:
     """Without the rows that head a section. Such a row holds only a name, or none of our columns, unlike most."""
     names = table[columns["name"]]
     others = {header: table[header] for header in table.headers if header not in (columns["name"], "sheet")}
@@ -153,12 +147,12 @@ def _without_headings(table: Table, columns: Mapping[str, str], notes: list[str]
     if not described and not (headings[0] and headings.sum() > 1):
         headings &= _set_apart(table, columns["name"], lone)
     headings |= np.all([table[header] == "" for header in columns.values()], axis=0)
-    if headings.any():
-        notes.append(f"Left out as section headings or remarks: {table.rows(np.flatnonzero(headings))}.")
+    stations = table.without(headings, "section headings or remarks")
     doubtful = np.flatnonzero(lone & ~headings)
-    if len(doubtful):
-        notes.append(f"{brief(names[doubtful[0]])} has only a name, and counts as a station: {table.rows(doubtful)}.")
-    return table.only(~headings)
+    if not len(doubtful):
+        return stations
+    first = brief(names[doubtful[0]])
+    return stations.noted(f"{first} has only a name, and counts as a station: {table.rows(doubtful)}.")
 
 
 def _set_apart(table: Table, header: str, lone: Mask) -> Mask:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from swapfill.files.references import reference, warn
-from swapfill.files.stations.rows import HEADERS, LAWS, Rows, find_columns, headed_as, read_rows, unused_notes
+from swapfill.files.stations.rows import HEADERS, LAWS, Cells, find_columns, headed_as, read_rows, unused_notes
 from swapfill.files.tables import Table, is_numeric
 from swapfill.model.errors import InputError, brief
 
@@ -16,7 +16,7 @@ def read_stations(data: Mapping[str, Any], folder: Path) -> list[dict[str, Any]]
     """An empty cell takes the shared value."""
     entry = data["stations"]
     source = reference({"file": entry} if isinstance(entry, str) else entry, "stations", folder, HEADERS)
-    named = dict(source.columns)
+    named = source.columns
 
     def usable(table: Table) -> bool:
         has_named = all(table.find(header) for header in named.values() if header)
@@ -26,19 +26,16 @@ def read_stations(data: Mapping[str, Any], folder: Path) -> list[dict[str, Any]]
     # At a swap station, a column "Service" is no service time.
     known = {key: names for key, names in HEADERS.items() if "recharge" not in data or not key.startswith("serv")}
     columns = find_columns(table, named, known, _OPTION)
+    absent = [key for key in known if key not in {*columns, *named}]
     if "charger_kw" not in {*columns, *data}:  # then `Grid connection` or `Tariff` may be a mere remark
-        idle = [
-            key
-            for key in ("grid_kw", "tariff")
-            if key not in named and key in columns and is_numeric(table, columns[key])
-        ]
-        warn(table, [f"Column {brief(columns.pop(key))} is not used, as no `charger_kw` is given." for key in idle])
-        named |= dict.fromkeys(idle, "")
-    warn(table, unused_notes(table, columns, [key for key in known if key not in {*columns, *named}], _OPTION))
-    rows = read_rows(table, columns)
-    warn(table, rows.notes)
-    _check_complete(rows, columns, data)
-    return [{"name": name, **_station_keys(dict(cells), data)} for name, cells in rows.stations.items()]
+        for key in ("grid_kw", "tariff"):
+            if key not in named and key in columns and is_numeric(table, columns[key]):
+                warn(table, f"Column {brief(columns.pop(key))} is not used, as no `charger_kw` is given.")
+    warn(table, *unused_notes(table, columns, absent, _OPTION))
+    table, stations = read_rows(table, columns)
+    warn(table, *table.notes)
+    _check_complete(table, stations, columns, data)
+    return [{"name": name, **_station_keys(cells, data)} for name, cells in stations.items()]
 
 
 def _station_keys(cells: dict[str, Any], shared: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,8 +61,7 @@ def _law(shared: Any, parts: dict[str, Any]) -> Any:
     return {"kind": "gamma", **law}
 
 
-def _check_complete(rows: Rows, columns: dict[str, str], data: Mapping[str, Any]) -> None:
-    table, stations = rows.table, rows.stations.values()
+def _check_complete(table: Table, stations: Cells, columns: dict[str, str], data: Mapping[str, Any]) -> None:
     arrivals = data.get("arrivals")
     traced = isinstance(arrivals, Mapping) and (arrivals.get("kind") == "trace" or "file" in arrivals)
     if "rate" not in columns and "rate" not in data and not traced:
@@ -73,13 +69,13 @@ def _check_complete(rows: Rows, columns: dict[str, str], data: Mapping[str, Any]
             f"{table.source}: the arrival `rate` is missing. Give a common `rate` (customers per hour) at the top of "
             f"the scenario, or name its column with {_OPTION.replace('KEY', 'rate')}; {table.listing}"
         )
-    if data.get("budget") is not None and any("spares" in station for station in stations):
+    if data.get("budget") is not None and any("spares" in station for station in stations.values()):
         raise InputError(
             f"{table.source}: column {brief(columns['spares'])} fixes the spares, but the scenario has a "
             '`budget`; drop the budget, or ignore the column with columns = { spares = "" }'
         )
     for key in ("rate", "spares"):
-        lacking = [row for row, station in enumerate(stations) if key not in station]
+        lacking = [row for row, station in enumerate(stations.values()) if key not in station]
         optional = traced if key == "rate" else len(lacking) == len(stations)
         if key in columns and lacking and key not in data and not optional:
             raise table.fault(lacking[0], columns[key], f"has no value; fill it in, or give a common `{key}`")
