@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import islice
 
 from charset_normalizer import from_bytes
 
@@ -22,25 +23,20 @@ _MOST_WORDS = 500
 def guess_code_page(data: bytes) -> str | None:
     # Digits and separators would drown the few words that carry the evidence.
     lines = (line for line in data.splitlines() if not line.isascii())
-    words: dict[bytes, None] = {}
-    for _, line in zip(range(40 * _MOST_WORDS), lines, strict=False):
-        words.update(dict.fromkeys(_FOREIGN_WORD.findall(line)))
+    found = (word for line in islice(lines, 40 * _MOST_WORDS) for word in _FOREIGN_WORD.findall(line))
+    words = list(dict.fromkeys(found))
     if not words:
         return None
-    sample = b" ".join(list(words)[:_MOST_WORDS])
-    latin, reads_well = likeliest_latin(list(words)[:_MOST_WORDS])
-    foreign_runs = re.search(rb"[\x80-\xff]{4}", sample) is not None
-    if latin == "cp1252" and reads_well and not foreign_runs:
-        return latin
+    sample = b" ".join(words[:_MOST_WORDS])
     shares = {page: _everyday_share(sample, page) for page in _EVERYDAY}
     likeliest = max(shares, key=lambda page: shares[page])
-    spelled = [len(re.findall(rb"[A-Za-z]", word)) > len(word) / 2 for word in words]
-    if sum(spelled) > 0.7 * len(spelled) and not foreign_runs:
-        return latin
+    if not re.search(rb"[\x80-\xff]{4}", sample):  # Latin words have no such runs
+        latin, reads_well = likeliest_latin(words[:_MOST_WORDS])
+        spelled = sum(len(re.findall(rb"[A-Za-z]", word)) > len(word) / 2 for word in words)
+        if (latin == "cp1252" and reads_well) or spelled > 0.7 * len(words) or shares[likeliest] < 0.7:
+            return latin
     if shares[likeliest] >= 0.7:
         return likeliest
-    if not foreign_runs:
-        return latin
     best = from_bytes(sample, cp_isolation=_OTHER_ALPHABETS, threshold=0.5).best()
     return best.encoding if best else likeliest if shares[likeliest] else None
 

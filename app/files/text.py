@@ -1,6 +1,5 @@
 """The text of a file, whatever program saved it."""
 
-import codecs
 import re
 import stat
 import warnings
@@ -14,13 +13,7 @@ MEGABYTE = 1_000_000
 MOST_BYTES = 500 * MEGABYTE
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_MARKED = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1e]")
 _SAMPLE = 65_536
 
@@ -59,7 +52,7 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, and a remark if its encoding had to be guessed."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    marked = next((name for name in _MARKED if data.startswith("\ufeff".encode(name))), None)
     known = encoding or marked or _wide(data[:_SAMPLE])
     guess = None
     try:
