@@ -118,10 +118,8 @@ def read_log(
         raise InputError("give --duration or --end, not both")
     if duration_unit and not duration:
         raise InputError("--duration-unit needs --duration, to name the column")
-    stretch, spelling = (
-        Stretch.of(since, until),
-        Spelling(date_order_named(date_order), unit_minutes(time_unit) if time_unit else None),
-    )
+    stretch = Stretch.of(since, until)
+    spelling = Spelling(date_order_named(date_order), unit_minutes(time_unit) if time_unit else None)
     zone = None if timezone is None else zone_named(timezone)
     table = _open(source, time, [station, count, duration, end], sheet, encoding)
     table, roles = _named_roles(table, time, station, pool, count, duration, end)

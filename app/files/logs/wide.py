@@ -20,8 +20,7 @@ def by_hour(table: Table) -> Table:
     hours = {table.headers[column]: hour for column, hour in (hour_columns(table.headers) or {}).items()}
     first = min(hours, key=hours.__getitem__)
     if not re.match(r"0+\b", first):
-        note = f"Each of 24 columns counts an hour; {brief(first)} was read as 00:00 to 01:00."
-        table = replace(table, notes=(*table.notes, note))
+        table = table.noted(f"Each of 24 columns counts an hour; {brief(first)} was read as 00:00 to 01:00.")
     return _stacked(table, list(hours), [f"{hour}:00" for hour in hours.values()], HOUR)
 
 
@@ -39,15 +38,13 @@ def by_station(table: Table, headers: Sequence[str]) -> Table:
 def _stacked(table: Table, headers: Sequence[str], labels: Sequence[str], key: str) -> Table:
     kept = [number for number, header in enumerate(table.headers) if header not in headers]
     check_size(table.source, len(table) * len(headers), len(kept) + 2)
-    rows = np.repeat(np.arange(len(table)), len(headers))
+    others = replace(table, cells=table.cells[:, kept])
+    repeated = others.only(np.repeat(np.arange(len(table)), len(headers)))
     counts = np.column_stack([table[header] for header in headers]).ravel()
     keys = np.tile(np.array(labels, dtype=object), len(table))
     return replace(
-        table,
+        repeated,
         headers=(*(table.headers[number] for number in kept), key, COUNT),
-        cells=np.column_stack([table.cells[:, kept][rows], keys, counts]),
-        lines=table.lines[rows],
-        sheets=table.sheets[rows],
-        overfull=table.overfull[rows],
+        cells=np.column_stack([repeated.cells, keys, counts]),
         stacked=dict.fromkeys((key, COUNT), np.tile(np.array(headers, dtype=object), len(table))),
     )
