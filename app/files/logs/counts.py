@@ -147,7 +147,7 @@ def read_counts(sieve: Sieve, header: str, times: Ints, *, named: bool, running_
             "--running-total to count its rises" + ("" if surely else f", or --count {column} if these are the counts")
         )
     sums = np.bincount(sieve.series, np.nan_to_num(values) * sieve.kept)
-    for station in np.flatnonzero(2 * sums == sums.sum()):
+    for station in np.flatnonzero((sums > 0) & (2 * sums == sums.sum())):
         sieve.skip((sieve.series == station) & is_total(sieve.names[station]), "total of the other stations")
     if not sums.sum() and not np.isnan(values).all():
         raise InputError(f"{table.source}: column {column} counts no arrivals")

@@ -106,3 +106,8 @@ def test_a_column_of_counts_with_no_numbers_is_not_one_arrival_a_row():
 def test_hours_may_be_headed_as_decimals():
     hours = {f"{hour}.0": COUNTS[hour::24] for hour in range(24)}
     assert len(read({"date": TIMES.date[::24], **hours})) == COUNTS.sum()
+
+
+def test_a_column_of_words_that_is_named_as_the_counts_is_refused():
+    with pytest.raises(InputError, match="column 'weather': no count in 72 of 72 rows"):
+        read({"time": TIMES, "weather": "rain"}, count="weather")
