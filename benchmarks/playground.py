@@ -18,6 +18,8 @@ _TIMED = {
     "M/D/20, nearly full": "rate=2350&servers=20&service=0.5&spread=0&window=120",
     "G/G/20, nearly full": "rate=299&servers=20&spread=3&burstiness=8",
     "the paper's station": "model=station&rate=106&spares=70",
+    "the paper's station, in bursts": "model=station&rate=106&spares=70&burstiness=4",
+    "a fine grid": "model=station&rate=106&recharge=120&spread=0.05&spares=200&burstiness=0.25",
     "the busiest, burstiest station": "model=station&rate=240&recharge=120&spread=0.9&law=gamma&burstiness=8",
 }
 _COVERED = {

@@ -36,17 +36,22 @@ function lawAt({ mean, spread, normal }, x) {
   return { cdf, excess: mean * (1 - gammaCdf(shape + 1, (x * shape) / mean)) - x * (1 - cdf) };
 }
 
-// Dreyfuss and Giat's Proposition 1, as a function of the spares b. A customer is in time when b + Z + N3 > N2,
-// where N2 and N3 are independent Poisson counts, and Z is 1 if their own battery is charged by the deadline.
+// With b spares, a customer is in time when b + Z + N3 > N2. `earlier` and `later` are the laws of N2 and N3, and `own`
+// is the chance that Z is 1: that their own battery is charged by the deadline.
+function inTimeBySpares(earlier, later, own) {
+  const fewerThan = [0];
+  for (const chance of earlier) fewerThan.push(fewerThan.at(-1) + chance);
+  const enough = (supply) => (fewerThan[supply] ?? 1) + own * (earlier[supply] ?? 0);
+  return (spares) => later.reduce((sum, chance, count) => sum + chance * enough(spares + count), 0);
+}
+
+// Dreyfuss and Giat's Proposition 1, as a function of the spares: N2 and N3 are independent Poisson counts.
 function proposition1(rate, recharge, slack) {
   if (slack < 0) return () => 0;
   const { cdf: own, excess } = lawAt(recharge, slack);
   const earlier = poissonLaw(rate * excess);
   const later = poissonLaw(rate * (slack - lawAt(recharge, 0).excess + excess));
-  const fewerThan = [0];
-  for (const chance of earlier) fewerThan.push(fewerThan.at(-1) + chance);
-  const enough = (supply) => (fewerThan[supply] ?? 1) + own * (earlier[supply] ?? 0);
-  return (spares) => later.reduce((sum, chance, count) => sum + chance * enough(spares + count), 0);
+  return inTimeBySpares(earlier, later, own);
 }
 
 // With Poisson arrivals the number on charge is Poisson (Palm), and whatever it has over the spares is cars waiting.

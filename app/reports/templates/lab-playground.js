@@ -16,9 +16,8 @@ function breathe() {
   });
 }
 
-// The estimates, or null if the settings changed meanwhile.
-async function simulateInSlices(system, number) {
-  const steps = simulation(system, settings.seed);
+// What these steps come to, or null if the settings changed meanwhile.
+async function inSlices(steps, number) {
   for (;;) {
     await breathe();
     if (number !== latest) return null;
@@ -33,10 +32,12 @@ async function update() {
   const [system, number] = [systemOf(settings), ++latest];
   const overloaded = system.servers && loadOf(system) >= 1 - 1e-12;
   byId("result").setAttribute("aria-busy", "true");
-  const figures = overloaded ? null : await simulateInSlices(system, number);
+  const figures = overloaded ? null : await inSlices(simulation(system, settings.seed), number);
+  const inTime = system.servers || system.gap.spread === 1 ? null : await inSlices(burstyInTime(system), number);
   await breathe();
   if (number !== latest) return;
   const exact = overloaded ? {} : formulas(system);
+  if (inTime !== null) exact.inTime = inTime;
   byId("finding").textContent = overloaded ? overloadInWords(system) : findingInWords(system, figures);
   byId("finding").className = overloaded ? "headline bad" : "headline";
   byId("figures").hidden = overloaded;

@@ -13,6 +13,8 @@ from swapfill.sim.sampling.customers import FOREVER, Block
 
 pytestmark = pytest.mark.xdist_group("export")
 SYSTEM = "systemOf({ ...usualSettings(settings.model), ...settings })"
+PAGE_ERROR = 5e-5
+LAST = "(steps) => { for (;;) { const { done, value } = steps.next(); if (done) return value; } }"
 
 
 @pytest.fixture(scope="module")
@@ -105,6 +107,36 @@ def test_the_formulas_match_ours(page, draw):
         assert theirs == pytest.approx(exact, rel=1e-9, abs=1e-9), settings
 
 
+def test_the_fill_rate_under_bursts_matches_ours_or_is_left_out(page):
+    """Both sides solve this one on a grid, so they agree only to the sum of their stated errors."""
+    rng = np.random.default_rng(3)
+    cases = [random_station(rng) | {"burstiness": float(rng.choice([0.25, 0.6, 2, 4, 8]))} for _ in range(25)]
+    found = page.evaluate(f"(cases) => cases.map((settings) => ({LAST})(burstyInTime({SYSTEM})))", cases)
+    compared = 0
+    for settings, theirs in zip(cases, found, strict=True):
+        station = ours(settings).replace(arrivals=sf.Renewal(scv=settings["burstiness"]))
+        if theirs is not None:
+            row = sf.evaluate(station, settings["window"], workers=1).network
+            assert theirs == pytest.approx(row.exact, abs=row.exact_error + PAGE_ERROR), settings
+            compared += 1
+    assert compared > len(cases) / 2
+
+
+@pytest.mark.parametrize(("burstiness", "spares"), [(0.25, 52), (2, 60)])
+def test_the_fill_rate_under_bursts_with_a_fixed_recharge_is_a_gamma_tail(page, burstiness, spares):
+    """The battery of the driver who came `spares` places earlier is ready if they came 32 minutes ago or more."""
+    fixed = {"model": "station", "rate": 106, "recharge": 40, "spread": 0, "window": 11, "swap": 3}
+    settings = fixed | {"burstiness": burstiness, "spares": spares}
+    gaps = stats.gamma(spares / burstiness, scale=burstiness * 60 / 106)
+    found = page.evaluate(f"(settings) => ({LAST})(burstyInTime({SYSTEM}))", settings)
+    assert found == pytest.approx(gaps.sf(32), abs=PAGE_ERROR)
+
+
+def test_a_fill_rate_whose_grid_does_not_settle_in_time_is_left_out(page):
+    settings = {"model": "station", "rate": 106, "spread": 0, "window": 11, "swap": 3, "burstiness": 8, "spares": 70}
+    assert page.evaluate(f"(settings) => ({LAST})(burstyInTime({SYSTEM}))", settings) is None
+
+
 @pytest.mark.parametrize(
     ("law", "reference"),
     [
@@ -129,8 +161,7 @@ def test_draws_follow_their_law(page, law, reference):
     ],
 )
 def test_estimates_lie_near_our_exact_values(page, settings):
-    script = f"(settings) => {{ const steps = simulation({SYSTEM}, 5); for (;;) {{ const {{ value }} = steps.next(); "
-    figures = page.evaluate(script + "if (value) return value; } }", settings)
+    figures = page.evaluate(f"(settings) => ({LAST})(simulation({SYSTEM}, 5))", settings)
     station = ours({"law": "normal", "spread": 0.25} | settings)
     if "burstiness" in settings:
         station = station.replace(arrivals=sf.Renewal(scv=settings["burstiness"]))
